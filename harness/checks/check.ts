@@ -1,0 +1,68 @@
+import type { z } from 'zod'
+import { messageOf } from '../../base/errors.ts'
+import type { CheckResult, Violation } from '../../reports/report.ts'
+import type { History } from '../history/history.ts'
+
+const VIOLATIONS_KEPT_MAX = 20
+
+export interface Findings {
+  examine(count?: number): void
+  violation(message: string, where?: Omit<Violation, 'message'>): void
+  /** Data that should be there is not. A violation still outweighs this. */
+  inconclusive(reason: string): void
+  /** Why there was nothing to examine. Without it, having examined nothing is inconclusive. */
+  notApplicable(reason: string): void
+}
+
+export interface Check<Options extends z.ZodObject = z.ZodObject> {
+  name: string
+  /** What it guards, in one sentence. */
+  summary: string
+  /** What it examines, in the plural. */
+  unit: string
+  /** What a scenario can tune under `checks:`. Every key is optional. */
+  options?: Options
+  judge(history: History, findings: Findings, options: Partial<z.output<Options>>): void | Promise<void>
+}
+
+export function defineCheck<Options extends z.ZodObject>(check: Check<Options>): Check<Options> {
+  return check
+}
+
+/** `setting` is what the scenario says of the check: false, or its parsed options. */
+export async function runCheck(
+  check: Check,
+  history: History,
+  setting: false | Record<string, unknown> = {},
+): Promise<CheckResult> {
+  const result = { name: check.name, examined: 0, unit: check.unit, violations: [] as Violation[], violationCount: 0 }
+  if (setting === false) return { ...result, verdict: 'skipped', reason: 'turned off by the scenario' }
+
+  let doubt: string | undefined
+  let notApplicable: string | undefined
+  const findings: Findings = {
+    examine(count = 1) {
+      result.examined += count
+    },
+    violation(message, where) {
+      if (result.violationCount++ < VIOLATIONS_KEPT_MAX) result.violations.push({ message, ...where })
+    },
+    inconclusive(reason) {
+      doubt ??= reason
+    },
+    notApplicable(reason) {
+      notApplicable ??= reason
+    },
+  }
+  try {
+    await check.judge(history, findings, setting)
+  } catch (error) {
+    findings.inconclusive(`the check threw: ${messageOf(error)}`)
+  }
+
+  if (result.violationCount > 0) return { ...result, verdict: 'fail' }
+  if (doubt) return { ...result, verdict: 'inconclusive', reason: doubt }
+  if (result.examined > 0) return { ...result, verdict: 'pass' }
+  if (notApplicable) return { ...result, verdict: 'skipped', reason: notApplicable }
+  return { ...result, verdict: 'inconclusive', reason: `there were no ${check.unit} to examine` }
+}

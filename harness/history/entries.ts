@@ -1,0 +1,77 @@
+import type { Hex } from '../../base/hex.ts'
+import type { NodeEvent, QbftStatus } from '../../base/node-events.ts'
+import type { DiskFault, LinkFault } from './faults.ts'
+import type { RpcBlock, RpcHeader, RpcReceipt } from './rpc-objects.ts'
+
+export const HISTORY_FORMAT_VERSION = 1
+
+/** `died` is an end that nobody asked for. */
+export type LifecycleChange = 'started' | 'stopped' | 'crashed' | 'died' | 'wiped' | 'paused' | 'resumed'
+
+/** One thing that the runner did or saw. All of it is plain JSON. */
+export type Fact =
+  /** Always the first. `genesis` is the content of the genesis file that every node got. */
+  | { type: 'run'; formatVersion: number; scenario: string; seed: number; runtime: string; genesis: unknown }
+  /** A node exists from now on. `address` is that of its validator key; a follower has none. */
+  | { type: 'node'; node: string; address?: Hex }
+  | { type: 'step'; phase: 'began' | 'ended'; step: string; text: string; line?: number }
+  | { type: 'lifecycle'; node: string; change: LifecycleChange; reason?: string }
+  /** All that is wrong with one direction of a link from now on. */
+  | { type: 'link'; from: string; to: string; fault: LinkFault }
+  | { type: 'clock-skew'; node: string; skewMs: number }
+  | { type: 'disk'; node: string; fault: DiskFault | null }
+  | { type: 'event'; node: string; event: NodeEvent }
+  /**
+   * A block, once, as the first node to show it served it; block 0 too. `balances` is that node's balance, after
+   * the block, of each account that it says the block changed. A part that it could not serve is absent.
+   */
+  | { type: 'block'; node: string; block: RpcBlock; receipts?: RpcReceipt[]; balances?: Record<Hex, Hex> }
+  /**
+   * A node served this block, above 0, as canonical; it comes again after a wipe. `differs` has the header fields
+   * in which its copy is unlike the `block` entry's, null for one it lacks: honest nodes hold different seals.
+   * `validators` is its answer to `qbft_getValidatorsByBlockHash`.
+   */
+  | {
+      type: 'commit'
+      node: string
+      number: number
+      hash: Hex
+      differs?: Partial<Record<keyof RpcHeader, Hex | null>>
+      validators?: Hex[] | null
+    }
+  /** What a node serves, at the end of the run, for the accounts that blocks changed. */
+  | { type: 'accounts'; node: string; hash: Hex; accounts: Record<Hex, { balance: Hex; nonce: Hex }> }
+  /**
+   * What a restarted node serves of a block that it had reported before: the hash at that height, how many receipts
+   * it has for it, how many of its transactions it finds by hash, and whether it has its state.
+   */
+  | {
+      type: 'reread'
+      node: string
+      number: number
+      hash: Hex | null
+      receipts: number | null
+      located: number
+      hasState: boolean
+    }
+  /** A node answered a question that it must be able to answer with an error or with null. */
+  | { type: 'unanswered'; node: string; method: string; number?: number; reason: string }
+  | { type: 'status'; node: string; status: QbftStatus }
+  /** `unknown`: the node gave no answer. `cost` is the most that the transaction can take from its sender. */
+  | {
+      type: 'submission'
+      node: string
+      hash: Hex
+      from: Hex
+      nonce: number
+      maxFeePerGas: Hex
+      cost: Hex
+      outcome: 'accepted' | 'rejected' | 'unknown'
+      reason?: string
+    }
+  /** The end of the run: every fault is undone, and the network has `boundMs` to converge. */
+  | { type: 'settle'; phase: 'began' | 'ended'; boundMs: number }
+
+/** `atMs` counts from the start of the run; in the simulator it is virtual. */
+export type Entry = Fact & { atMs: number }
+export type EntryOf<Type extends Fact['type']> = Extract<Fact, { type: Type }> & { atMs: number }

@@ -1,0 +1,51 @@
+import type { Genesis } from '../../base/genesis.ts'
+import { parseGenesis } from '../../base/genesis-json.ts'
+import { type Hex, shortHex } from '../../base/hex.ts'
+import type { Entry, EntryOf, Fact } from './entries.ts'
+import type { RpcHeader } from './rpc-objects.ts'
+
+/** All that happened in a run, in order, with the look-ups that checks share. */
+export class History {
+  readonly entries: Entry[] = []
+  readonly #byType = new Map<Fact['type'], Entry[]>()
+  readonly #blocks = new Map<Hex, EntryOf<'block'>>()
+  #genesis?: Genesis
+
+  constructor(entries: Iterable<Entry> = []) {
+    for (const entry of entries) this.append(entry)
+  }
+
+  append(entry: Entry): void {
+    this.entries.push(entry)
+    const sameType = this.#byType.get(entry.type)
+    if (sameType) sameType.push(entry)
+    else this.#byType.set(entry.type, [entry])
+    if (entry.type === 'block') this.#blocks.set(entry.block.hash, entry)
+  }
+
+  all<Type extends Fact['type']>(type: Type): readonly EntryOf<Type>[] {
+    return (this.#byType.get(type) ?? []) as EntryOf<Type>[]
+  }
+
+  get genesis(): Genesis {
+    this.#genesis ??= parseGenesis(this.all('run')[0]?.genesis)
+    return this.#genesis
+  }
+
+  block(hash: Hex): EntryOf<'block'> | undefined {
+    return this.#blocks.get(hash)
+  }
+
+  /** The header as the committing node holds it, with its own seals. */
+  headerOf(commit: EntryOf<'commit'>): RpcHeader | undefined {
+    const block = this.block(commit.hash)?.block
+    if (!block || !commit.differs) return block
+    const fields = Object.entries({ ...block, ...commit.differs }).filter(([, value]) => value !== null)
+    return Object.fromEntries(fields) as unknown as RpcHeader
+  }
+
+  /** The name of the node with this validator address, or else the address, shortened. */
+  nameOf(address: Hex): string {
+    return this.all('node').find((entry) => entry.address === address)?.node ?? shortHex(address)
+  }
+}

@@ -1,0 +1,21 @@
+import type { Genesis } from '../../base/genesis.ts'
+import type { Hex } from '../../base/hex.ts'
+
+export interface KeyPair {
+  address: Hex
+  privateKey: Uint8Array
+}
+
+export interface NodePlan {
+  name: string
+  role: 'validator' | 'follower'
+  /** Its identity among peers, and a validator's signing key too, as in Besu. */
+  key: KeyPair
+}
+
+/** All that a runtime needs to start a devnet. */
+export interface NetworkPlan {
+  genesis: Genesis
+  /** The nodes that start with the network. */
+  nodes: NodePlan[]
+}

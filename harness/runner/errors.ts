@@ -1,0 +1,24 @@
+import { ChainquakeError } from '../../base/errors.ts'
+
+/** The network did not do what a step demanded: the scenario fails. */
+export class ExpectationError extends ChainquakeError {
+  override name = 'ExpectationError'
+}
+
+/** A node answered a JSON-RPC call with an error. */
+export class RpcAnswerError extends ChainquakeError {
+  override name = 'RpcAnswerError'
+  readonly code: number
+  readonly data?: unknown
+
+  constructor({ code, message, data }: { code: number; message: string; data?: unknown }) {
+    super(message)
+    this.code = code
+    this.data = data
+  }
+}
+
+/** A node gave no answer. It may still have acted on the call. */
+export class NodeUnreachableError extends ChainquakeError {
+  override name = 'NodeUnreachableError'
+}

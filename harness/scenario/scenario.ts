@@ -1,0 +1,67 @@
+import type { Genesis } from '../../base/genesis.ts'
+import type { Hex } from '../../base/hex.ts'
+
+export const SCENARIO_FORMAT_VERSION = 1
+
+export const SCENARIO_FORKS = ['london', 'shanghai', 'cancun', 'prague', 'osaka'] as const
+
+/** What both a network and a transition can set. The comments give the keys in a scenario file. */
+export interface ConsensusSettings {
+  /** `blockTime` */
+  blockTimeMs?: number
+  /** `emptyBlockPeriod`, in whole seconds */
+  emptyBlockPeriodMs?: number
+  blockReward?: bigint
+  /** null, spelt `proposer`, pays the proposer. */
+  beneficiary?: Hex | null
+  validatorSelection?: 'votes' | 'contract'
+}
+
+export interface Transition extends ConsensusSettings {
+  block: number
+  /** Names of nodes: the validators from this block on. */
+  validators?: string[]
+}
+
+/** What is undefined comes from `genesis`, or else from the defaults. */
+export interface NetworkConfig extends ConsensusSettings {
+  consensus: 'qbft'
+  validators: number
+  followers: number
+  fork?: (typeof SCENARIO_FORKS)[number]
+  /** The content of the file that `genesis` names. */
+  genesis?: Genesis
+  chainId?: bigint
+  gasLimit?: bigint
+  epochLength?: number
+  /** `requestTimeout`, in whole seconds: how long round 0 lasts. */
+  requestTimeoutMs?: number
+  /** `maxRequestTimeout`, in whole seconds: the cap on a round. */
+  maxRequestTimeoutMs?: number
+  transitions?: Transition[]
+}
+
+export interface Step {
+  name: string
+  /** What the step's schema made of its arguments. */
+  args: unknown
+  /** The lists of steps within it, in the order of its definition's `children`. */
+  children: Step[][]
+  /** The step as one line of YAML. */
+  text: string
+  line?: number
+}
+
+/** A scenario that has passed every check that can be made before it runs. */
+export interface Scenario {
+  name: string
+  description?: string
+  seed?: number
+  network: NetworkConfig
+  steps: Step[]
+  /** By check: false turns it off, an object tunes it. */
+  checks: Record<string, false | Record<string, unknown>>
+  file?: string
+  /** The document as plain data, with anchors resolved: what a copy of the scenario is written from. */
+  source: Record<string, unknown>
+}

@@ -1,0 +1,50 @@
+import type { z } from 'zod'
+import type { Random } from '../../base/random.ts'
+import type { Traffic } from '../load/traffic.ts'
+import type { Devnet } from '../runner/devnet.ts'
+import type { Capability } from '../runtimes/runtime.ts'
+import type { NetworkConfig, Step } from '../scenario/scenario.ts'
+
+/** Schemas that depend on where in its scenario a step stands. */
+export interface SchemaParts {
+  /** The name of a node that exists by then, or a role that picks one. */
+  node: z.ZodType<string>
+  /** One or a list of names, roles and groups. */
+  nodes: z.ZodType<string[]>
+  /** A name that no node has yet. */
+  newNode: z.ZodType<string>
+  network: NetworkConfig
+}
+
+export interface StepContext {
+  net: Devnet
+  traffic: Traffic
+  random: Random
+  /** What `$name` stands for in later steps. */
+  variables: Map<string, string>
+}
+
+export interface StepDefinition<Schema extends z.ZodType = z.ZodType> {
+  name: string
+  /** What it does, in one sentence. */
+  summary: string
+  /** Each is one step in YAML, valid on a network with v0 to v3 and f0. */
+  examples: string[]
+  needs?: Capability
+  /** A step written as its bare name is parsed from undefined. */
+  schema(parts: SchemaParts): Schema
+  /** Lists of steps within the arguments, unparsed, each with its path from the arguments. */
+  children?(args: z.output<Schema>): { path: (string | number)[]; steps: unknown[] }[]
+  /** The nodes that exist from this step on. */
+  introduces?(args: z.output<Schema>): string[]
+  run(
+    args: z.output<Schema>,
+    context: StepContext & { children: Step[][]; runSteps(steps: Step[]): Promise<void> },
+  ): Promise<void>
+  /** Ends the fault wherever it still holds. Called once at the end of a run that used the step. */
+  undo?(context: StepContext): Promise<void>
+}
+
+export function defineStep<Schema extends z.ZodType>(step: StepDefinition<Schema>): StepDefinition<Schema> {
+  return step
+}

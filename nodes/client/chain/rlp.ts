@@ -1,0 +1,51 @@
+import { RLP } from '@ethereumjs/rlp'
+import { messageOf } from '../../../base/errors.ts'
+import { bytesToBigInt, type Hex, toHex } from '../../../base/hex.ts'
+import { DecodeError } from './errors.ts'
+
+export type RlpItem = Uint8Array | RlpItem[]
+
+export function encodeRlp(item: RlpItem): Uint8Array {
+  return RLP.encode(item)
+}
+
+/** In this file `what` names the thing being read, for the `DecodeError`. */
+export function decodeRlp(bytes: Uint8Array, what: string): RlpItem {
+  if (bytes.length === 0) throw new DecodeError(`${what} is empty`)
+  try {
+    return RLP.decode(bytes)
+  } catch (cause) {
+    throw new DecodeError(`${what} is not RLP: ${messageOf(cause)}`, { cause })
+  }
+}
+
+export function readList(item: RlpItem | undefined, what: string, length?: number): RlpItem[] {
+  if (!Array.isArray(item)) throw new DecodeError(`${what} must be a list`)
+  if (length !== undefined && item.length !== length)
+    throw new DecodeError(`${what} must have ${length} items, not ${item.length}`)
+  return item
+}
+
+export function readBytes(item: RlpItem | undefined, what: string, length?: number): Uint8Array {
+  if (!(item instanceof Uint8Array)) throw new DecodeError(`${what} must be a byte string`)
+  if (length !== undefined && item.length !== length)
+    throw new DecodeError(`${what} must have ${length} bytes, not ${item.length}`)
+  return item
+}
+
+export function readHex(item: RlpItem | undefined, what: string, length?: number): Hex {
+  return toHex(readBytes(item, what, length))
+}
+
+export function readBigInt(item: RlpItem | undefined, what: string, bytesMax = 32): bigint {
+  const bytes = readBytes(item, what)
+  if (bytes[0] === 0) throw new DecodeError(`${what} has a leading zero`)
+  if (bytes.length > bytesMax) throw new DecodeError(`${what} is longer than ${bytesMax} bytes`)
+  return bytesToBigInt(bytes)
+}
+
+export function readNumber(item: RlpItem | undefined, what: string): number {
+  const value = readBigInt(item, what, 8)
+  if (value > Number.MAX_SAFE_INTEGER) throw new DecodeError(`${what} is too large`)
+  return Number(value)
+}

@@ -1,0 +1,230 @@
+import type { Fork, Genesis } from '../../../base/genesis.ts'
+import type { Hex } from '../../../base/hex.ts'
+import type { Cancel } from '../host/host.ts'
+import type { StateView } from '../state/types.ts'
+
+/** The optional fields are encoded in this order, up to the first that is absent. */
+export interface Header {
+  parentHash: Hex
+  ommersHash: Hex
+  coinbase: Hex
+  stateRoot: Hex
+  transactionsRoot: Hex
+  receiptsRoot: Hex
+  logsBloom: Hex
+  difficulty: bigint
+  number: number
+  gasLimit: bigint
+  gasUsed: bigint
+  timestamp: bigint
+  extraData: Hex
+  mixHash: Hex
+  nonce: Hex
+  baseFee?: bigint
+  withdrawalsRoot?: Hex
+  blobGasUsed?: bigint
+  excessBlobGas?: bigint
+  parentBeaconBlockRoot?: Hex
+  requestsHash?: Hex
+  blockAccessListHash?: Hex
+  slotNumber?: bigint
+}
+
+export interface AccessListEntry {
+  address: Hex
+  storageKeys: Hex[]
+}
+
+export interface Authorization {
+  chainId: bigint
+  address: Hex
+  nonce: bigint
+  yParity: bigint
+  r: bigint
+  s: bigint
+}
+
+/** A signed transaction of any type. What its type lacks is empty or zero. */
+export interface Transaction {
+  hash: Hex
+  /** The canonical encoding: with its type byte, without a blob sidecar. */
+  raw: Uint8Array
+  type: 0 | 1 | 2 | 3 | 4
+  /** Undefined for a legacy transaction from before EIP-155. */
+  chainId?: bigint
+  nonce: bigint
+  gasLimit: bigint
+  /** Both are the gas price in types 0 and 1. */
+  maxFeePerGas: bigint
+  maxPriorityFeePerGas: bigint
+  to?: Hex
+  value: bigint
+  data: Uint8Array
+  accessList: AccessListEntry[]
+  maxFeePerBlobGas: bigint
+  blobHashes: Hex[]
+  authorizations: Authorization[]
+  /** As encoded: the y parity in a typed transaction. */
+  v: bigint
+  r: bigint
+  s: bigint
+}
+
+export interface Withdrawal {
+  index: bigint
+  validatorIndex: bigint
+  address: Hex
+  amountGwei: bigint
+}
+
+export interface Body {
+  transactions: Transaction[]
+  ommers: Header[]
+  withdrawals?: Withdrawal[]
+}
+
+/** A block's hash depends on the consensus rules, so a block does not carry it: see `Chain.hashOf`. */
+export interface Block extends Body {
+  header: Header
+}
+
+export interface HashedBlock extends Block {
+  hash: Hex
+}
+
+export interface Log {
+  address: Hex
+  topics: Hex[]
+  data: Hex
+}
+
+export interface Receipt {
+  type: Transaction['type']
+  /** Before Byzantium, the state root after the transaction. */
+  outcome: 0 | 1 | Hex
+  cumulativeGasUsed: bigint
+  logs: Log[]
+}
+
+export interface BlockPosition {
+  number: number
+  timestamp: bigint
+}
+
+/** The execution rules that a genesis file sets. */
+export interface ChainSpec {
+  readonly genesis: Genesis
+  readonly chainId: bigint
+  forkAt(position: BlockPosition): Fork
+  /** Whether `fork`, or a later one, is in force. */
+  isActive(fork: Fork, position: BlockPosition): boolean
+  /** Undefined before London. */
+  nextBaseFee(parent: Header): bigint | undefined
+  /** Undefined before Cancun. */
+  nextExcessBlobGas(parent: Header, timestamp: bigint): bigint | undefined
+  blobBaseFee(position: BlockPosition, excessBlobGas: bigint): bigint
+  /** Zero before Cancun. */
+  maxBlobsPerBlock(position: BlockPosition): number
+}
+
+/** A proposal has no seals yet, and is otherwise held to the same rules. */
+export type Sealing = 'proposed' | 'sealed'
+
+/** What differs from one kind of consensus to another. */
+export interface ConsensusRules {
+  hashOf(header: Header): Hex
+  /** The rules on timestamp, difficulty, mixHash, coinbase and extraData. Throws `InvalidBlockError` or `FutureBlockError`. */
+  checkHeader(header: Header, context: { parent: Header; chain: ChainReader; sealing: Sealing }): Promise<void>
+  feeRecipient(header: Header): Hex
+  /** Paid after the transactions. */
+  rewards(block: Block): { address: Hex; amount: bigint }[]
+  /** Replaces the fork's own limit on one transaction's gas; zero is no limit. */
+  transactionGasLimit(number: number): bigint | undefined
+}
+
+/** What the consensus side chooses of a new block. */
+export interface BlockAttributes {
+  timestamp: bigint
+  coinbase: Hex
+  extraData: Hex
+  difficulty: bigint
+  mixHash: Hex
+  /** Empty and zero where the fork needs them and they are not given. */
+  withdrawals?: Withdrawal[]
+  parentBeaconBlockRoot?: Hex
+}
+
+/** Offers transactions best first, each sender's in nonce order. */
+export interface TransactionSource {
+  next(): Transaction | undefined
+  /** The last one offered did not fit, so its sender's later ones cannot either. */
+  skipSender(): void
+}
+
+export interface CallRequest {
+  from?: Hex
+  to?: Hex
+  data?: Uint8Array
+  value?: bigint
+  gas?: bigint
+  /** Without fees the call pays nothing for its gas, and BASEFEE reads zero. */
+  maxFeePerGas?: bigint
+  maxPriorityFeePerGas?: bigint
+  accessList?: AccessListEntry[]
+  authorizations?: Authorization[]
+  blobHashes?: Hex[]
+  maxFeePerBlobGas?: bigint
+}
+
+export interface CallResult {
+  /** `invalid` could not be included at all: too little gas or balance, or a fee under the base fee. */
+  status: 'success' | 'reverted' | 'halted' | 'invalid'
+  output: Uint8Array
+  /** After refunds, as a receipt would have it. */
+  gasUsed: bigint
+  /** Why it halted or is invalid. */
+  reason?: string
+}
+
+export interface HeadChange {
+  /** The blocks that left the canonical chain, and those that joined it, oldest first. */
+  removed: HashedBlock[]
+  added: HashedBlock[]
+}
+
+/** Shows a block only once it is on disk for good. */
+export interface ChainReader {
+  readonly spec: ChainSpec
+  readonly genesisHash: Hex
+  hashOf(header: Header): Hex
+  head(): HashedBlock
+  /** The canonical block's; undefined above the head. */
+  hashAt(number: number): Hex | undefined
+  header(hash: Hex): Header | undefined
+  block(hash: Hex): HashedBlock | undefined
+  receipts(blockHash: Hex): Receipt[] | undefined
+  totalDifficulty(hash: Hex): bigint | undefined
+  /** Where the canonical chain includes a transaction. */
+  locate(transactionHash: Hex): { blockHash: Hex; index: number } | undefined
+  /** The state after a block. */
+  stateAt(blockHash: Hex): StateView | undefined
+  changedAccounts(blockHash: Hex): Hex[] | undefined
+  /** Runs a transaction on the state after a block, in that block's context, and keeps nothing of it. */
+  call(request: CallRequest, blockHash: Hex): Promise<CallResult>
+  /** Listeners run in the order added, right after `head()` has moved. */
+  onHead(listener: (change: HeadChange) => void): Cancel
+}
+
+/**
+ * `validate` and `import` throw `InvalidBlockError` for a broken rule. Any other error (`FutureBlockError`,
+ * `UnknownParentError`, `DiskError`) says nothing against the block, which can be offered again.
+ */
+export interface Chain extends ChainReader {
+  build(parentHash: Hex, attributes: BlockAttributes, transactions: TransactionSource): Promise<HashedBlock>
+  /** Every rule, execution included. Importing the same block afterwards does not execute it again. */
+  validate(block: Block, sealing: Sealing): Promise<void>
+  /** Validates a child of the head, stores it for good and makes it the head. A canonical block is left as it is. */
+  import(block: Block): Promise<void>
+  /** Persists the state, so that the next start has nothing to re-execute. */
+  close(): Promise<void>
+}
