@@ -1,0 +1,99 @@
+import type { Fork } from '../../../base/genesis.ts'
+import { hasHighS } from '../../../base/signature.ts'
+import { InvalidTransactionError } from './errors.ts'
+import { GAS_PER_BLOB } from './fee-market.ts'
+import { senderOf, signatureOf } from './transaction.ts'
+import type { BlockPosition, ChainSpec, Transaction } from './types.ts'
+
+/** What a transaction asks for, whoever signed it. A call has no more than this. */
+export type TransactionContents = Omit<Transaction, 'hash' | 'raw' | 'chainId' | 'v' | 'r' | 's'>
+
+export const TRANSFER_GAS = 21_000n
+const FORK_OF_TYPE = ['frontier', 'berlin', 'london', 'cancun', 'prague'] as const satisfies Fork[]
+const NONCE_MAX = 2n ** 64n - 2n
+const INIT_CODE_BYTES_MAX = 49_152
+const OSAKA_GAS_LIMIT_MAX = 2n ** 24n
+const OSAKA_BLOBS_MAX = 6
+
+/** The least gas limit that the transaction can have: from Prague on, no less than the calldata floor (EIP-7623). */
+export function intrinsicGas(tx: TransactionContents, spec: ChainSpec, position: BlockPosition): bigint {
+  let zeroBytes = 0
+  for (const byte of tx.data) if (byte === 0) zeroBytes++
+  const otherBytes = tx.data.length - zeroBytes
+
+  let gas = 4 * zeroBytes + (spec.isActive('istanbul', position) ? 16 : 68) * otherBytes
+  if (tx.to === undefined && spec.isActive('homestead', position)) gas += 32_000
+  if (tx.to === undefined && spec.isActive('shanghai', position)) gas += 2 * Math.ceil(tx.data.length / 32)
+  for (const entry of tx.accessList) gas += 2400 + 1900 * entry.storageKeys.length
+  gas += 25_000 * tx.authorizations.length
+
+  const floor = spec.isActive('prague', position) ? 10 * (zeroBytes + 4 * otherBytes) : 0
+  return TRANSFER_GAS + BigInt(Math.max(gas, floor))
+}
+
+/**
+ * Every rule that needs neither the state nor the block's fees. `gasLimitMax` replaces the fork's own limit on one
+ * transaction's gas, and zero is no limit. Throws `InvalidTransactionError`.
+ */
+export function checkTransaction(
+  tx: Transaction,
+  spec: ChainSpec,
+  position: BlockPosition,
+  gasLimitMax: bigint = spec.isActive('osaka', position) ? OSAKA_GAS_LIMIT_MAX : 0n,
+): void {
+  checkContents(tx, spec, position)
+  if (gasLimitMax !== 0n && tx.gasLimit > gasLimitMax)
+    refuse(`gas limit too high: ${tx.gasLimit} is over the ${gasLimitMax} that one transaction may have`)
+  if (tx.nonce > NONCE_MAX) refuse(`nonce has max value: ${tx.nonce}`)
+  if (tx.chainId !== undefined) {
+    if (!spec.isActive('spuriousDragon', position)) refuse('a signature cannot name a chain id before spuriousDragon')
+    if (tx.chainId !== spec.chainId) refuse(`invalid chain id: signed for chain ${tx.chainId}, not ${spec.chainId}`)
+  }
+  if (spec.isActive('homestead', position) && hasHighS(signatureOf(tx))) refuse('invalid signature: its s is high')
+  senderOf(tx)
+}
+
+/** The part of `checkTransaction` that holds for a call too. */
+export function checkContents(tx: TransactionContents, spec: ChainSpec, position: BlockPosition): void {
+  const fork = FORK_OF_TYPE[tx.type]
+  if (!spec.isActive(fork, position)) refuse(`transaction type not supported: type ${tx.type} needs ${fork}`)
+  if (tx.maxPriorityFeePerGas > tx.maxFeePerGas)
+    refuse(`max priority fee per gas higher than max fee per gas: ${tx.maxPriorityFeePerGas} > ${tx.maxFeePerGas}`)
+  if (tx.to === undefined) {
+    if (tx.type >= 3) refuse(`a transaction of type ${tx.type} cannot create a contract`)
+    if (tx.data.length > INIT_CODE_BYTES_MAX && spec.isActive('shanghai', position))
+      refuse(`max initcode size exceeded: ${tx.data.length} bytes, over ${INIT_CODE_BYTES_MAX}`)
+  }
+  if (tx.type === 3) checkBlobs(tx, spec, position)
+  if (tx.type === 4 && tx.authorizations.length === 0) refuse('a transaction of type 4 needs an authorization')
+  const gasMin = intrinsicGas(tx, spec, position)
+  if (tx.gasLimit < gasMin) refuse(`intrinsic gas too low: it has ${tx.gasLimit} and needs ${gasMin}`)
+}
+
+function checkBlobs({ blobHashes }: TransactionContents, spec: ChainSpec, position: BlockPosition): void {
+  const perBlock = spec.maxBlobsPerBlock(position)
+  const blobsMax = spec.isActive('osaka', position) ? Math.min(perBlock, OSAKA_BLOBS_MAX) : perBlock
+  if (blobHashes.length === 0) refuse('a transaction of type 3 needs a blob')
+  if (blobHashes.length > blobsMax) refuse(`too many blobs: ${blobHashes.length}, over ${blobsMax}`)
+  for (const hash of blobHashes) if (!hash.startsWith('0x01')) refuse(`blob hash ${hash} is not of version 1`)
+}
+
+function refuse(reason: string): never {
+  throw new InvalidTransactionError(reason)
+}
+
+/** What the sender pays for each unit of gas. */
+export function effectiveGasPrice(tx: TransactionContents, baseFee?: bigint): bigint {
+  if (baseFee === undefined) return tx.maxFeePerGas
+  const offered = baseFee + tx.maxPriorityFeePerGas
+  return offered < tx.maxFeePerGas ? offered : tx.maxFeePerGas
+}
+
+export function blobGasOf(tx: TransactionContents): bigint {
+  return BigInt(tx.blobHashes.length) * GAS_PER_BLOB
+}
+
+/** The balance that the sender must have. */
+export function maxCost(tx: TransactionContents): bigint {
+  return tx.value + tx.gasLimit * tx.maxFeePerGas + blobGasOf(tx) * tx.maxFeePerBlobGas
+}
