@@ -1,0 +1,68 @@
+// RLP for bytes that this node wrote itself. Items stay encoded, so that a list can be changed in one place
+// without decoding the rest, and nothing is validated: input from outside goes through chain/rlp.ts.
+
+const STRING = 0x80
+const LIST = 0xc0
+const SHORT_LENGTH_MAX = 55
+
+export const EMPTY_STRING = Uint8Array.of(STRING)
+
+export function encodeString(bytes: Uint8Array): Uint8Array {
+  if (bytes.length === 1 && (bytes[0] ?? STRING) < STRING) return bytes
+  const item = withHeader(STRING, bytes.length)
+  item.set(bytes, item.length - bytes.length)
+  return item
+}
+
+/** The list of these encoded items. */
+export function joinList(items: readonly Uint8Array[]): Uint8Array {
+  let length = 0
+  for (const item of items) length += item.length
+  const list = withHeader(LIST, length)
+  let offset = list.length - length
+  for (const item of items) {
+    list.set(item, offset)
+    offset += item.length
+  }
+  return list
+}
+
+/** The items of a list, still encoded. An empty string is always `EMPTY_STRING` itself. */
+export function splitList(list: Uint8Array): Uint8Array[] {
+  const items: Uint8Array[] = []
+  for (let start = headerLength(list, 0); start < list.length; ) {
+    const end = start + headerLength(list, start) + payloadLength(list, start)
+    items.push(list[start] === STRING ? EMPTY_STRING : list.subarray(start, end))
+    start = end
+  }
+  return items
+}
+
+export function decodeString(item: Uint8Array): Uint8Array {
+  return item.subarray(headerLength(item, 0))
+}
+
+/** Room for a whole item, with its header filled in. */
+function withHeader(kind: number, length: number): Uint8Array {
+  let lengthBytes = 0
+  if (length > SHORT_LENGTH_MAX) for (let rest = length; rest > 0; rest >>>= 8) lengthBytes++
+  const item = new Uint8Array(1 + lengthBytes + length)
+  item[0] = kind + (lengthBytes === 0 ? length : SHORT_LENGTH_MAX + lengthBytes)
+  for (let index = lengthBytes, rest = length; index > 0; index--, rest >>>= 8) item[index] = rest & 0xff
+  return item
+}
+
+function headerLength(bytes: Uint8Array, start: number): number {
+  const first = bytes[start] ?? 0
+  return first < STRING ? 0 : 1 + Math.max(0, (first & 0x3f) - SHORT_LENGTH_MAX)
+}
+
+function payloadLength(bytes: Uint8Array, start: number): number {
+  const first = bytes[start] ?? 0
+  if (first < STRING) return 1
+  const short = first & 0x3f
+  if (short <= SHORT_LENGTH_MAX) return short
+  let length = 0
+  for (let index = 1; index <= short - SHORT_LENGTH_MAX; index++) length = length * 256 + (bytes[start + index] ?? 0)
+  return length
+}
