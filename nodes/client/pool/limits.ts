@@ -1,0 +1,15 @@
+export interface PoolLimits {
+  countMax: number
+  /** Of the encodings, sidecars included. */
+  bytesMax: number
+  perSenderMax: number
+  /** Of one transaction without its sidecar, whose size follows from the number of blobs. */
+  transactionBytesMax: number
+}
+
+export const DEFAULT_POOL_LIMITS: PoolLimits = {
+  countMax: 8192,
+  bytesMax: 64 * 1024 * 1024,
+  perSenderMax: 2048,
+  transactionBytesMax: 128 * 1024,
+}

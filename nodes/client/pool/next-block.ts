@@ -1,0 +1,79 @@
+import type { Fork } from '../../../base/genesis.ts'
+import { InvalidTransactionError } from '../chain/errors.ts'
+import { checkTransaction } from '../chain/transaction-rules.ts'
+import type { BlockPosition, ChainReader, ChainSpec, ConsensusRules, Transaction } from '../chain/types.ts'
+import type { Clock } from '../host/host.ts'
+import { BLOB_TYPE } from './sidecar.ts'
+
+/** What the block after the head will demand of a transaction. */
+export interface NextBlock {
+  position: BlockPosition
+  fork: Fork
+  gasLimit: bigint
+  transactionGasLimit: bigint | undefined
+  blobsMax: number
+  /** Zero before London. */
+  baseFee: bigint
+  blobBaseFee: bigint
+}
+
+/** A block built now bears the present time, which after a long idle spell can lie in a later fork than the head's. */
+export function nextPosition(chain: ChainReader, clock: Clock): BlockPosition {
+  const { number, timestamp } = chain.head().header
+  const now = BigInt(Math.floor(clock.wallMs() / 1000))
+  return { number: number + 1, timestamp: now > timestamp ? now : timestamp }
+}
+
+export function describeNextBlock(chain: ChainReader, rules: ConsensusRules, position: BlockPosition): NextBlock {
+  const { spec } = chain
+  const { header } = chain.head()
+  const excessBlobGas = spec.nextExcessBlobGas(header, position.timestamp)
+  return {
+    position,
+    fork: spec.forkAt(position),
+    gasLimit: header.gasLimit,
+    transactionGasLimit: rules.transactionGasLimit(position.number),
+    blobsMax: spec.maxBlobsPerBlock(position),
+    baseFee: spec.nextBaseFee(header) ?? 0n,
+    blobBaseFee: excessBlobGas === undefined ? 0n : spec.blobBaseFee(position, excessBlobGas),
+  }
+}
+
+/** Throws unless an otherwise empty block could hold the transaction, fees and state aside. */
+export function checkRules(transaction: Transaction, spec: ChainSpec, next: NextBlock): void {
+  if (transaction.gasLimit > next.gasLimit)
+    throw new InvalidTransactionError(`exceeds block gas limit: have ${transaction.gasLimit}, limit ${next.gasLimit}`)
+  checkTransaction(transaction, spec, next.position, next.transactionGasLimit)
+  const blobs = transaction.blobHashes.length
+  if (blobs > next.blobsMax)
+    throw new InvalidTransactionError(`too many blobs in transaction: have ${blobs}, permitted ${next.blobsMax}`)
+}
+
+export function meetsRules(transaction: Transaction, spec: ChainSpec, next: NextBlock): boolean {
+  try {
+    checkRules(transaction, spec, next)
+    return true
+  } catch (error) {
+    if (error instanceof InvalidTransactionError) return false
+    throw error
+  }
+}
+
+export function sameRules(a: NextBlock, b: NextBlock): boolean {
+  return a.fork === b.fork && a.gasLimit === b.gasLimit && a.transactionGasLimit === b.transactionGasLimit
+}
+
+export function sameFees(a: NextBlock, b: NextBlock): boolean {
+  return a.baseFee === b.baseFee && a.blobBaseFee === b.blobBaseFee
+}
+
+export function paysFees(transaction: Transaction, next: NextBlock): boolean {
+  if (transaction.type === BLOB_TYPE && transaction.maxFeePerBlobGas < next.blobBaseFee) return false
+  return transaction.maxFeePerGas >= next.baseFee
+}
+
+/** What the block's maker earns for each unit of gas. */
+export function tipOf({ maxFeePerGas, maxPriorityFeePerGas }: Transaction, next: NextBlock): bigint {
+  const spare = maxFeePerGas - next.baseFee
+  return spare < maxPriorityFeePerGas ? spare : maxPriorityFeePerGas
+}
