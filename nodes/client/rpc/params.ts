@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { fromHex, type Hex, isHexData, lowerHex } from '../../../base/hex.ts'
+import { fromHex, type Hex, isHexData, lowerHex, toQuantity } from '../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../chain/types.ts'
 import { ERROR_CODE, invalidParams } from './errors.ts'
 import { RpcError, type RpcMethod } from './types.ts'
@@ -89,6 +89,12 @@ export const blockNumberOrTag = reading(NUMBER_OR_TAG, readNumberOrTag)
 /** Also a bare block hash, or an object of EIP-1898. */
 export const blockId = reading(`a block hash, { blockHash }, { blockNumber }, ${NUMBER_OR_TAG}`, readBlockId)
 export const blockIdOrLatest = blockId.default('latest')
+export const blockHashId = hash.transform((blockHash): BlockId => ({ blockHash }))
+
+/** Also takes a whole JSON number in place of a quantity. */
+export function orJsonNumber<Schema extends z.ZodType>(schema: Schema) {
+  return z.preprocess((value) => (typeof value === 'number' ? toQuantity(value) : value), schema)
+}
 
 /** What `safe` and `finalized` name. A QBFT block is final as soon as it is committed. */
 function settledNumber(chain: ChainReader): number {

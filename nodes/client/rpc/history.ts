@@ -1,0 +1,35 @@
+import type { Hex } from '../../../base/hex.ts'
+import type { ChainReader, Header } from '../chain/types.ts'
+import type { Host } from '../host/host.ts'
+import { ERROR_CODE } from './errors.ts'
+import { RpcError } from './types.ts'
+
+const RANGE_BLOCKS_MAX = 10_000
+const BLOCKS_PER_YIELD = 64
+
+/** Part of a block that the node knows. Its absence is an error, because an empty answer would be a wrong one. */
+export function stored<T>(value: T | undefined, what: string, blockHash: Hex): T {
+  if (value === undefined)
+    throw new RpcError(ERROR_CODE.unavailable, `this node does not hold the ${what} of block ${blockHash}`)
+  return value
+}
+
+/**
+ * `count` blocks from `newest` down, with pauses for other work. It follows parent hashes, so the blocks are of one
+ * branch whatever the head does meanwhile.
+ */
+export async function* walkBack(
+  { host, chain }: { host: Host; chain: ChainReader },
+  newest: Hex,
+  count: number,
+): AsyncGenerator<{ hash: Hex; header: Header }> {
+  if (count > RANGE_BLOCKS_MAX)
+    throw new RpcError(ERROR_CODE.limitExceeded, `a range holds at most ${RANGE_BLOCKS_MAX} blocks, not ${count}`)
+  let hash = newest
+  for (let walked = 0; walked < count; walked++) {
+    if (walked > 0 && walked % BLOCKS_PER_YIELD === 0) await host.yield()
+    const header = stored(chain.header(hash), 'header', hash)
+    yield { hash, header }
+    hash = header.parentHash
+  }
+}

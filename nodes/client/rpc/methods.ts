@@ -1,0 +1,35 @@
+import type { ChainReader } from '../chain/types.ts'
+import type { Host } from '../host/host.ts'
+import type { EthService } from '../p2p/types.ts'
+import type { Pool } from '../pool/types.ts'
+import { blockMethods } from './methods/blocks.ts'
+import { callMethods } from './methods/calls.ts'
+import { debugMethods } from './methods/debug.ts'
+import { feeMethods } from './methods/fees.ts'
+import { logMethods } from './methods/logs.ts'
+import { nodeMethods } from './methods/node.ts'
+import { stateMethods } from './methods/state.ts'
+import { transactionMethods } from './methods/transactions.ts'
+import { txpoolMethods } from './methods/txpool.ts'
+import type { RpcMethods } from './types.ts'
+
+/** The methods that do not depend on the kind of consensus. */
+export function standardMethods(parts: {
+  host: Host
+  chain: ChainReader
+  pool: Pool
+  eth: EthService
+  clientVersion: string
+}): RpcMethods {
+  return {
+    ...nodeMethods(parts),
+    ...blockMethods(parts),
+    ...transactionMethods(parts),
+    ...logMethods(parts),
+    ...stateMethods(parts),
+    ...callMethods(parts),
+    ...feeMethods(parts),
+    ...txpoolMethods(parts),
+    ...debugMethods(parts),
+  }
+}

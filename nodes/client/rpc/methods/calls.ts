@@ -1,0 +1,88 @@
+import { toHex, toQuantity, ZERO_ADDRESS } from '../../../../base/hex.ts'
+import { EMPTY_CODE_HASH } from '../../../../base/keccak.ts'
+import { GAS_PER_BLOB } from '../../chain/fee-market.ts'
+import type { CallRequest, CallResult, ChainReader } from '../../chain/types.ts'
+import type { Host } from '../../host/host.ts'
+import type { StateView } from '../../state/types.ts'
+import { callObject } from '../call-object.ts'
+import { ERROR_CODE, invalidParams } from '../errors.ts'
+import { searchGasLimit } from '../estimate-gas.ts'
+import { stored } from '../history.ts'
+import { type BlockId, blockIdOrLatest, method, requireBlock } from '../params.ts'
+import { revertError } from '../revert.ts'
+import { RpcError, type RpcMethods } from '../types.ts'
+
+/** Bounds the work of one execution, whatever the caller or the genesis allows. */
+const CALL_GAS_MAX = 50_000_000n
+
+export function callMethods({ host, chain }: { host: Host; chain: ChainReader }): RpcMethods {
+  /** Fixes the block, and the most gas that the call may have. */
+  function prepare({ chainId, ...request }: CallRequest & { chainId?: bigint }, id: BlockId) {
+    if (chainId !== undefined && chainId !== chain.spec.chainId)
+      throw invalidParams(`invalid argument 0 (chainId): expected ${toQuantity(chain.spec.chainId)}`)
+    const { hash, header } = requireBlock(chain, id)
+    const state = stored(chain.stateAt(hash), 'state', hash)
+    const wanted = request.gas ?? header.gasLimit
+    const allowed = wanted < CALL_GAS_MAX ? wanted : CALL_GAS_MAX
+    const affordable = affordableGas(request, state)
+    return {
+      state,
+      allowed,
+      /** Only where the sender's balance is the tighter bound. */
+      affordable: affordable !== undefined && affordable < allowed ? affordable : undefined,
+      run: (gas: bigint) => chain.call({ ...request, gas }, hash),
+    }
+  }
+
+  return {
+    eth_call: method([callObject, blockIdOrLatest], async (request, id) => {
+      const { allowed, affordable, run } = prepare(request, id)
+      // A gas limit that the caller names is the call's own, and the sender must be able to pay for it.
+      const byBalance = request.gas === undefined ? affordable : undefined
+      const result = await run(byBalance ?? allowed)
+      if (result.status !== 'success') throw failureOf(result, byBalance)
+      return toHex(result.output)
+    }),
+
+    eth_estimateGas: method([callObject, blockIdOrLatest], async (request, id) => {
+      const { state, allowed, affordable, run } = prepare(request, id)
+      const gasMax = affordable ?? allowed
+      const result = await run(gasMax)
+      if (affordable === undefined && lacksGas(result))
+        throw new RpcError(ERROR_CODE.refused, `gas required exceeds allowance (${gasMax})`)
+      if (result.status !== 'success') throw failureOf(result, affordable)
+      if (runsNoCode(request, state)) return toQuantity(result.gasUsed)
+      const runAfterYield = (gas: bigint) => host.yield().then(() => run(gas))
+      return toQuantity(await searchGasLimit(runAfterYield, { gasUsed: result.gasUsed, gasMax }))
+    }),
+  }
+}
+
+/** What the sender can pay for after the value and the blobs. Undefined when gas is free. */
+function affordableGas(request: CallRequest, state: StateView): bigint | undefined {
+  const { from = ZERO_ADDRESS, value = 0n, maxFeePerGas, maxFeePerBlobGas = 0n, blobHashes = [] } = request
+  if (!maxFeePerGas) return undefined
+  const balance = state.account(from)?.balance ?? 0n
+  const spare = balance - value - BigInt(blobHashes.length) * GAS_PER_BLOB * maxFeePerBlobGas
+  return spare > 0n ? spare / maxFeePerGas : 0n
+}
+
+/** Then nothing is refunded or held back, and the gas used is the gas needed. */
+function runsNoCode({ to, authorizations }: CallRequest, state: StateView): boolean {
+  if (to === undefined || authorizations?.length) return false
+  return (state.account(to)?.codeHash ?? EMPTY_CODE_HASH) === EMPTY_CODE_HASH
+}
+
+function lacksGas({ reason = '' }: CallResult): boolean {
+  return /out of gas|intrinsic gas too low/i.test(reason)
+}
+
+/** `affordable` is the gas that the call ran with, if the sender's balance set it. */
+function failureOf(result: CallResult, affordable: bigint | undefined): RpcError {
+  if (result.status === 'reverted') return revertError(result.output)
+  const message =
+    affordable !== undefined && lacksGas(result)
+      ? `insufficient funds for gas * price + value: the sender can pay for only ${affordable} gas`
+      : (result.reason ?? `the call is ${result.status}`)
+  return new RpcError(ERROR_CODE.refused, message)
+}

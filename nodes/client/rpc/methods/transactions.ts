@@ -1,0 +1,54 @@
+import { type Hex, toHex } from '../../../../base/hex.ts'
+import { DecodeError, InvalidTransactionError } from '../../chain/errors.ts'
+import type { ChainReader } from '../../chain/types.ts'
+import type { Pool } from '../../pool/types.ts'
+import { ERROR_CODE, invalidParams } from '../errors.ts'
+import { stored } from '../history.ts'
+import { receiptToJson } from '../json/receipt.ts'
+import { transactionToJson } from '../json/transaction.ts'
+import { outcomesOf } from '../outcomes.ts'
+import { bytes, hash, method } from '../params.ts'
+import { RpcError, type RpcMethods } from '../types.ts'
+
+export function transactionMethods({ chain, pool }: { chain: ChainReader; pool: Pool }): RpcMethods {
+  function placeOf(transactionHash: Hex) {
+    const location = chain.locate(transactionHash)
+    if (!location) return undefined
+    return { block: stored(chain.block(location.blockHash), 'body', location.blockHash), index: location.index }
+  }
+
+  function find(transactionHash: Hex) {
+    const place = placeOf(transactionHash)
+    const transaction = place ? place.block.transactions[place.index] : pool.get(transactionHash)?.transaction
+    return transaction && { transaction, place }
+  }
+
+  return {
+    eth_sendRawTransaction: method([bytes], (encoded) => {
+      try {
+        return pool.add(encoded).transaction.hash
+      } catch (error) {
+        if (error instanceof DecodeError) throw invalidParams(`invalid argument 0: ${error.message}`)
+        if (error instanceof InvalidTransactionError) throw new RpcError(ERROR_CODE.refused, error.message)
+        throw error
+      }
+    }),
+
+    eth_getTransactionByHash: method([hash], (transactionHash) => {
+      const found = find(transactionHash)
+      return found ? transactionToJson(found.transaction, found.place) : null
+    }),
+
+    eth_getTransactionReceipt: method([hash], (transactionHash) => {
+      const place = placeOf(transactionHash)
+      const outcome = place && outcomesOf(chain, place.block)[place.index]
+      return outcome ? receiptToJson(outcome, chain.spec) : null
+    }),
+
+    debug_getRawTransaction: method([hash], (transactionHash) => {
+      const found = find(transactionHash)
+      if (!found) throw new RpcError(ERROR_CODE.notFound, `transaction ${transactionHash} not found`)
+      return toHex(found.transaction.raw)
+    }),
+  }
+}
