@@ -1,0 +1,19 @@
+import { InputError } from '../../base/errors.ts'
+import type { Runtime } from '../runtimes/runtime.ts'
+import { STEPS } from '../steps/index.ts'
+import type { Scenario, Step } from './scenario.ts'
+
+/** Throws an InputError that names each step, at any depth, that needs what the runtime lacks. */
+export function requireCapabilities(scenario: Scenario, runtime: Pick<Runtime, 'name' | 'capabilities'>): void {
+  const [message, ...details] = flatten(scenario.steps).flatMap(({ name, line }) => {
+    const needs = STEPS.find((definition) => definition.name === name)?.needs
+    if (needs === undefined || runtime.capabilities.includes(needs)) return []
+    const place = `${scenario.file ?? scenario.name}${line === undefined ? '' : `:${line}`}`
+    return [`${place}: the ${runtime.name} runtime cannot do the step "${name}"`]
+  })
+  if (message) throw new InputError(message, { details })
+}
+
+function flatten(steps: Step[]): Step[] {
+  return steps.flatMap((step) => [step, ...flatten(step.children.flat())])
+}

@@ -1,0 +1,34 @@
+import { z } from 'zod'
+import type { Check } from '../checks/check.ts'
+import { isPlainMap } from './document.ts'
+import type { Reader } from './reader.ts'
+import type { Scenario } from './scenario.ts'
+import { describeValue, sameName, unknownName } from './wording.ts'
+
+const SWITCHES = new Map<unknown, boolean>([
+  [true, true],
+  ['on', true],
+  [false, false],
+  ['off', false],
+])
+
+export function readChecks(
+  reader: Reader,
+  input: Record<string, unknown>,
+  checks: readonly Check[],
+): Scenario['checks'] {
+  const names = checks.map(({ name }) => name)
+  const settings: Scenario['checks'] = {}
+  for (const [written, value] of Object.entries(input)) {
+    const path = ['checks', written]
+    const check = checks.find(({ name }) => name === sameName(written, names))
+    if (!check) reader.complain(path, unknownName('check', written, names), 'key')
+    else if (check.name in settings)
+      reader.complain(path, { message: `the key "${check.name}" is repeated, as ${describeValue(written)}` }, 'key')
+    else if (SWITCHES.has(value)) settings[check.name] = SWITCHES.get(value) ? {} : false
+    else if (!isPlainMap(value))
+      reader.complain(path, { message: `expected false, true or a map of options, found ${describeValue(value)}` })
+    else settings[check.name] = reader.check((check.options ?? z.object()).strict(), value, path)?.data ?? {}
+  }
+  return settings
+}

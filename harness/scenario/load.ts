@@ -1,0 +1,64 @@
+import { parse } from 'node:path'
+import { z } from 'zod'
+import { VERSION } from '../../base/package.ts'
+import { normalizeText, readTextFile } from '../../base/text-file.ts'
+import { CHECKS } from '../checks/index.ts'
+import { STEPS } from '../steps/index.ts'
+import { readChecks } from './checks-section.ts'
+import { isPlainMap } from './document.ts'
+import { checkTransitionNames, readNetwork } from './network-section.ts'
+import { trackNodeNames } from './node-names.ts'
+import { Reader } from './reader.ts'
+import { SCENARIO_FORMAT_VERSION, type Scenario } from './scenario.ts'
+import { readSteps } from './steps-section.ts'
+import { count, integer } from './values.ts'
+import { describeValue } from './wording.ts'
+
+const text = z.union([z.string().trim().min(1), z.number().transform(String)], 'expected text')
+
+/** The sections are read apart, so that a mistake in one hides none in another. */
+const topLevel = z.strictObject({
+  formatVersion: count.optional(),
+  name: text.pipe(z.string().max(200)).optional(),
+  description: text.optional(),
+  seed: integer(0).optional(),
+  network: z.unknown().optional(),
+  steps: z.array(z.unknown(), 'expected a list of steps'),
+  checks: z.record(z.string(), z.unknown(), 'expected a map from the names of checks to their settings').nullish(),
+})
+
+/** Throws an InputError that names every mistake with its line. */
+export function loadScenarioFile(path: string): Scenario {
+  return parseScenario(readTextFile(path, { mebibytesMax: 2 }), { file: path })
+}
+
+/** `file` names the scenario in messages, and is what the path of a genesis is relative to. */
+export function parseScenario(yaml: string, { file }: { file?: string } = {}): Scenario {
+  const reader = new Reader(normalizeText(yaml), file ?? '<scenario>')
+  const source = readSource(reader)
+  const head = reader.check(topLevel, source, [])?.data
+  const network = readNetwork(reader, source.network, file)
+  const nodes = trackNodeNames(network)
+  const steps = readSteps(reader, Array.isArray(source.steps) ? source.steps : [], { definitions: STEPS, nodes })
+  checkTransitionNames(reader, network, nodes.names)
+  const checks = readChecks(reader, isPlainMap(source.checks) ? source.checks : {}, CHECKS)
+  reader.throwMistakes()
+  const name = head?.name ?? (file === undefined ? 'scenario' : parse(file).name)
+  return { name, description: head?.description, seed: head?.seed, network, steps, checks, file, source }
+}
+
+/** The top-level map without its `x-` keys. Throws where reading on would make no sense. */
+function readSource(reader: Reader): Record<string, unknown> {
+  const { data } = reader
+  if (!isPlainMap(data))
+    reader.complain([], { message: `expected a scenario, a map with "steps", found ${describeValue(data)}` })
+  const entries = Object.entries(isPlainMap(data) ? data : {}).filter(([key]) => !/^x-/i.test(key))
+  const version = count.safeParse(entries.find(([key]) => key.toLowerCase() === 'formatversion')?.[1]).data ?? 0
+  if (version > SCENARIO_FORMAT_VERSION)
+    reader.complain(['formatVersion'], {
+      message: `formatVersion ${version} is newer than chainquake ${VERSION} reads (${SCENARIO_FORMAT_VERSION})`,
+      hint: 'update chainquake to run this scenario',
+    })
+  reader.throwMistakes()
+  return Object.fromEntries(entries)
+}

@@ -1,0 +1,117 @@
+import { dirname, isAbsolute, join } from 'node:path'
+import { z } from 'zod'
+import { InputError } from '../../base/errors.ts'
+import type { Genesis } from '../../base/genesis.ts'
+import { parseGenesis } from '../../base/genesis-json.ts'
+import { readJsonFile, readTextFile } from '../../base/text-file.ts'
+import { planNetwork } from '../network/plan-network.ts'
+import { isPlainMap, type Path } from './document.ts'
+import { NODES_MAX } from './node-names.ts'
+import { Reader } from './reader.ts'
+import { type NetworkConfig, SCENARIO_FORKS } from './scenario.ts'
+import { address, amount, count, duration, integer } from './values.ts'
+import { unknownName } from './wording.ts'
+
+const VALIDATORS_DEFAULT = 4
+
+const wholeSeconds = duration.refine((ms) => ms % 1000 === 0, 'this is set in whole seconds, such as 2s')
+const timeout = wholeSeconds.refine((ms) => ms > 0, 'a round lasts at least 1s')
+const validatorCount = integer(1, NODES_MAX).default(VALIDATORS_DEFAULT)
+const followerCount = integer(0, NODES_MAX).default(0)
+
+const settings = {
+  blockTime: duration.refine((ms) => ms > 0, 'a block takes at least 1ms').optional(),
+  emptyBlockPeriod: wholeSeconds.optional(),
+  blockReward: amount.optional(),
+  beneficiary: z.union([z.literal('proposer').transform(() => null), address]).optional(),
+  validatorSelection: z.enum(['votes', 'contract']).optional(),
+}
+
+const transition = z
+  .strictObject({ block: count, validators: z.array(z.string()).min(1).optional(), ...settings })
+  .transform(({ blockTime, emptyBlockPeriod, ...rest }) => ({
+    ...rest,
+    blockTimeMs: blockTime,
+    emptyBlockPeriodMs: emptyBlockPeriod,
+  }))
+
+const network = z
+  .strictObject({
+    consensus: z.enum(['qbft']).default('qbft'),
+    validators: validatorCount,
+    followers: followerCount,
+    fork: z.enum(SCENARIO_FORKS).optional(),
+    genesis: z.string().min(1).optional(),
+    chainId: count.transform(BigInt).optional(),
+    gasLimit: count.transform(BigInt).optional(),
+    epochLength: count.optional(),
+    requestTimeout: timeout.optional(),
+    maxRequestTimeout: timeout.optional(),
+    ...settings,
+    transitions: z.array(transition).optional(),
+  })
+  .transform(({ blockTime, emptyBlockPeriod, requestTimeout, maxRequestTimeout, ...rest }) => ({
+    ...rest,
+    blockTimeMs: blockTime,
+    emptyBlockPeriodMs: emptyBlockPeriod,
+    requestTimeoutMs: requestTimeout,
+    maxRequestTimeoutMs: maxRequestTimeout,
+  }))
+
+/** Where the section has mistakes, the result is a guess that lets the steps be checked without echoing them. */
+export function readNetwork(reader: Reader, input: unknown, file?: string): NetworkConfig {
+  const parsed = reader.check(network, input ?? {}, ['network'])
+  if (!parsed) {
+    const written = isPlainMap(input) ? input : {}
+    const validators = integer(1, NODES_MAX).safeParse(written.validators).data ?? NODES_MAX
+    const followers = integer(0, NODES_MAX).safeParse(written.followers).data ?? NODES_MAX
+    return { consensus: 'qbft', validators, followers }
+  }
+  const { genesis: genesisPath, ...rest } = parsed.data
+  const config: NetworkConfig = rest
+  const nodeCount = config.validators + config.followers
+  if (nodeCount > NODES_MAX) {
+    reader.complain(['network'], { message: `${nodeCount} nodes are more than the limit of ${NODES_MAX}` }, 'key')
+    return config
+  }
+  const isSound =
+    genesisPath === undefined ||
+    blame(reader, ['network', 'genesis'], 'value', () => {
+      config.genesis = readGenesis(isAbsolute(genesisPath) ? genesisPath : join(dirname(file ?? ''), genesisPath))
+    })
+  if (isSound) blame(reader, ['network'], 'key', () => planNetwork(config))
+  return config
+}
+
+/** `nodes` are all that exist at some point. */
+export function checkTransitionNames(reader: Reader, { transitions = [] }: NetworkConfig, nodes: string[]): void {
+  for (const [index, { validators = [] }] of transitions.entries())
+    for (const [position, name] of validators.entries()) {
+      const path = ['network', 'transitions', index, 'validators', position]
+      if (!nodes.includes(name)) reader.complain(path, unknownName('node', name, nodes))
+    }
+}
+
+function readGenesis(path: string): Genesis {
+  const json = /\.ya?ml$/i.test(path)
+    ? new Reader(readTextFile(path, { mebibytesMax: 2 }), path).data
+    : readJsonFile(path)
+  try {
+    return parseGenesis(json)
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error
+    throw new InputError(`${path}: ${error.message}`, { details: error.details })
+  }
+}
+
+/** Gives an InputError of `work` a place in the scenario, and tells whether there was none. */
+function blame(reader: Reader, path: Path, part: 'key' | 'value', work: () => void): boolean {
+  try {
+    work()
+    return true
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error
+    reader.complain(path, { message: error.message, hint: error.details.join('\n') }, part)
+    return false
+  }
+}

@@ -1,0 +1,73 @@
+import { z } from 'zod'
+import { NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
+import type { SchemaParts } from '../steps/step.ts'
+import type { NetworkConfig } from './scenario.ts'
+import { type Complaint, describeValue, sameName, unknownName } from './wording.ts'
+
+export const NODES_MAX = 128
+
+const ROLES = Object.keys(NODE_ROLES)
+const GROUPS = Object.keys(NODE_GROUPS)
+/** A host name that is also a file name on any system, where letter case may not count. */
+const SAFE_NAME = /^[a-z](?:[a-z0-9-]{0,30}[a-z0-9])?$/
+/** Devices on Windows, the host's own name, and variables that are always set. */
+const RESERVED_NAME = /^(con|prn|aux|nul|com\d|lpt\d|localhost|admin|account\d)$/
+
+/** The nodes that exist at a point of a scenario, and schemas that follow that list as it grows. */
+export interface NodeNames {
+  names: string[]
+  parts: SchemaParts
+  /** What `newNode` has accepted, so that a step with some other mistake can still introduce its node. */
+  offered: string[]
+}
+
+export function trackNodeNames(network: NetworkConfig): NodeNames {
+  const numbered = (prefix: string, length: number) => Array.from({ length }, (_, index) => `${prefix}${index}`)
+  const names = [...numbered('v', network.validators), ...numbered('f', network.followers)]
+  const offered: string[] = []
+
+  function checkKnown(name: string, words: string[]): Complaint | undefined {
+    if (names.includes(name) || words.includes(name)) return undefined
+    if (GROUPS.includes(name)) return { message: `"${name}" names any number of nodes: expected one node here` }
+    if (name.includes(',')) return { message: `unknown node ${describeValue(name)}: a list is written in [brackets]` }
+    return unknownName('node', name, [...names, ...words])
+  }
+
+  function checkNew(name: string): Complaint | undefined {
+    const quoted = describeValue(name)
+    if (names.includes(name)) return { message: `there already is a node ${quoted}` }
+    if (sameName(name, [...ROLES, ...GROUPS]) || RESERVED_NAME.test(name))
+      return { message: `${quoted} is a reserved word, and cannot name a node` }
+    if (!SAFE_NAME.test(name))
+      return {
+        message: `${quoted} cannot name a node`,
+        hint: 'expected a lower-case letter, then lower-case letters, digits and inner hyphens, up to 32 in all',
+      }
+    offered.push(name)
+    return names.length < NODES_MAX ? undefined : { message: `this node is one more than the limit of ${NODES_MAX}` }
+  }
+
+  const member = nameSchema('the name of a node', (name) => checkKnown(name, [...ROLES, ...GROUPS]))
+  const list = z
+    .array(member)
+    .min(1)
+    .superRefine((members, context) => {
+      const index = members.findIndex((name, position) => members.indexOf(name) < position)
+      if (index >= 0)
+        context.addIssue({ code: 'custom', path: [index], message: `"${members[index]}" is listed twice` })
+    })
+  const parts = {
+    node: nameSchema('the name of a node', (name) => checkKnown(name, ROLES)),
+    nodes: z.union([member.transform((name) => [name]), list]),
+    newNode: nameSchema('a name for the new node', checkNew),
+    network,
+  }
+  return { names, parts, offered }
+}
+
+function nameSchema(expected: string, check: (name: string) => Complaint | undefined) {
+  return z.string(`expected ${expected}`).superRefine((name, context) => {
+    const complaint = check(name)
+    if (complaint) context.addIssue({ code: 'custom', message: complaint.message, params: { hint: complaint.hint } })
+  })
+}

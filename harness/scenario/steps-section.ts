@@ -1,0 +1,107 @@
+import { stringify } from 'yaml'
+import type { z } from 'zod'
+import type { StepDefinition } from '../steps/step.ts'
+import { isPlainMap, type Path } from './document.ts'
+import type { NodeNames } from './node-names.ts'
+import type { Reader } from './reader.ts'
+import type { Step } from './scenario.ts'
+import { describeValue, sameName, unknownName } from './wording.ts'
+
+const STEPS_MAX = 10_000
+const NESTING_MAX = 8
+const ACCOUNT_VARIABLES = ['admin', ...Array.from({ length: 10 }, (_, index) => `account${index}`)]
+const VARIABLE = /^\$[A-Za-z_][\w-]*$/
+
+/** Reads the steps in the order of the file, adding to `nodes` those that they introduce. */
+export function readSteps(
+  reader: Reader,
+  input: unknown[],
+  { definitions, nodes }: { definitions: readonly StepDefinition[]; nodes: NodeNames },
+): Step[] {
+  const stepNames = definitions.map(({ name }) => name)
+  const schemas = new Map<StepDefinition, z.ZodType>()
+  const saved = new Set<string>()
+  let stepCount = 0
+
+  function readList(items: unknown[], path: Path, depth: number): Step[] {
+    if (depth <= NESTING_MAX) return items.flatMap((item, index) => readStep(item, [...path, index], depth) ?? [])
+    reader.complain(path, { message: `steps are nested deeper than the limit of ${NESTING_MAX} levels` })
+    return []
+  }
+
+  function readStep(item: unknown, path: Path, depth: number): Step | undefined {
+    if (++stepCount === STEPS_MAX + 1)
+      reader.complain(path, { message: `this step is one more than the limit of ${STEPS_MAX}` })
+    const entry = stepCount <= STEPS_MAX ? splitStep(reader, item, path) : undefined
+    if (!entry) return undefined
+    const [written, rawArgs] = entry
+    const argsPath = [...path, written]
+    const definition = definitions.find(({ name }) => name === sameName(written, stepNames))
+    if (!definition) {
+      reader.complain(argsPath, unknownStep(written, stepNames), 'key')
+      return undefined
+    }
+
+    const schema = schemas.get(definition) ?? definition.schema(nodes.parts)
+    schemas.set(definition, schema)
+    nodes.offered.length = 0
+    const parsed = reader.check(schema, rawArgs ?? undefined, argsPath, `for example: ${definition.examples[0]}`)
+    const lists = parsed ? (definition.children?.(parsed.data) ?? []) : []
+    if (parsed)
+      checkVariables(
+        rawArgs,
+        argsPath,
+        lists.map((list) => [...argsPath, ...list.path].join()),
+      )
+    nodes.names.push(...new Set(parsed ? definition.introduces?.(parsed.data) : nodes.offered))
+    if (isPlainMap(rawArgs) && typeof rawArgs.as === 'string') save(rawArgs.as, [...argsPath, 'as'])
+    if (!parsed) return undefined
+
+    const children = lists.map((list) => readList(list.steps, [...argsPath, ...list.path], depth + 1))
+    const text = rawArgs === null ? definition.name : `${definition.name}: ${oneLine(rawArgs)}`
+    return { name: definition.name, args: parsed.data, children, text, line: reader.lineOf(path) }
+  }
+
+  /** `skipped` are the paths of inner steps, whose variables are checked when their turn comes. */
+  function checkVariables(value: unknown, path: Path, skipped: string[]): void {
+    if (skipped.includes(path.join())) return
+    if (typeof value === 'object' && value !== null)
+      for (const [key, inner] of Object.entries(value)) checkVariables(inner, [...path, key], skipped)
+    if (typeof value !== 'string' || !VARIABLE.test(value)) return
+    const known = [...saved, ...nodes.names, ...ACCOUNT_VARIABLES].map((name) => `$${name}`)
+    if (!known.includes(value)) reader.complain(path, unknownName('variable', value, known))
+  }
+
+  function save(name: string, path: Path): void {
+    if (!nodes.names.includes(name) && !ACCOUNT_VARIABLES.includes(name)) saved.add(name)
+    else reader.complain(path, { message: `$${name} is always set: choose another name` })
+  }
+
+  return readList(input, ['steps'], 1)
+}
+
+/** The name of a step, and its arguments or null. */
+function splitStep(reader: Reader, item: unknown, path: Path): [string, unknown] | undefined {
+  if (typeof item === 'string') return [item, null]
+  const [first, second] = isPlainMap(item) ? Object.entries(item) : []
+  if (!first)
+    reader.complain(path, { message: `expected a step, such as "heal" or "wait: 2s", found ${describeValue(item)}` })
+  if (!first || !second) return first
+  const message = `a step has one key, and ${describeValue(second[0])} is a second`
+  const hint = `indent it further if it belongs to ${first[0]}, or start it with "- " if it is the next step`
+  reader.complain([...path, second[0]], { message, hint }, 'key')
+  return undefined
+}
+
+function unknownStep(written: string, stepNames: string[]) {
+  const [, name = '', args] = /^(\w+)[\s:]+(.+)$/.exec(written) ?? []
+  if (!stepNames.includes(name)) return unknownName('step', written, stepNames)
+  return { message: `a colon and a space follow the name of a step: did you mean "${name}: ${args}"?` }
+}
+
+function oneLine(value: unknown): string {
+  const options = { collectionStyle: 'flow', lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true } as const
+  const text = stringify(value, options).trimEnd()
+  // Only text with a line break in it spreads over lines, and JSON is YAML too.
+  return text.includes('\n') ? JSON.stringify(value) : text
+}
