@@ -1,0 +1,36 @@
+import type { Genesis } from '../../base/genesis.ts'
+import { ZERO_ADDRESS, ZERO_HASH } from '../../base/hex.ts'
+import type { NetworkConfig } from '../scenario/scenario.ts'
+import { forksUpTo } from './forks.ts'
+
+const QBFT_MIX_HASH = '0x63746963616c2062797a616e74696e65206661756c7420746f6c6572616e6365'
+
+function defaultGenesis(): Genesis {
+  return {
+    chainId: 1337n,
+    ...forksUpTo('prague', {}),
+    zeroBaseFee: false,
+    header: {
+      parentHash: ZERO_HASH,
+      coinbase: ZERO_ADDRESS,
+      difficulty: 1n,
+      gasLimit: 30_000_000n,
+      timestamp: 0n,
+      extraData: '0x',
+      mixHash: QBFT_MIX_HASH,
+      nonce: '0x0000000000000000',
+    },
+    alloc: new Map(),
+  }
+}
+
+/** The user's genesis or the default one, with the scenario's chain id, fork and gas limit. It never throws. */
+export function baseGenesis(config: NetworkConfig): Genesis {
+  const genesis = config.genesis ?? defaultGenesis()
+  return {
+    ...genesis,
+    ...(config.fork && forksUpTo(config.fork, genesis.blobSchedule)),
+    chainId: config.chainId ?? genesis.chainId,
+    header: { ...genesis.header, gasLimit: config.gasLimit ?? genesis.header.gasLimit },
+  }
+}
