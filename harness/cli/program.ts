@@ -1,0 +1,54 @@
+import { Command } from 'commander'
+import { VERSION } from '../../base/package.ts'
+import { inert } from '../../reports/terminal/screen.ts'
+import { EXIT_STATUS, reportError } from './exit-status.ts'
+import { listCommand } from './list.ts'
+import { runCommand } from './run.ts'
+import type { Terminal } from './terminal.ts'
+import { validateCommand } from './validate.ts'
+import { verifyCommand } from './verify.ts'
+
+const CLOSING_HELP = `
+Example:
+  chainquake run qbft
+
+Exit status:
+  0  all passed
+  1  an invariant or an expectation was violated
+  2  bad usage or input
+  3  the run could not be judged`
+
+/** Runs one command line and gives its exit status. Commands import what is heavy inside their actions. */
+export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {
+  let status: number = EXIT_STATUS.pass
+  const program = new Command('chainquake')
+    .description('Breaks Ethereum devnets on purpose and says exactly what went wrong.')
+    .version(VERSION)
+    .addHelpText('after', CLOSING_HELP)
+    .addCommand(
+      runCommand(terminal, (verdict) => {
+        status = EXIT_STATUS[verdict]
+      }),
+    )
+    .addCommand(validateCommand(terminal))
+    .addCommand(listCommand(terminal))
+    .addCommand(verifyCommand())
+  attach(program, terminal)
+  try {
+    await program.parseAsync(args, { from: 'user' })
+    return status
+  } catch (error) {
+    return reportError(error, terminal)
+  }
+}
+
+/** A command that is added inherits no settings. */
+function attach(command: Command, terminal: Terminal): void {
+  command.exitOverride().configureOutput({
+    writeOut: (text) => terminal.stdout.write(text),
+    writeErr: (text) => terminal.stderr.write(text),
+    outputError: (text, write) => write(text.split('\n').map(inert).join('\n')),
+  })
+  command.showHelpAfterError('(--help shows the usage)')
+  for (const inner of command.commands) attach(inner, terminal)
+}

@@ -1,0 +1,26 @@
+import { Command } from 'commander'
+import { counted, inert } from '../../reports/terminal/screen.ts'
+import type { Scenario } from '../scenario/scenario.ts'
+import { printLines, type Terminal } from './terminal.ts'
+
+export function validateCommand({ stdout }: Terminal): Command {
+  return new Command('validate')
+    .description('check scenarios without running them')
+    .argument('<scenarios...>', 'files, folders or shipped suites')
+    .addHelpText('after', '\nExample:\n  chainquake validate outage.yaml scenarios/')
+    .action(async (targets: string[]) => {
+      const { selectScenarios } = await import('../suite/select-scenarios.ts')
+      const scenarios = selectScenarios(targets)
+      const closing = `${counted(scenarios.length, 'scenario')} ${scenarios.length === 1 ? 'is' : 'are'} valid`
+      printLines(stdout, [...scenarios.map(describe), closing])
+    })
+}
+
+function describe({ file, name, network, steps }: Scenario): string {
+  const size = [
+    counted(network.validators, 'validator'),
+    counted(network.followers, 'follower'),
+    counted(steps.length, 'step'),
+  ]
+  return inert(`✓ ${file}: ${name} (${size.join(', ')})`)
+}

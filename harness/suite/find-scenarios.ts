@@ -1,0 +1,89 @@
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs'
+import { isAbsolute, join, relative, sep } from 'node:path'
+import { InputError } from '../../base/errors.ts'
+import { PACKAGE_ROOT } from '../../base/package.ts'
+import { fileErrorReason } from '../../base/text-file.ts'
+import { listChoices, nearestName } from '../scenario/wording.ts'
+
+const SHIPPED_ROOT = join(PACKAGE_ROOT, 'scenarios')
+const YAML_EXTENSION = /\.ya?ml$/i
+
+export interface ShippedScenario {
+  /** `qbft/crash`: the suite and the file without its extension, which `run` accepts. */
+  id: string
+  suite: string
+  file: string
+}
+
+export function shippedScenarios(root = SHIPPED_ROOT): ShippedScenario[] {
+  return (existsSync(root) ? filesUnder(root) : []).map((file) => {
+    const parts = relative(root, file).replace(YAML_EXTENSION, '').split(sep)
+    return { id: parts.join('/'), suite: parts[0] ?? '', file: shortPath(file) }
+  })
+}
+
+/** The files that the targets name, each once: in the order of the targets, and by name within a folder. */
+export function findScenarioFiles(targets: readonly string[], shippedRoot = SHIPPED_ROOT): string[] {
+  const seen = new Set<string>()
+  return targets
+    .flatMap((target) => (existsSync(target) ? filesAt(target) : shippedFiles(target, shippedRoot)))
+    .filter((file) => isFirstSight(file, seen))
+}
+
+function filesAt(path: string): string[] {
+  const files = isFolder(path) ? filesUnder(path) : [path]
+  if (files.length === 0) throw new InputError(`there is no .yaml or .yml file in the folder ${path}`)
+  return files
+}
+
+function shippedFiles(target: string, root: string): string[] {
+  const shipped = shippedScenarios(root)
+  const name = target.replace(/\/$/, '')
+  const matches = shipped.filter(({ id }) => id === name || id.startsWith(`${name}/`))
+  if (matches.length > 0) return matches.map(({ file }) => file)
+
+  const suites = [...new Set(shipped.map(({ suite }) => suite))]
+  const known = name.includes('/') ? shipped.map(({ id }) => id) : suites
+  const nearest = YAML_EXTENSION.test(name) ? undefined : nearestName(name, known)
+  throw new InputError(
+    `there is no file, folder or shipped suite "${target}"${nearest ? `: did you mean "${nearest}"?` : ''}`,
+    {
+      details: suites.length > 0 ? [`a shipped suite is ${listChoices(suites)}`] : [],
+    },
+  )
+}
+
+/** Hidden folders are left out: they hold earlier runs and CI workflows. */
+function filesUnder(folder: string, seen = new Set<string>()): string[] {
+  if (!isFirstSight(folder, seen)) return []
+  return namesIn(folder).flatMap((name) => {
+    const path = join(folder, name)
+    if (name.startsWith('.') || name === 'node_modules') return []
+    if (isFolder(path)) return filesUnder(path, seen)
+    return YAML_EXTENSION.test(name) ? [path] : []
+  })
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort()
+  } catch (cause) {
+    throw new InputError(`cannot read the folder ${folder}: ${fileErrorReason(cause)}`, { cause })
+  }
+}
+
+/** A broken link is no folder, and is reported when it is read as a file. */
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory()
+}
+
+/** By real path, so that a link neither repeats a scenario nor leads in a circle. */
+function isFirstSight(path: string, seen: Set<string>): boolean {
+  const real = existsSync(path) ? realpathSync(path) : path
+  return !seen.has(real) && seen.add(real).has(real)
+}
+
+function shortPath(path: string): string {
+  const fromHere = relative(process.cwd(), path)
+  return fromHere.startsWith('..') || isAbsolute(fromHere) ? path : fromHere
+}

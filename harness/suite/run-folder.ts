@@ -1,0 +1,113 @@
+import { existsSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { CannotJudgeError, InputError } from '../../base/errors.ts'
+import { fileErrorReason } from '../../base/text-file.ts'
+import type { Report } from '../../reports/report.ts'
+import { writeResolvedScenario } from '../scenario/resolved-file.ts'
+import type { Scenario } from '../scenario/scenario.ts'
+
+const REPORT_FILE = 'report.json'
+const FOLDER_NAME_LENGTH_MAX = 60
+
+export interface RunFolder {
+  path: string
+  /** Makes the scenario's own folder with its resolved file, and returns that folder's name. */
+  add(scenario: Scenario, seed: number): string
+  /** A reader sees the previous report or this one, and never a part. */
+  writeReport(report: Report): void
+}
+
+/** Takes `out`, or else makes a new folder in `runsRoot`. Throws an InputError if it cannot have the place to itself. */
+export function createRunFolder(out?: string, runsRoot = join('.chainquake', 'runs')): RunFolder {
+  const path = preparing(out ?? runsRoot, () => {
+    mkdirSync(out ?? runsRoot, { recursive: true })
+    return (
+      out ?? join(runsRoot, makeUniqueFolder(runsRoot, new Date().toISOString().slice(0, 19).replace(/[T:]/g, '-')))
+    )
+  })
+  const reportPath = join(path, REPORT_FILE)
+  preparing(path, () => claim(reportPath, path))
+  if (out === undefined) linkLatest(runsRoot, basename(path))
+
+  return {
+    path,
+    add: (scenario, seed) =>
+      preparing(path, () => {
+        const name = makeUniqueFolder(path, safeName(scenario.name))
+        writeResolvedScenario(scenario, { folder: join(path, name), seed })
+        return name
+      }),
+    writeReport(report) {
+      const draft = `${reportPath}.tmp`
+      try {
+        writeFileSync(draft, `${JSON.stringify(report, null, 2)}\n`)
+        renameSync(draft, reportPath)
+      } catch (cause) {
+        throw new CannotJudgeError(`cannot write ${reportPath}: ${fileErrorReason(cause)}`, { cause })
+      }
+    },
+  }
+}
+
+function preparing<T>(path: string, work: () => T): T {
+  try {
+    return work()
+  } catch (cause) {
+    if (codeOf(cause) === undefined) throw cause
+    const reason = codeOf(cause) === 'EEXIST' ? 'it is not a folder' : fileErrorReason(cause)
+    throw new InputError(`cannot write the run to ${path}: ${reason}`, {
+      cause,
+      details: ['choose another place with --out'],
+    })
+  }
+}
+
+/** Creating the report only if there is none also settles a race between two runs. */
+function claim(reportPath: string, folder: string): void {
+  try {
+    writeFileSync(reportPath, '', { flag: 'wx' })
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error
+    throw new InputError(`${folder} holds an earlier run, which is never overwritten`, {
+      details: ['remove it, or choose another place with --out'],
+    })
+  }
+}
+
+function makeUniqueFolder(parent: string, stem: string): string {
+  for (let attempt = 1; ; attempt++) {
+    const name = attempt === 1 ? stem : `${stem}-${attempt}`
+    try {
+      mkdirSync(join(parent, name))
+      return name
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') throw error
+    }
+  }
+}
+
+/** Lower-case ASCII without dots, and no device of Windows: the same on every file system, and plain in a shell. */
+function safeName(name: string): string {
+  const words = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .match(/[a-z0-9]+/g) ?? ['scenario']
+  const joined = words.join('-').slice(0, FOLDER_NAME_LENGTH_MAX).replace(/-$/, '')
+  return joined.replace(/^(con|prn|aux|nul|com\d|lpt\d)$/, 'scenario-$1')
+}
+
+function linkLatest(runsRoot: string, name: string): void {
+  const draft = join(runsRoot, `.latest-${name}`)
+  try {
+    symlinkSync(name, draft, 'junction')
+    renameSync(draft, join(runsRoot, 'latest'))
+  } catch {
+    // The link is a convenience that some file systems cannot offer. Every message names the real folder.
+    if (existsSync(draft)) rmSync(draft)
+  }
+}
+
+function codeOf(error: unknown): unknown {
+  return error instanceof Error && 'code' in error ? error.code : undefined
+}

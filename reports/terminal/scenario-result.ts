@@ -1,0 +1,93 @@
+import { join } from 'node:path'
+import { formatDuration } from '../../base/duration.ts'
+import type { CheckResult, Problem, ScenarioResult, Violation } from '../report.ts'
+import { counted, inert, type Screen } from './screen.ts'
+
+const VIOLATIONS_SHOWN_MAX = 3
+const FINGERPRINT_LENGTH_SHOWN = 16
+const MARKS = { pass: '✓', fail: '✗', inconclusive: '?', skipped: '-' }
+const COLORS = { pass: 'green', fail: 'red', inconclusive: 'yellow', skipped: 'dim' } as const
+
+/** The lines for one scenario. `runFolder` is where its own folder lies. */
+export function renderScenario(result: ScenarioResult, screen: Screen, runFolder: string): string[] {
+  const { colors } = screen
+  const checksWith = (...verdicts: CheckResult['verdict'][]) =>
+    result.checks.filter(({ verdict }) => verdicts.includes(verdict))
+  const passed = checksWith('pass').map((check) => inert(`${check.name} (${check.examined} ${check.unit})`))
+  const body = [
+    colors.dim(facts(result)),
+    ...fill(passed, screen),
+    ...checksWith('skipped').map((check) =>
+      colors.dim(inert(`${MARKS.skipped} ${check.name} skipped: ${check.reason}`)),
+    ),
+    ...checksWith('fail', 'inconclusive').flatMap((check) => renderCheck(check, screen)),
+    ...result.problems.flatMap((problem) => renderProblem(problem, result.file, screen)),
+    ...(result.verdict === 'pass' ? [] : renderReplay(result, runFolder)),
+  ]
+  return [renderHeadline(result, screen), ...body.map((line) => `  ${line}`)]
+}
+
+export function renderHeadline({ verdict, name }: ScenarioResult, screen: Screen): string {
+  return `${paint(verdict, verdict, screen)}  ${screen.colors.bold(inert(name))}`
+}
+
+function paint(verdict: CheckResult['verdict'], label: string, { colors }: Screen): string {
+  return colors[COLORS[verdict]](`${MARKS[verdict]} ${label}`)
+}
+
+function facts({ seed, blocks, transactions, wallMs, simulatedMs, fingerprint }: ScenarioResult): string {
+  const time = `${simulatedMs === undefined ? '' : `${formatDuration(simulatedMs)} simulated in `}${formatDuration(wallMs)}`
+  const parts = [`seed ${seed}`, counted(blocks, 'block'), counted(transactions, 'transaction'), time]
+  if (fingerprint) parts.push(`fingerprint ${fingerprint.slice(0, FINGERPRINT_LENGTH_SHOWN)}`)
+  return inert(parts.join(', '))
+}
+
+/** As many passed checks on a line as fit. */
+function fill(cells: string[], screen: Screen): string[] {
+  const rows: string[][] = []
+  for (const cell of cells) {
+    const row = rows.at(-1)
+    if (row && [...row, cell].reduce((width, text) => width + text.length + 4, 0) <= screen.width) row.push(cell)
+    else rows.push([cell])
+  }
+  return rows.map((row) => row.map((cell) => `${screen.colors.green(MARKS.pass)} ${cell}`).join('  '))
+}
+
+function renderCheck(check: CheckResult, screen: Screen): string[] {
+  const examined = `${check.examined} ${check.unit} examined`
+  if (check.verdict !== 'fail')
+    return hanging('inconclusive', check.name, [`inconclusive: ${check.reason} (${examined})`], screen)
+  const shown = check.violations.slice(0, VIOLATIONS_SHOWN_MAX)
+  const rest = check.violationCount > shown.length ? `, of which the first ${shown.length} are shown` : ''
+  const tally = `${counted(check.violationCount, 'violation')}${rest}; ${examined}`
+  return hanging('fail', check.name, [...shown.flatMap(violationLines), tally], screen)
+}
+
+function renderProblem(problem: Problem, file: string | undefined, screen: Screen): string[] {
+  const { step, line, verdict } = problem
+  const place = line === undefined ? '' : `${file ?? 'line'}${file ? ':' : ' '}${line}: `
+  const origin = step === undefined ? [] : [`${place}${step.length > 200 ? `${step.slice(0, 200)}…` : step}`]
+  return hanging(verdict, step === undefined ? 'run' : 'step', [...origin, ...violationLines(problem)], screen)
+}
+
+function violationLines({ message, details = [], atMs }: Violation): string[] {
+  const when = atMs === undefined ? '' : ` (at ${formatDuration(atMs)})`
+  return [`${message}${when}`, ...details.map((line) => `  ${line}`)]
+}
+
+/** The label, and beside it lines that all start in one column. */
+function hanging(verdict: CheckResult['verdict'], label: string, lines: string[], screen: Screen): string[] {
+  const indent = ' '.repeat(label.length + 2)
+  return lines.map((line, index) => `${index === 0 ? paint(verdict, inert(label), screen) : indent}  ${inert(line)}`)
+}
+
+function renderReplay({ folder, runtime }: ScenarioResult, runFolder: string): string[] {
+  if (folder === undefined) return []
+  const file = join(runFolder, folder, 'scenario.yaml').replace(/^-/, './-')
+  const words = ['chainquake', 'run', file, ...(runtime === 'sim' ? [] : ['--runtime', runtime])]
+  return [inert(`replay: ${words.map(shellQuote).join(' ')}`)]
+}
+
+function shellQuote(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`
+}
