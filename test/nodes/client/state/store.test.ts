@@ -1,0 +1,182 @@
+import { describe, expect, it } from 'vitest'
+import { toWord } from '../../../../base/hex.ts'
+import { EMPTY_TRIE_ROOT } from '../../../../base/keccak.ts'
+import { DiskError } from '../../../../nodes/client/host/host.ts'
+import { StateError } from '../../../../nodes/client/state/errors.ts'
+import { createOverlay } from '../../../../nodes/client/state/overlay.ts'
+import { createStateStore } from '../../../../nodes/client/state/store.ts'
+import { memoryDisk } from './memory-disk.ts'
+import { address, block, change, changes, openStore } from './reference.ts'
+
+const paying = (balance) => changes({ 0: change({ balance }) })
+const balanceAt = (store, at) => store.view(at).account(address(0)).balance
+
+describe('layers', () => {
+  it('hold nothing for writes that change nothing', () => {
+    const { store } = openStore(changes({ 0: change({ storage: { 1: 5n, 2: 6n } }), 1: change() }))
+    const same = changes({
+      0: change({ storageCleared: true, storage: { 1: 5n, 2: 6n } }),
+      1: change({ storage: { 3: 0n } }),
+      2: null,
+    })
+    expect(store.derive(block(0), same)).toEqual({ root: store.view(block(0)).root, entries: new Map() })
+  })
+
+  it('cost an empty block no read and one record', () => {
+    const { store, disk, extend } = openStore(paying(1n))
+    disk.reads = 0
+    extend(block(0), block(1), changes())
+    store.persist(block(1))
+    expect(disk.reads).toBe(0)
+    expect(disk.batches.at(-1)).toHaveLength(1)
+  })
+
+  it('keep their children when attached again', () => {
+    const { store, extend } = openStore()
+    extend(block(0), block(1), paying(1n))
+    extend(block(1), block(2), paying(2n))
+    extend(block(0), block(1), paying(1n))
+    store.persist(block(1))
+    expect(balanceAt(store, block(2))).toBe(2n)
+  })
+
+  it('are read through the overlay that the store is given', () => {
+    const { store, extend } = openStore(paying(1n), { overlay: { ...createOverlay(), get: () => undefined } })
+    extend(block(0), block(1), paying(2n))
+    expect(balanceAt(store, block(1))).toBe(1n)
+  })
+})
+
+describe('persist', () => {
+  it('leaves the store unchanged when the disk fails, and then writes one batch', () => {
+    const { store, disk, extend } = openStore(paying(1n))
+    extend(block(0), block(1), paying(2n))
+    extend(block(1), block(2), paying(3n))
+    extend(block(0), block(1, 1), paying(4n))
+    disk.failing = true
+    expect(() => store.persist(block(2))).toThrow(DiskError)
+    expect([store.base(), store.layerCount()]).toEqual([block(0), 3])
+    expect([block(0), block(1), block(2), block(1, 1)].map((at) => balanceAt(store, at))).toEqual([1n, 2n, 3n, 4n])
+
+    disk.failing = false
+    store.persist(block(2))
+    expect(disk.batches).toHaveLength(2)
+    expect([0, 1, 2].map((number) => balanceAt(createStateStore(disk), block(number)))).toEqual([1n, 2n, 3n])
+  })
+
+  it('ends the views of a branch that it drops', () => {
+    const { store, extend } = openStore()
+    extend(block(0), block(1), paying(1n))
+    extend(block(1), block(2), paying(2n))
+    extend(block(0), block(1, 1), paying(3n))
+    const view = store.view(block(2))
+    store.persist(block(1, 1))
+    expect(() => view.account(address(0))).toThrow(/block 2 .* another branch was persisted/)
+    expect([store.view(block(1)), store.view(block(2))]).toEqual([undefined, undefined])
+  })
+
+  it('never moves the base back', () => {
+    const { store, extend } = openStore()
+    extend(block(0), block(1), paying(1n))
+    store.persist(block(1))
+    store.persist(block(0))
+    expect(store.base()).toEqual(block(1))
+  })
+})
+
+describe('refusals', () => {
+  it('has no base until a genesis is written, and takes no second one', () => {
+    const disk = memoryDisk()
+    const store = createStateStore(disk)
+    const layer = store.derive(undefined, changes())
+    disk.failing = true
+    expect(() => store.initialize(block(0), layer)).toThrow(DiskError)
+    expect([store.base(), store.view(block(0))]).toEqual([undefined, undefined])
+    disk.failing = false
+    store.initialize(block(0), layer)
+    expect(store.view(block(0)).root).toBe(EMPTY_TRIE_ROOT)
+    expect(() => store.initialize(block(0), layer)).toThrow('the disk holds the state of block 0')
+  })
+
+  it('names a block that it does not know', () => {
+    const { store } = openStore()
+    const layer = store.derive(block(0), changes())
+    expect(store.changedAccounts(block(1))).toBeUndefined()
+    expect(() => store.derive(block(1), changes())).toThrow('cannot build on block 1')
+    expect(() => store.persist(block(1))).toThrow('cannot persist block 1')
+    expect(() => store.attach(block(1), block(0, 1).hash, layer)).toThrow('cannot attach block 1')
+    expect(() => store.attach(block(2), block(0).hash, layer)).toThrow('cannot attach block 2')
+  })
+
+  it('does not take damage for absence', () => {
+    const { store, disk } = openStore(paying(1n))
+    expect(() => store.view(block(0)).code(toWord(1))).toThrow(StateError)
+    disk.table('state').delete('n')
+    expect(() => store.derive(block(0), paying(2n))).toThrow('trie node n is missing')
+    disk.table('state').set(`a${address(0)}`, Uint8Array.of(0xc0))
+    expect(() => balanceAt(store, block(0))).toThrow('is cut short')
+    disk.table('state-meta').set('base', Uint8Array.of(0xc0))
+    expect(() => createStateStore(disk)).toThrow('unreadable')
+  })
+})
+
+describe('the work at the head', () => {
+  /** Counts the layers' entries that are looked up or listed, and the reads of the disk. */
+  function workAfter(grow) {
+    let touches = 0
+    class CountedEntries extends Map {
+      get(key) {
+        touches++
+        return super.get(key)
+      }
+      keys() {
+        touches += this.size
+        return super.keys()
+      }
+    }
+    const { store, disk } = openStore(changes({ 0: change(), 1: change({ storage: { 1: 1n } }), 2: change() }))
+    function add(parent, child, made = paying(BigInt(child.hash))) {
+      const { root, entries } = store.derive(parent, made)
+      store.attach(child, parent.hash, { root, entries: new CountedEntries(entries) })
+      return child
+    }
+    function chain(from, length, branch = 0) {
+      let head = from
+      for (let count = 0; count < length; count++) head = add(head, block(head.number + 1, branch))
+      return head
+    }
+    const head = grow({ store, chain })
+    touches = 0
+    disk.reads = 0
+    const view = store.view(head)
+    for (const index of [0, 1, 2, 3]) view.proof(address(index), [toWord(1)])
+    add(head, block(head.number + 1, 9), changes({ 0: change({ balance: 0n }), 1: null }))
+    return { touches, diskReads: disk.reads }
+  }
+
+  it.each([
+    ['400 layers', ({ chain }) => chain(block(0), 400)],
+    ['a longer branch has won', ({ chain }) => chain(block(0), 200) && chain(block(0), 400, 1)],
+    [
+      'a stale side block',
+      ({ chain }) => {
+        const head = chain(block(0), 400)
+        chain(block(5), 1, 1)
+        return head
+      },
+    ],
+    [
+      'a shorter branch is persisted',
+      ({ store, chain }) => {
+        chain(block(0), 400)
+        const head = chain(block(0), 300, 1)
+        store.persist(block(10, 1))
+        return head
+      },
+    ],
+  ])('after %s is that at one layer', (_, grow) => {
+    const shallow = workAfter(({ chain }) => chain(block(0), 1))
+    expect(shallow.touches).toBeGreaterThan(0)
+    expect(workAfter(grow)).toEqual(shallow)
+  })
+})
