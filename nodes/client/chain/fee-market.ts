@@ -1,3 +1,4 @@
+import { bigIntMax } from '@ethereumjs/util'
 import { FORKS, type Fork, type Genesis } from '../../../base/genesis.ts'
 import type { ChainSpec, Header } from './types.ts'
 
@@ -25,7 +26,7 @@ export function baseFeeAfter(spec: ChainSpec, parent: Header, timestamp: bigint)
   if (gasUsed === target) return baseFee
   if (gasUsed < target) return baseFee - (baseFee * (target - gasUsed)) / target / 8n
   const rise = (baseFee * (gasUsed - target)) / target / 8n
-  return baseFee + (rise > 1n ? rise : 1n)
+  return baseFee + bigIntMax(rise, 1n)
 }
 
 /** The parent's gas limit as its child sees it: doubled where London begins, which keeps the gas target level. */

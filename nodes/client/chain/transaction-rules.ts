@@ -1,3 +1,4 @@
+import { bigIntMin } from '@ethereumjs/util'
 import type { Fork } from '../../../base/genesis.ts'
 import { hasHighS } from '../../../base/signature.ts'
 import { InvalidTransactionError } from './errors.ts'
@@ -86,7 +87,7 @@ function refuse(reason: string): never {
 export function effectiveGasPrice(tx: TransactionContents, baseFee?: bigint): bigint {
   if (baseFee === undefined) return tx.maxFeePerGas
   const offered = baseFee + tx.maxPriorityFeePerGas
-  return offered < tx.maxFeePerGas ? offered : tx.maxFeePerGas
+  return bigIntMin(offered, tx.maxFeePerGas)
 }
 
 export function blobGasOf(tx: TransactionContents): bigint {

@@ -1,0 +1,135 @@
+import { Account } from '@ethereumjs/util'
+import type { Hex } from '../../../base/hex.ts'
+import { InvalidTransactionError } from '../chain/errors.ts'
+import { GAS_PER_BLOB } from '../chain/fee-market.ts'
+import { encodeReceipt, logsBloom } from '../chain/receipt.ts'
+import { senderOf } from '../chain/transaction.ts'
+import { blobGasOf, checkTransaction } from '../chain/transaction-rules.ts'
+import type { Body, ChainSpec, ConsensusRules, Header, Receipt, Transaction } from '../chain/types.ts'
+import type { Host } from '../host/host.ts'
+import type { EvmState } from '../state/evm-state.ts'
+import { listRoot } from '../state/list-root.ts'
+import type { StateLayer, StateStore } from '../state/types.ts'
+import { checkPayment, environmentOf } from './environment.ts'
+import type { OpenSession } from './evm-session.ts'
+import { toAddress } from './library-objects.ts'
+import { readSender } from './sender.ts'
+import { collectRequests, recordParent } from './system-calls.ts'
+
+const TRANSACTIONS_PER_YIELD = 32
+const WEI_PER_GWEI = 1_000_000_000n
+
+/** The sender has used this nonce already, which says nothing against its later transactions. */
+export class UsedNonceError extends InvalidTransactionError {}
+
+export interface Execution {
+  /** What the header must say. */
+  results: Pick<Header, 'gasUsed' | 'blobGasUsed' | 'logsBloom' | 'receiptsRoot' | 'stateRoot' | 'requestsHash'>
+  receipts: Receipt[]
+  layer: StateLayer
+}
+
+/** One block being executed, to build it or to validate it. It changes nothing outside itself. */
+export interface BlockRun {
+  gasLeft(): bigint
+  /** Throws `InvalidTransactionError`, with nothing changed, if the transaction cannot come next. */
+  apply(tx: Transaction): Promise<void>
+  /** Takes the body whose transactions were applied. Throws `InvalidBlockError` if the requests cannot be had. */
+  finish(body: Body): Promise<Execution>
+}
+
+/** Starts on the state of the header's parent. The header's roots and gas used are not read. */
+export type StartRun = (header: Header) => Promise<BlockRun>
+
+interface Collaborators {
+  host: Host
+  spec: ChainSpec
+  rules: ConsensusRules
+  store: StateStore
+  openSession: OpenSession
+}
+
+export function createBlockRunner({ host, spec, rules, store, openSession }: Collaborators): StartRun {
+  return async (header) => {
+    await host.yield()
+    const parent = { number: header.number - 1, hash: header.parentHash }
+    const view = store.view(parent)
+    if (!view) throw new Error(`the state of block ${parent.number} (${parent.hash}) is missing`)
+    const environment = environmentOf(header, spec, rules)
+    const evm = openSession(view, environment)
+    const { state } = evm
+    const system = { spec, header, evm }
+    const gasLimitMax = rules.transactionGasLimit(header.number)
+    // A header without blob counters has no room for blobs.
+    const blobGasMax = header.excessBlobGas === undefined ? 0n : BigInt(spec.maxBlobsPerBlock(header)) * GAS_PER_BLOB
+    const receipts: Receipt[] = []
+    let gasUsed = 0n
+    let blobGasUsed = 0n
+    let offered = 0
+
+    const gasLeft = () => header.gasLimit - gasUsed
+    const derive = () => store.derive(parent, state.changes())
+
+    async function check(tx: Transaction): Promise<void> {
+      checkTransaction(tx, spec, header, gasLimitMax)
+      if (tx.gasLimit > gasLeft())
+        throw new InvalidTransactionError(`its gas limit is ${tx.gasLimit}, and the block has ${gasLeft()} gas left`)
+      if (blobGasUsed + blobGasOf(tx) > blobGasMax)
+        throw new InvalidTransactionError(
+          `it needs ${blobGasOf(tx)} blob gas, and the block has ${blobGasMax - blobGasUsed} left`,
+        )
+      const { nonce, balance, isContract } = await readSender(state, senderOf(tx), spec.isActive('prague', header))
+      if (tx.nonce < nonce) throw new UsedNonceError(`nonce too low: ${tx.nonce}, where its sender is at ${nonce}`)
+      if (tx.nonce > nonce)
+        throw new InvalidTransactionError(`nonce too high: ${tx.nonce}, where its sender is at ${nonce}`)
+      if (isContract) throw new InvalidTransactionError(`its sender ${senderOf(tx)} is a contract`)
+      checkPayment(tx, balance, environment)
+    }
+
+    await recordParent(system)
+
+    return {
+      gasLeft,
+
+      async apply(tx) {
+        if (++offered % TRANSACTIONS_PER_YIELD === 0) await host.yield()
+        await check(tx)
+        const result = await evm.transact(tx, senderOf(tx))
+        gasUsed += result.gasUsed
+        blobGasUsed += blobGasOf(tx)
+        const status = result.failure ? 0 : 1
+        const outcome = spec.isActive('byzantium', header) ? status : derive().root
+        receipts.push({ type: tx.type, outcome, cumulativeGasUsed: gasUsed, logs: result.logs })
+      },
+
+      async finish(body) {
+        for (const { address, amount } of rules.rewards({ ...body, header }))
+          if (amount > 0n) await credit(state, address, amount)
+        for (const { address, amountGwei } of body.withdrawals ?? [])
+          await credit(state, address, amountGwei * WEI_PER_GWEI)
+        const logs = receipts.flatMap((receipt) => receipt.logs)
+        const requestsHash = await collectRequests(system, logs)
+        const layer = derive()
+        evm.close()
+
+        const results: Execution['results'] = {
+          gasUsed,
+          logsBloom: logsBloom(logs),
+          receiptsRoot: listRoot(receipts.map(encodeReceipt)),
+          stateRoot: layer.root,
+        }
+        if (header.blobGasUsed !== undefined) results.blobGasUsed = blobGasUsed
+        if (header.requestsHash !== undefined) results.requestsHash = requestsHash
+        return { results, receipts, layer }
+      },
+    }
+  }
+}
+
+/** An account that is left empty is deleted (EIP-161), which only a withdrawal of zero can bring about. */
+async function credit(state: EvmState, recipient: Hex, amount: bigint): Promise<void> {
+  const address = toAddress(recipient)
+  const account = (await state.getAccount(address)) ?? new Account()
+  account.balance += amount
+  await (account.isEmpty() ? state.deleteAccount(address) : state.putAccount(address, account))
+}

@@ -1,0 +1,131 @@
+import type { Block } from '@ethereumjs/block'
+import type { ExecResult } from '@ethereumjs/evm'
+import { Account } from '@ethereumjs/util'
+import { runTx } from '@ethereumjs/vm'
+import { fromHex, type Hex, toHex } from '../../../base/hex.ts'
+import { EMPTY_CODE_HASH } from '../../../base/keccak.ts'
+import type { TransactionContents } from '../chain/transaction-rules.ts'
+import type { ChainSpec, Log } from '../chain/types.ts'
+import type { EvmState } from '../state/evm-state.ts'
+import type { StateView } from '../state/types.ts'
+import type { Ancestry } from './ancestry.ts'
+import { commonFor } from './common.ts'
+import type { Environment } from './environment.ts'
+import { toAddress, toLibraryBlock, toLibraryTransaction } from './library-objects.ts'
+import { createMachinePool } from './machine.ts'
+
+const SYSTEM_ADDRESS = toAddress('0xfffffffffffffffffffffffffffffffffffffffe')
+const SYSTEM_CALL_GAS = 30_000_000n
+
+interface EvmResult {
+  /** `revert`, or why the EVM halted; undefined on success. */
+  failure: string | undefined
+  output: Uint8Array
+}
+
+interface TransactionResult extends EvmResult {
+  gasUsed: bigint
+  logs: Log[]
+}
+
+/**
+ * The EVM on one state, in one block's environment. It judges nothing: callers check every rule first, so whatever
+ * it throws is a fault of the node, and ends the session.
+ */
+export interface EvmSession {
+  readonly state: EvmState
+  transact(tx: TransactionContents, sender: Hex): Promise<TransactionResult>
+  /** As `transact`, but the sender may be a contract. */
+  impersonate(tx: TransactionContents, sender: Hex): Promise<TransactionResult>
+  /** A call by the protocol itself, which pays nothing and counts against no limit. */
+  systemCall(to: Hex, data: Uint8Array): Promise<EvmResult>
+  /** Hands the VM and `state` on to another session. Call it once, or drop the session with both. */
+  close(): void
+}
+
+export type OpenSession = (view: StateView, environment: Environment) => EvmSession
+
+export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSession {
+  const pool = createMachinePool()
+
+  return (view, environment) => {
+    const common = commonFor(spec.genesis, spec.forkAt(environment.header))
+    const machine = pool.take(common, view, ancestry(environment.header))
+    const { state } = machine
+    let block: Block | undefined
+
+    function libraryBlock(): Block {
+      block ??= toLibraryBlock(environment, common)
+      return block
+    }
+
+    async function transact(contents: TransactionContents, sender: Hex): Promise<TransactionResult> {
+      const vm = await machine.vm()
+      const { execResult, totalGasSpent } = await runTx(vm, {
+        tx: toLibraryTransaction(contents, sender, common),
+        block: libraryBlock(),
+        skipNonce: true,
+        skipBlockGasLimitValidation: true,
+        skipHardForkValidation: true,
+      })
+      const logs = (execResult.logs ?? []).map(([address, topics, data]) => ({
+        address: toHex(address),
+        topics: topics.map(toHex),
+        data: toHex(data),
+      }))
+      return { ...resultOf(execResult), gasUsed: totalGasSpent, logs }
+    }
+
+    async function swapCodeHash(owner: Hex, codeHash: Uint8Array): Promise<Uint8Array> {
+      const account = (await state.getAccount(toAddress(owner))) ?? new Account()
+      const previous = account.codeHash
+      account.codeHash = codeHash
+      await state.putAccount(toAddress(owner), account)
+      return previous
+    }
+
+    return {
+      state,
+      transact,
+
+      // The library refuses a sender with code (EIP-3607), so the code is hidden until the first message starts.
+      async impersonate(contents, sender) {
+        const vm = await machine.vm()
+        const codeHash = await swapCodeHash(sender, fromHex(EMPTY_CODE_HASH))
+        let restored: Promise<unknown> | undefined
+        const restore = (_message: unknown, resume?: () => void) => {
+          vm.evm.events?.off('beforeMessage', restore)
+          restored = swapCodeHash(sender, codeHash)
+          restored.then(resume, resume)
+        }
+        vm.evm.events?.on('beforeMessage', restore)
+        const result = await transact(contents, sender)
+        await restored
+        return result
+      },
+
+      async systemCall(to, data) {
+        const vm = await machine.vm()
+        const { execResult } = await vm.evm.runCall({
+          block: libraryBlock(),
+          caller: SYSTEM_ADDRESS,
+          to: toAddress(to),
+          data,
+          gasLimit: SYSTEM_CALL_GAS,
+          skipNonceIncrement: true,
+        })
+        await vm.evm.journal.cleanup()
+        state.originalStorageCache.clear()
+        return resultOf(execResult)
+      },
+
+      close: () => pool.giveBack(machine),
+    }
+  }
+}
+
+function resultOf({ exceptionError, returnValue }: ExecResult): EvmResult {
+  // While it moves value, the library hands back any error as if the EVM had halted. Its own halts are no `Error`s.
+  if (exceptionError instanceof Error) throw exceptionError
+  return { failure: exceptionError?.error, output: returnValue }
+}

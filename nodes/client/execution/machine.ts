@@ -1,0 +1,73 @@
+import type { Common } from '@ethereumjs/common'
+import type { EVMMockBlockchainInterface } from '@ethereumjs/evm'
+import { createVM, type VM } from '@ethereumjs/vm'
+import { fromHex, ZERO_HASH } from '../../../base/hex.ts'
+import { EvmState } from '../state/evm-state.ts'
+import type { StateView } from '../state/types.ts'
+import type { AncestorHashes } from './ancestry.ts'
+
+const IDLE_MAX = 4
+
+/** Before Byzantium the library asks for a root to put in its own receipt, which is thrown away. */
+class RootlessState extends EvmState {
+  override async getStateRoot(): Promise<Uint8Array> {
+    return fromHex(ZERO_HASH)
+  }
+}
+
+/** A VM of one fork, with the state and the ancestors that it reads. */
+export class Machine {
+  readonly common: Common
+  readonly state: EvmState
+  #ancestors: AncestorHashes
+  #vm: VM | undefined
+
+  constructor(common: Common, view: StateView, ancestors: AncestorHashes) {
+    this.common = common
+    this.state = new RootlessState(view)
+    this.#ancestors = ancestors
+  }
+
+  reset(view: StateView, ancestors: AncestorHashes): void {
+    this.state.reset(view)
+    this.#ancestors = ancestors
+  }
+
+  /** Made on first use, because most blocks of an idle chain need no EVM. */
+  async vm(): Promise<VM> {
+    if (this.#vm) return this.#vm
+    const blockchain: EVMMockBlockchainInterface = {
+      getBlock: async (number) => ({ hash: () => fromHex(this.#ancestors(number)) }),
+      putBlock: async () => {},
+      shallowCopy: () => blockchain,
+    }
+    this.#vm = await createVM({ common: this.common, stateManager: this.state, blockchain })
+    // The EVM listens for a change of fork that never comes, which would keep it alive as long as the shared Common.
+    this.common.events.removeAllListeners()
+    return this.#vm
+  }
+}
+
+/** Making a VM builds its opcode tables anew, so machines are used again. Each has one user at a time. */
+export interface MachinePool {
+  take(common: Common, view: StateView, ancestors: AncestorHashes): Machine
+  /** Only for a machine that threw nothing: an error can leave its journal halfway through a transaction. */
+  giveBack(machine: Machine): void
+}
+
+export function createMachinePool(): MachinePool {
+  const idle: Machine[] = []
+
+  return {
+    take(common, view, ancestors) {
+      const index = idle.findLastIndex((machine) => machine.common === common)
+      const [used] = index < 0 ? [] : idle.splice(index, 1)
+      used?.reset(view, ancestors)
+      return used ?? new Machine(common, view, ancestors)
+    },
+    giveBack(machine) {
+      idle.push(machine)
+      if (idle.length > IDLE_MAX) idle.shift()
+    },
+  }
+}
