@@ -7,7 +7,7 @@ import { BLOB_TYPE, checkSidecar, type Sidecar } from './sidecar.ts'
 const BUMP_PERCENT = 10n
 const BLOB_BUMP_PERCENT = 100n
 
-/** The checks that need no sender, and so come before the costly recovery. */
+/** The checks that need neither the state nor the pool's contents, blob proofs aside. */
 export function checkAlone(
   transaction: Transaction,
   sidecar: Sidecar | undefined,

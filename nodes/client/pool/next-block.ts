@@ -11,7 +11,6 @@ export interface NextBlock {
   fork: Fork
   gasLimit: bigint
   transactionGasLimit: bigint | undefined
-  blobsMax: number
   /** Zero before London. */
   baseFee: bigint
   blobBaseFee: bigint
@@ -33,7 +32,6 @@ export function describeNextBlock(chain: ChainReader, rules: ConsensusRules, pos
     fork: spec.forkAt(position),
     gasLimit: header.gasLimit,
     transactionGasLimit: rules.transactionGasLimit(position.number),
-    blobsMax: spec.maxBlobsPerBlock(position),
     baseFee: spec.nextBaseFee(header) ?? 0n,
     blobBaseFee: excessBlobGas === undefined ? 0n : spec.blobBaseFee(position, excessBlobGas),
   }
@@ -44,9 +42,6 @@ export function checkRules(transaction: Transaction, spec: ChainSpec, next: Next
   if (transaction.gasLimit > next.gasLimit)
     throw new InvalidTransactionError(`exceeds block gas limit: have ${transaction.gasLimit}, limit ${next.gasLimit}`)
   checkTransaction(transaction, spec, next.position, next.transactionGasLimit)
-  const blobs = transaction.blobHashes.length
-  if (blobs > next.blobsMax)
-    throw new InvalidTransactionError(`too many blobs in transaction: have ${blobs}, permitted ${next.blobsMax}`)
 }
 
 export function meetsRules(transaction: Transaction, spec: ChainSpec, next: NextBlock): boolean {

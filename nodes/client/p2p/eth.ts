@@ -1,0 +1,93 @@
+import { shortHex } from '../../../base/hex.ts'
+import { DecodeError } from '../chain/errors.ts'
+import type { Chain } from '../chain/types.ts'
+import type { Cancel, Host, Peer } from '../host/host.ts'
+import type { Pool } from '../pool/types.ts'
+import { startAnnouncer } from './announcer.ts'
+import { dispatch } from './dispatch.ts'
+import { startGossip } from './gossip/gossip.ts'
+import { startHandshake } from './handshake.ts'
+import { Code, MESSAGE_BYTES_MAX, ProtocolError } from './messages.ts'
+import { Session } from './session.ts'
+import { createStatusExchange } from './status.ts'
+import { startSync } from './sync/sync.ts'
+import type { EthService } from './types.ts'
+
+/** eth/68 and eth/69. The caller hands `handler` to the network. */
+export function startEth({ host, chain, pool }: { host: Host; chain: Chain; pool: Pool }): EthService {
+  const handshakes = new Map<Peer, Cancel>()
+  const sessionOf = new Map<Peer, Session>()
+  const sessions = new Set<Session>()
+  const status = createStatusExchange(chain)
+  const announcer = startAnnouncer(host, chain, sessions)
+  const sync = startSync(host, chain)
+  const gossip = startGossip(host, chain, pool, sessions)
+  let stopped = false
+
+  function admit(peer: Peer, code: number, payload: Uint8Array): void {
+    if (code !== Code.status) throw new ProtocolError(`message ${code} came before Status`)
+    const head = status.accept(peer.version, payload)
+    endHandshake(peer)
+    const session = new Session(peer, host.clock, (reason) => drop(peer, reason))
+    session.height = head.number ?? 0
+    sessionOf.set(peer, session)
+    sessions.add(session)
+    sync.joined(session, head)
+    announcer.joined()
+    gossip.joined(session)
+  }
+
+  function endHandshake(peer: Peer): void {
+    handshakes.get(peer)?.()
+    handshakes.delete(peer)
+  }
+
+  function forget(peer: Peer): void {
+    endHandshake(peer)
+    const session = sessionOf.get(peer)
+    if (!session) return
+    sessionOf.delete(peer)
+    sessions.delete(session)
+    session.close()
+    sync.left(session)
+    gossip.left(session)
+  }
+
+  function drop(peer: Peer, reason: string): void {
+    host.log('warn', 'dropping a peer', { peer: shortHex(peer.id), reason })
+    forget(peer)
+    peer.disconnect(reason)
+  }
+
+  return {
+    sync,
+    handler: {
+      connected(peer) {
+        if (stopped) return
+        const cancel = startHandshake(peer, status.ours(peer.version), host.clock, (reason) => drop(peer, reason))
+        handshakes.set(peer, cancel)
+      },
+      message(peer, code, payload) {
+        const session = sessionOf.get(peer)
+        if (!session && !handshakes.has(peer)) return
+        try {
+          if (payload.length > MESSAGE_BYTES_MAX) throw new ProtocolError(`a message of ${payload.length} bytes`)
+          if (session) dispatch({ chain, pool, sync, gossip }, session, code, payload)
+          else admit(peer, code, payload)
+        } catch (error) {
+          if (!(error instanceof DecodeError || error instanceof ProtocolError)) throw error
+          drop(peer, error.message)
+        }
+      },
+      disconnected: forget,
+    },
+    peerCount: () => sessions.size,
+    stop() {
+      stopped = true
+      announcer.stop()
+      sync.stop()
+      gossip.stop()
+      for (const peer of [...handshakes.keys(), ...sessionOf.keys()]) forget(peer)
+    },
+  }
+}

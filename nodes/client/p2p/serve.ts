@@ -1,0 +1,77 @@
+import type { Hex } from '../../../base/hex.ts'
+import { bodyToRlp } from '../chain/block.ts'
+import { headerToRlp } from '../chain/header.ts'
+import { encodeReceipt, receiptToRlp } from '../chain/receipt.ts'
+import type { RlpItem } from '../chain/rlp.ts'
+import type { ChainReader } from '../chain/types.ts'
+import type { Pool } from '../pool/types.ts'
+import { envelopeToRlp, type HeaderQuery } from './messages.ts'
+
+const LOOKUPS_MAX = 1024
+/** The item that crosses it is still sent, so that a large one can be fetched at all. */
+const ANSWER_BYTES_SOFT = 2 * 1024 * 1024
+
+export function serveHeaders(chain: ChainReader, query: HeaderQuery): RlpItem[] {
+  return collect(walk(chain, query), (hash) => {
+    const header = chain.header(hash)
+    return header && headerToRlp(header)
+  })
+}
+
+export function serveBodies(chain: ChainReader, hashes: Hex[]): RlpItem[] {
+  return collect(hashes, (hash) => {
+    const block = chain.block(hash)
+    return block && bodyToRlp(block)
+  })
+}
+
+export function serveReceipts(chain: ChainReader, hashes: Hex[], version: number): RlpItem[] {
+  return collect(hashes, (hash) =>
+    chain
+      .receipts(hash)
+      ?.map((receipt) => (version === 68 ? envelopeToRlp(encodeReceipt(receipt)) : receiptToRlp(receipt))),
+  )
+}
+
+export function servePooled(pool: Pool, hashes: Hex[]): RlpItem[] {
+  return collect(hashes, (hash) => {
+    const pooled = pool.get(hash)
+    return pooled && envelopeToRlp(pooled.encoded)
+  })
+}
+
+function* walk(chain: ChainReader, { origin, count, skip, reverse }: HeaderQuery): Generator<Hex> {
+  let number = typeof origin === 'number' ? origin : chain.header(origin)?.number
+  if (number === undefined || count === 0) return
+  if (typeof origin !== 'number' && chain.hashAt(number) !== origin) {
+    // Numbers lead only along the canonical chain.
+    yield origin
+    return
+  }
+  const top = chain.head().header.number
+  for (let left = count; left > 0 && number >= 0 && number <= top; left--) {
+    const hash = chain.hashAt(number)
+    if (!hash) return
+    yield hash
+    number += reverse ? -(skip + 1) : skip + 1
+  }
+}
+
+/** What is not found is left out. */
+function collect(hashes: Iterable<Hex>, find: (hash: Hex) => RlpItem | undefined): RlpItem[] {
+  const items: RlpItem[] = []
+  let lookups = 0
+  let bytes = 0
+  for (const hash of hashes) {
+    if (++lookups > LOOKUPS_MAX || bytes >= ANSWER_BYTES_SOFT) break
+    const item = find(hash)
+    if (!item) continue
+    items.push(item)
+    bytes += roughSize(item)
+  }
+  return items
+}
+
+function roughSize(item: RlpItem): number {
+  return Array.isArray(item) ? item.reduce((sum, inner) => sum + roughSize(inner), 1) : item.length + 1
+}

@@ -1,0 +1,90 @@
+import type { RlpItem } from '../chain/rlp.ts'
+import type { Cancel, Clock, Peer } from '../host/host.ts'
+import { encodeExchange, ProtocolError } from './messages.ts'
+
+const TIMEOUT_MS_MIN = 2000
+const TIMEOUT_MS_MAX = 20_000
+/** How many of the latest requests an answer is still matched to. */
+const SENT_MAX = 64
+
+interface Request {
+  answerCode: number
+  settle(answer: RlpItem[] | undefined): void
+}
+
+/** A connection whose peer has shown, by its Status, that it is on our chain. */
+export class Session {
+  readonly peer: Peer
+  /** The highest block that the peer has itself said it holds. */
+  height = 0
+  readonly drop: (reason: string) => void
+  readonly #clock: Clock
+  readonly #sent = new Map<bigint, { atMs: number; request: Request }>()
+  readonly #waiting = new Set<Request>()
+  #lastId = 0n
+  #roundTripMs = 0
+  #closed = false
+
+  constructor(peer: Peer, clock: Clock, drop: (reason: string) => void) {
+    this.peer = peer
+    this.#clock = clock
+    this.drop = drop
+  }
+
+  get closed(): boolean {
+    return this.#closed
+  }
+
+  /** It grows with slow answers and not with silence, so that a link that heals is tried again soon. */
+  get timeoutMs(): number {
+    return Math.min(Math.max(2 * this.#roundTripMs, TIMEOUT_MS_MIN), TIMEOUT_MS_MAX)
+  }
+
+  /**
+   * At each timeout, `askAgain` decides whether the request is repeated. A late answer to any copy counts.
+   * Resolves with undefined when it is given up, or the connection closes.
+   */
+  request(code: number, body: RlpItem[], askAgain: () => boolean): Promise<RlpItem[] | undefined> {
+    if (this.#closed) return Promise.resolve(undefined)
+    return new Promise((resolve) => {
+      let cancelTimeout: Cancel | undefined
+      const request: Request = {
+        answerCode: code + 1,
+        settle: (answer) => {
+          if (!this.#waiting.delete(request)) return
+          cancelTimeout?.()
+          resolve(answer)
+        },
+      }
+      const send = () => {
+        cancelTimeout = this.#clock.after(this.timeoutMs, () => (askAgain() ? send() : request.settle(undefined)))
+        this.#send(code, body, request)
+      }
+      this.#waiting.add(request)
+      send()
+    })
+  }
+
+  /** An answer that matches no request may just be very late, and is ignored. */
+  answered(code: number, id: bigint, body: RlpItem[]): void {
+    const sent = this.#sent.get(id)
+    if (!sent) return
+    if (code !== sent.request.answerCode) throw new ProtocolError(`request ${id} was answered with message ${code}`)
+    this.#sent.delete(id)
+    this.#roundTripMs = this.#clock.monotonicMs() - sent.atMs
+    sent.request.settle(body)
+  }
+
+  close(): void {
+    this.#closed = true
+    this.#sent.clear()
+    for (const request of this.#waiting) request.settle(undefined)
+  }
+
+  #send(code: number, body: RlpItem[], request: Request): void {
+    const id = ++this.#lastId
+    this.#sent.delete(id - BigInt(SENT_MAX))
+    this.#sent.set(id, { atMs: this.#clock.monotonicMs(), request })
+    this.peer.send(code, encodeExchange(id, body))
+  }
+}
