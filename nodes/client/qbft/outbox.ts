@@ -1,0 +1,57 @@
+import type { NodeEvent } from '../../../base/node-events.ts'
+import type { Host } from '../host/host.ts'
+import type { Remembered } from './core/types.ts'
+import type { Message } from './messages.ts'
+import { keepTrying } from './retry.ts'
+import type { Scope } from './scope.ts'
+
+/** Holds back whatever follows a write to the log, until that write is on disk for good. */
+export interface Outbox {
+  persist(changes: Remembered): void
+  /** While the disk fails, a task replaces the waiting one of the same name, so that little can pile up. */
+  whenDurable(name: string, task: () => void): void
+}
+
+export function createOutbox(
+  host: Pick<Host, 'spawn' | 'log'>,
+  scope: Scope,
+  save: (changes: Remembered) => Promise<void>,
+): Outbox {
+  let unsaved: Remembered | undefined
+  const waiting = new Map<string, () => void>()
+
+  async function flush(): Promise<void> {
+    while (unsaved) {
+      const changes = unsaved
+      const covered = [...waiting]
+      await save(changes)
+      if (!scope.isOpen()) return
+      if (unsaved === changes) unsaved = undefined
+      // A task that came during the write may rest on changes that came with it.
+      for (const [name, task] of unsaved ? covered : [...waiting]) {
+        if (waiting.get(name) === task) waiting.delete(name)
+        task()
+      }
+    }
+  }
+
+  return {
+    persist(changes) {
+      const isFlushing = unsaved !== undefined
+      unsaved = { ...unsaved, ...changes }
+      if (!isFlushing) keepTrying(host, scope, 'write the consensus log', flush)
+    },
+    whenDurable(name, task) {
+      if (unsaved) waiting.set(name, task)
+      else task()
+    },
+  }
+}
+
+export function voteEvent(message: Message): NodeEvent {
+  const { kind, author, height, round } = message
+  const vote = { type: 'vote', kind, author, height, round } as const
+  if (message.kind !== 'round-change') return { ...vote, digest: message.digest }
+  const { prepared } = message
+  return prepared ? { ...vote, digest: prepared.digest, preparedRound: prepared.round } : { ...vote, digest: null }
+}
