@@ -1,0 +1,66 @@
+import type { Common } from '@ethereumjs/common'
+import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/tx'
+import { type EOACode7702AuthorizationListBytesItem, EthereumJSError } from '@ethereumjs/util'
+import { bigIntToBytes, fromHex, type Hex, toHex } from '../../base/hex.ts'
+import type { RpcTransaction } from '../history/rpc-objects.ts'
+import { InvalidBlockError } from './invalid-block.ts'
+
+/** The signed transaction that this JSON describes. It must have the hash and the sender that the JSON states. */
+export function rebuildTransaction(json: RpcTransaction, common: Common): TypedTransaction {
+  const data = transactionData(json)
+  try {
+    const transaction = createTx(data, { common })
+    const hash = toHex(transaction.hash())
+    if (hash !== json.hash) throw new InvalidBlockError(`its fields hash to ${hash}`)
+    const sender = toHex(transaction.getSenderAddress().bytes)
+    if (sender !== json.from) throw new InvalidBlockError(`it is signed by ${sender}, not by ${json.from}`)
+    return transaction
+  } catch (error) {
+    if (!(error instanceof EthereumJSError)) throw error
+    throw new InvalidBlockError(error.message.replace(/ \(tx type=.*/s, ''), { cause: error })
+  }
+}
+
+const optional = (quantity: Hex | null | undefined) => (quantity ? BigInt(quantity) : undefined)
+const integerBytes = (quantity: Hex) => bigIntToBytes(BigInt(quantity))
+
+function transactionData(json: RpcTransaction): TypedTxData {
+  const type = Number(json.type ?? 0)
+  const shared = {
+    type,
+    nonce: BigInt(json.nonce),
+    gasLimit: BigInt(json.gas),
+    to: json.to ? fromHex(json.to) : undefined,
+    value: BigInt(json.value),
+    data: fromHex(json.input),
+    r: BigInt(json.r),
+    s: BigInt(json.s),
+  }
+  if (type === 0) return { ...shared, gasPrice: optional(json.gasPrice), v: optional(json.v) }
+
+  const typed = {
+    ...shared,
+    chainId: optional(json.chainId),
+    accessList: json.accessList,
+    v: optional(json.yParity ?? json.v),
+  }
+  if (type === 1) return { ...typed, gasPrice: optional(json.gasPrice) }
+  // From type 2 on, the JSON's gasPrice is what was paid, and no part of the transaction.
+  return {
+    ...typed,
+    maxFeePerGas: optional(json.maxFeePerGas),
+    maxPriorityFeePerGas: optional(json.maxPriorityFeePerGas),
+    maxFeePerBlobGas: optional(json.maxFeePerBlobGas),
+    blobVersionedHashes: json.blobVersionedHashes,
+    authorizationList: json.authorizationList?.map(
+      ({ chainId, address, nonce, yParity, r, s }): EOACode7702AuthorizationListBytesItem => [
+        integerBytes(chainId),
+        fromHex(address),
+        integerBytes(nonce),
+        integerBytes(yParity),
+        integerBytes(r),
+        integerBytes(s),
+      ],
+    ),
+  }
+}
