@@ -24,7 +24,7 @@ export function callMethods({ host, chain }: { host: Host; chain: ChainReader })
     const state = stored(chain.stateAt(hash), 'state', hash)
     const wanted = request.gas ?? header.gasLimit
     const allowed = wanted < CALL_GAS_MAX ? wanted : CALL_GAS_MAX
-    const affordable = affordableGas(request, state)
+    const affordable = affordableGas(request, state, header.baseFee)
     return {
       state,
       allowed,
@@ -59,9 +59,10 @@ export function callMethods({ host, chain }: { host: Host; chain: ChainReader })
 }
 
 /** What the sender can pay for after the value and the blobs. Undefined when gas is free. */
-function affordableGas(request: CallRequest, state: StateView): bigint | undefined {
-  const { from = ZERO_ADDRESS, value = 0n, maxFeePerGas, maxFeePerBlobGas = 0n, blobHashes = [] } = request
-  if (!maxFeePerGas) return undefined
+function affordableGas(request: CallRequest, state: StateView, baseFee = 0n): bigint | undefined {
+  const { from = ZERO_ADDRESS, value = 0n, maxPriorityFeePerGas: tip, maxFeePerBlobGas = 0n, blobHashes = [] } = request
+  const maxFeePerGas = request.maxFeePerGas ?? (tip ? tip + baseFee : 0n)
+  if (maxFeePerGas === 0n) return undefined
   const balance = state.account(from)?.balance ?? 0n
   const spare = balance - value - BigInt(blobHashes.length) * GAS_PER_BLOB * maxFeePerBlobGas
   return spare > 0n ? spare / maxFeePerGas : 0n

@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { RLP } from '@ethereumjs/rlp'
+import { expect, it } from 'vitest'
+import { parseGenesis } from '../../../../base/genesis-json.ts'
+import { readJsonFile } from '../../../../base/text-file.ts'
+import { blockFromRlp } from '../../../../nodes/client/chain/block.ts'
+import { describeWithVectors, vectorPath } from '../../../vectors.ts'
+import { plainRules } from '../chain/test-chain.ts'
+import { startNode } from './test-node.ts'
+
+const ETHER = 10n ** 18n
+
+/** The recorded chain is mined until block 35, with Byzantium from 9 and Constantinople from 12. */
+function miningRewards({ header, ommers }) {
+  if (header.difficulty === 0n) return []
+  const reward = (header.number >= 12 ? 2n : header.number >= 9 ? 3n : 5n) * ETHER
+  return [
+    { address: header.coinbase, amount: reward + (reward / 32n) * BigInt(ommers.length) },
+    ...ommers.map(({ coinbase, number }) => ({
+      address: coinbase,
+      amount: (reward * BigInt(8 + number - header.number)) / 8n,
+    })),
+  ]
+}
+
+async function startRecordedNode() {
+  const genesis = parseGenesis(readJsonFile(vectorPath('rpc/tests/genesis.json')))
+  const node = await startNode({ genesis, rules: { ...plainRules, rewards: miningRewards } })
+  let rest = new Uint8Array(readFileSync(vectorPath('rpc/tests/chain.rlp')))
+  while (rest.length > 0) {
+    const { data, remainder } = RLP.decode(rest, true)
+    await node.world.drive(() => node.chain.import(blockFromRlp(data)))
+    rest = remainder
+  }
+  return node
+}
+
+function exchangesOf(method) {
+  return readdirSync(vectorPath('rpc/tests', method)).flatMap((file) => {
+    const lines = readFileSync(vectorPath('rpc/tests', method, file), 'utf8').split('\n')
+    const read = (mark) => lines.filter((line) => line.startsWith(mark)).map((line) => JSON.parse(line.slice(3)))
+    const answers = read('<< ')
+    return read('>> ').map((request, at) => ({ file, request, answer: answers[at] }))
+  })
+}
+
+/** The recorded pool lists no blob transaction. */
+const pooledIn = ({ pending, queued }) =>
+  [pending, queued]
+    .flatMap(Object.values)
+    .flatMap(Object.values)
+    .filter(({ type }) => type !== '0x3')
+
+const withoutMessage = ({ error, ...answer }) => ({ ...answer, error: error && { ...error, message: undefined } })
+
+describeWithVectors('the recorded cases of execution-apis', () => {
+  it('give the recorded answers, for every method that is served', async () => {
+    const node = await startRecordedNode()
+    const served = readdirSync(vectorPath('rpc/tests')).filter((method) => method in node.methods)
+    const exchanges = served.sort().flatMap(exchangesOf)
+    expect(exchanges.length).toBeGreaterThanOrEqual(94)
+
+    for (const { file, request, answer } of exchanges) {
+      const actual = await node.send(request)
+      const name = `${request.method}/${file}`
+      // The recorded pool held more than these cases send, among it the nonce 1 that leaves a gap here.
+      if (request.method === 'txpool_status') expect(actual.result).toEqual({ pending: '0x2', queued: '0x2' })
+      else if (request.method === 'txpool_content')
+        expect(pooledIn(answer.result)).toEqual(expect.arrayContaining(pooledIn(actual.result)))
+      else if (request.method === 'eth_estimateGas' && answer.result)
+        expect.soft(Math.abs(Number(actual.result) / Number(answer.result) - 1), name).toBeLessThan(0.015)
+      else expect.soft(withoutMessage(actual), name).toEqual(withoutMessage(answer))
+    }
+  })
+})
