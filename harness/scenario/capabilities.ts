@@ -1,10 +1,13 @@
 import { InputError } from '../../base/errors.ts'
-import type { Runtime } from '../runtimes/runtime.ts'
+import type { Capability } from '../runtimes/runtime.ts'
 import { STEPS } from '../steps/index.ts'
 import type { Scenario, Step } from './scenario.ts'
 
 /** Throws an InputError that names each step, at any depth, that needs what the runtime lacks. */
-export function requireCapabilities(scenario: Scenario, runtime: Pick<Runtime, 'name' | 'capabilities'>): void {
+export function requireCapabilities(
+  scenario: Scenario,
+  runtime: { name: string; capabilities: readonly Capability[] },
+): void {
   const [message, ...details] = flatten(scenario.steps).flatMap(({ name, line }) => {
     const needs = STEPS.find((definition) => definition.name === name)?.needs
     if (needs === undefined || runtime.capabilities.includes(needs)) return []

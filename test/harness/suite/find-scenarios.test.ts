@@ -1,0 +1,41 @@
+import { symlinkSync } from 'node:fs'
+import { expect, it } from 'vitest'
+import { findScenarioFiles, shippedScenarios } from '../../../harness/suite/find-scenarios.ts'
+import { refusal, scratch } from '../../scratch.ts'
+
+const tree = (...names) => scratch(Object.fromEntries(names.map((name) => [name, ''])))
+
+it('finds the YAML files under a folder by name, and none that is hidden or installed', () => {
+  const at = tree('b.yaml', 'C.YML', 'a/z.yml', 'genesis.json', '.runs/old.yaml', 'node_modules/x/y.yaml')
+  expect(findScenarioFiles([at()])).toEqual([at('C.YML'), at('a/z.yml'), at('b.yaml')])
+})
+
+it('takes a named file whatever its extension, and each file once', () => {
+  const at = tree('a.yaml', 'b.yaml', 'c.json')
+  symlinkSync(at(), at('circle'))
+  symlinkSync(at('a.yaml'), at('link.yaml'))
+  expect(findScenarioFiles([at('c.json'), at('b.yaml'), at()])).toEqual([at('c.json'), at('b.yaml'), at('a.yaml')])
+})
+
+it('finds a shipped suite or one scenario of it', () => {
+  const at = tree('alpha/one.yaml', 'alpha/two.yaml', 'alphabet/three.yaml')
+  expect(findScenarioFiles(['alpha'], at())).toEqual([at('alpha/one.yaml'), at('alpha/two.yaml')])
+  expect(findScenarioFiles(['alpha/two'], at())).toEqual([at('alpha/two.yaml')])
+  expect(shippedScenarios(at())[2]).toEqual({
+    id: 'alphabet/three',
+    suite: 'alphabet',
+    file: at('alphabet/three.yaml'),
+  })
+})
+
+it('prefers a path that exists to a suite of that name', () => {
+  const at = tree('package.json/one.yaml')
+  expect(findScenarioFiles(['package.json'], at())).toEqual(['package.json'])
+})
+
+it('refuses an unknown name with the nearest, and a folder without scenarios', () => {
+  const at = tree('alpha/one.yaml', 'empty/notes.txt')
+  expect(refusal(() => findScenarioFiles(['alhpa'], at()))).toContain('"alhpa": did you mean "alpha"?')
+  expect(refusal(() => findScenarioFiles(['alpha/on'], at()))).toContain('did you mean "alpha/one"?')
+  expect(refusal(() => findScenarioFiles([at('empty')], at()))).toContain('no .yaml or .yml file in the folder')
+})

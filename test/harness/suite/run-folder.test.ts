@@ -1,0 +1,64 @@
+import { mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
+import { expect, it } from 'vitest'
+import { CannotJudgeError } from '../../../base/errors.ts'
+import { loadScenarioFile, parseScenario } from '../../../harness/scenario/load.ts'
+import { createRunFolder } from '../../../harness/suite/run-folder.ts'
+import { refusal, scratch } from '../../scratch.ts'
+
+it('makes a new folder for each run, and links the latest', () => {
+  const at = scratch()
+  const paths = [1, 2, 3].map(() => createRunFolder(undefined, at('runs')).path)
+  expect(new Set(paths).size).toBe(3)
+  expect(realpathSync(at('runs/latest'))).toBe(realpathSync(paths[2]))
+})
+
+it('goes on without the link where it cannot be made', () => {
+  const at = scratch({ 'runs/latest/mine.txt': 'kept' })
+  createRunFolder(undefined, at('runs'))
+  expect(readdirSync(at('runs/latest'))).toEqual(['mine.txt'])
+  expect(readdirSync(at('runs'))).toHaveLength(2)
+})
+
+it('never overwrites an earlier run', () => {
+  const at = scratch()
+  createRunFolder(at('deep/out')).writeReport({ verdict: 'fail' })
+  expect(refusal(() => createRunFolder(at('deep/out')))).toContain('holds an earlier run')
+  expect(readdirSync(at('deep/out'))).toEqual(['report.json'])
+  expect(JSON.parse(readFileSync(at('deep/out/report.json'), 'utf8'))).toEqual({ verdict: 'fail' })
+})
+
+it('refuses a place that cannot be written', () => {
+  const at = scratch({ file: '' })
+  expect(refusal(() => createRunFolder(at('file')))).toContain(
+    `cannot write the run to ${at('file')}: it is not a folder`,
+  )
+  expect(refusal(() => createRunFolder(at('file/out')))).toContain('not a directory')
+})
+
+it('keeps the previous report when the next cannot be written', () => {
+  const at = scratch()
+  const folder = createRunFolder(at())
+  folder.writeReport({ verdict: 'inconclusive' })
+  mkdirSync(at('report.json.tmp'))
+  expect(() => folder.writeReport({ verdict: 'pass' })).toThrow(CannotJudgeError)
+  expect(readFileSync(at('report.json'), 'utf8')).toContain('inconclusive')
+})
+
+it('gives each scenario a safe folder of its own, and leaves alone what is there', () => {
+  const at = scratch({ 'mine/scenario.yaml': 'kept' })
+  const folder = createRunFolder(at())
+  const scenario = parseScenario('steps: [heal]')
+  const names = ['Café down!', 'cafe  down', '../../up', '停止', 'NUL', 'report.json', 'mine', 'x'.repeat(200)]
+  expect(names.map((name) => folder.add({ ...scenario, name }, 9))).toEqual([
+    'cafe-down',
+    'cafe-down-2',
+    'up',
+    'scenario',
+    'scenario-nul',
+    'report-json',
+    'mine-2',
+    'x'.repeat(60),
+  ])
+  expect(loadScenarioFile(at('cafe-down/scenario.yaml'))).toMatchObject({ name: 'Café down!', seed: 9 })
+  expect(readFileSync(at('mine/scenario.yaml'), 'utf8')).toBe('kept')
+})
