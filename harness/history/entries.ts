@@ -16,6 +16,8 @@ export type Fact =
   | { type: 'node'; node: string; address?: Hex }
   | { type: 'step'; phase: 'began' | 'ended'; step: string; text: string; line?: number }
   | { type: 'lifecycle'; node: string; change: LifecycleChange; reason?: string }
+  /** A node that was started now answers RPC. */
+  | { type: 'ready'; node: string }
   /** All that is wrong with one direction of a link from now on. */
   | { type: 'link'; from: string; to: string; fault: LinkFault }
   | { type: 'clock-skew'; node: string; skewMs: number }
@@ -69,8 +71,11 @@ export type Fact =
       outcome: 'accepted' | 'rejected' | 'unknown'
       reason?: string
     }
-  /** The end of the run: every fault is undone, and the network has `boundMs` to converge. */
-  | { type: 'settle'; phase: 'began' | 'ended'; boundMs: number }
+  /**
+   * The end of the run. It `began` with every fault undone, and the network has `boundMs` for each block; it is
+   * `drained` once accepted transactions have had their time; then the nodes have `converged`, or the runner `gave-up`.
+   */
+  | { type: 'settle'; phase: 'began' | 'drained' | 'converged' | 'gave-up'; boundMs: number }
 
 /** `atMs` counts from the start of the run; in the simulator it is virtual. */
 export type Entry = Fact & { atMs: number }

@@ -22,3 +22,9 @@ export class RpcAnswerError extends ChainquakeError {
 export class NodeUnreachableError extends ChainquakeError {
   override name = 'NodeUnreachableError'
 }
+
+/** For `catch`, where a node that has just gone down is no cause for alarm. */
+export function ignoreUnreachable(error: unknown): undefined {
+  if (error instanceof NodeUnreachableError) return undefined
+  throw error
+}

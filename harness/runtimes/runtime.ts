@@ -7,7 +7,6 @@ export type Capability = 'drop' | 'diskFault'
 
 export interface Runtime {
   readonly name: string
-  readonly capabilities: readonly Capability[]
   /** An empty cluster for this network: the runner adds and starts the nodes. */
   launch(plan: NetworkPlan, options: { seed: number; listener: ClusterListener }): Promise<Cluster>
 }

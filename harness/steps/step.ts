@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import type { Random } from '../../base/random.ts'
 import type { Traffic } from '../load/traffic.ts'
 import type { Devnet } from '../runner/devnet.ts'
+import type { Membership } from '../runner/membership.ts'
 import type { Capability } from '../runtimes/runtime.ts'
 import type { NetworkConfig, Step } from '../scenario/scenario.ts'
 
@@ -19,6 +20,7 @@ export interface SchemaParts {
 export interface StepContext {
   net: Devnet
   traffic: Traffic
+  membership: Membership
   random: Random
   /** What `$name` stands for in later steps. */
   variables: Map<string, string>
@@ -33,8 +35,8 @@ export interface StepDefinition<Schema extends z.ZodType = z.ZodType> {
   needs?: Capability
   /** A step written as its bare name is parsed from undefined. */
   schema(parts: SchemaParts): Schema
-  /** Lists of steps within the arguments, unparsed, each with its path from the arguments. */
-  children?(args: z.output<Schema>): { path: (string | number)[]; steps: unknown[] }[]
+  /** The lists of steps within the arguments, unparsed, each with its path from there. One step can stand for a list. */
+  children?(args: z.output<Schema>): { path: (string | number)[]; steps: unknown }[]
   /** The nodes that exist from this step on. */
   introduces?(args: z.output<Schema>): string[]
   run(

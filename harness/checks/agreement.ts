@@ -1,0 +1,20 @@
+import { shortHex } from '../../base/hex.ts'
+import { defineCheck } from './check.ts'
+import { claimsOf, excuseForFork, forksOf } from './forks.ts'
+
+export const agreement = defineCheck({
+  name: 'agreement',
+  summary: 'No two nodes commit different blocks at a height, and no node changes its mind.',
+  unit: 'commits',
+  async judge(history, findings) {
+    const claims = claimsOf(history)
+    findings.examine(claims.length)
+    const excuse = await excuseForFork(history)
+    if (excuse) return findings.inconclusive(excuse)
+    for (const [first, { node, number, hash, atMs }] of forksOf(claims))
+      findings.violation(
+        `${node} committed ${shortHex(hash)} as block ${number}, where ${first.node} had committed ${shortHex(first.hash)}`,
+        { node, block: number, atMs },
+      )
+  },
+})

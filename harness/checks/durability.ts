@@ -1,0 +1,64 @@
+import { type Hex, shortHex } from '../../base/hex.ts'
+import type { EntryOf } from '../history/entries.ts'
+import type { RpcBlock } from '../history/rpc-objects.ts'
+import { defineCheck } from './check.ts'
+
+export const durability = defineCheck({
+  name: 'durability',
+  summary: 'What a node reported as committed is still there, whole, after its crash or restart.',
+  unit: 'reads after a restart',
+  judge(history, findings) {
+    // The highest block that each node has reported since it was last wiped.
+    const reported = new Map<string, { number: number; hash: Hex }>()
+    const report = (node: string, block: { number: number; hash: Hex }) => {
+      if (block.number >= (reported.get(node)?.number ?? 0)) reported.set(node, block)
+    }
+    const hashes = new Map<string, Hex>()
+
+    for (const entry of history.entries) {
+      if (entry.type === 'lifecycle' && entry.change === 'wiped') reported.delete(entry.node)
+      if (entry.type === 'commit') {
+        report(entry.node, entry)
+        hashes.set(`${entry.node} ${entry.number}`, entry.hash)
+      }
+      if (entry.type === 'event' && entry.event.type === 'head') report(entry.node, entry.event)
+
+      if (entry.type === 'event' && entry.event.type === 'recovered') {
+        const { node, event: found, atMs } = entry
+        const before = reported.get(node)
+        if (!before) continue
+        findings.examine()
+        if (found.number < before.number || (found.number === before.number && found.hash !== before.hash))
+          findings.violation(
+            `${node} had reported block ${before.number} (${shortHex(before.hash)}), but restarted at block ${found.number} (${shortHex(found.hash)})`,
+            { node, block: before.number, atMs },
+          )
+      }
+      if (entry.type === 'reread') {
+        const hash = hashes.get(`${entry.node} ${entry.number}`)
+        const block = hash && history.block(hash)?.block
+        if (!block) continue
+        findings.examine()
+        const loss = lossIn(entry, block)
+        if (loss)
+          findings.violation(
+            `after its restart ${entry.node} ${loss} block ${entry.number} (${shortHex(block.hash)})`,
+            {
+              node: entry.node,
+              block: entry.number,
+              atMs: entry.atMs,
+            },
+          )
+      }
+    }
+    findings.notApplicable('no node with blocks restarted')
+  },
+})
+
+function lossIn({ hash, receipts, located, hasState }: EntryOf<'reread'>, block: RpcBlock): string | undefined {
+  const count = block.transactions.length
+  if (hash !== block.hash) return hash ? `serves ${shortHex(hash)} in place of` : 'no longer has'
+  if (receipts !== count) return `has ${receipts ?? 'no'} receipts for the ${count} transactions of`
+  if (located !== count) return `finds only ${located} of the ${count} transactions of`
+  return hasState ? undefined : 'lacks the state of'
+}

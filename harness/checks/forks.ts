@@ -1,0 +1,60 @@
+import type { Hex } from '../../base/hex.ts'
+import type { History } from '../history/history.ts'
+import { faultsTolerated } from '../verify/qbft-schedule.ts'
+import { expectedValidators } from './validator-sets.ts'
+
+export interface Claim {
+  node: string
+  number: number
+  hash: Hex
+  atMs: number
+}
+
+/** Each block that a node called committed, by RPC or by event, once for that node. */
+export function claimsOf(history: History): Claim[] {
+  const claims = new Map<string, Claim>()
+  for (const entry of history.entries) {
+    const block = entry.type === 'commit' ? entry : entry.type === 'event' && entry.event.type === 'head' && entry.event
+    if (!block || !('node' in entry)) continue
+    const key = `${entry.node} ${block.number} ${block.hash}`
+    if (!claims.has(key))
+      claims.set(key, { node: entry.node, number: block.number, hash: block.hash, atMs: entry.atMs })
+  }
+  return [...claims.values()]
+}
+
+/** For each height at which two blocks were committed, the first two claims that differ; lowest first. */
+export function forksOf(claims: readonly Claim[]): [Claim, Claim][] {
+  const firsts = new Map<number, Claim>()
+  const forks = new Map<number, [Claim, Claim]>()
+  for (const claim of claims) {
+    const first = firsts.get(claim.number)
+    if (!first) firsts.set(claim.number, claim)
+    else if (first.hash !== claim.hash && !forks.has(claim.number)) forks.set(claim.number, [first, claim])
+  }
+  return [...forks.values()].sort(([a], [b]) => a.number - b.number)
+}
+
+/**
+ * A validator that is wiped forgets its votes, and may cast others: at that height it counts as Byzantine. If the
+ * chain first forked where more than f did so, this says so, and the protocol promises nothing from there on.
+ */
+export async function excuseForFork(history: History): Promise<string | undefined> {
+  const [first] = forksOf(claimsOf(history))[0] ?? []
+  if (!first) return undefined
+  const parentHash = history.block(first.hash)?.block.parentHash
+  const validators = parentHash && (await expectedValidators(history)).get(parentHash)
+  if (!validators) return undefined
+
+  const stages = new Map<string, 'voted' | 'forgot' | 'voted again'>()
+  for (const entry of history.entries) {
+    if (entry.type === 'lifecycle' && entry.change === 'wiped' && stages.get(entry.node) === 'voted')
+      stages.set(entry.node, 'forgot')
+    if (entry.type === 'event' && entry.event.type === 'vote' && entry.event.height === first.number)
+      stages.set(entry.node, (stages.get(entry.node) ?? 'voted') === 'voted' ? 'voted' : 'voted again')
+  }
+  const forgetful = [...stages].filter(([, stage]) => stage === 'voted again').map(([node]) => node)
+  const tolerated = faultsTolerated(validators.length)
+  if (forgetful.length <= tolerated) return undefined
+  return `the chain forked at block ${first.number}, where ${forgetful.join(', ')} voted again after a wipe; with ${validators.length} validators QBFT tolerates ${tolerated} such`
+}

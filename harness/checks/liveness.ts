@@ -1,0 +1,98 @@
+import { z } from 'zod'
+import { formatDuration } from '../../base/duration.ts'
+import type { Hex } from '../../base/hex.ts'
+import { Conditions } from '../history/conditions.ts'
+import type { History } from '../history/history.ts'
+import { duration } from '../scenario/values.ts'
+import { defineCheck } from './check.ts'
+import { excuseForFork } from './forks.ts'
+import { clocksTrustedFromMs, owedProgress, progressBoundMs } from './promise.ts'
+import { explainStall } from './stall.ts'
+import { expectedValidators } from './validator-sets.ts'
+
+export const liveness = defineCheck({
+  name: 'liveness',
+  summary: 'While a quorum is up and well connected, each node in reach of it gains a block within the stated bound.',
+  unit: 'waits for a block',
+  options: z.strictObject({
+    within: duration.optional().describe('The longest wait for a block, in place of the stated bound.'),
+  }),
+  async judge(history, findings, { within }) {
+    const excuse = await excuseForFork(history)
+    if (excuse) return findings.inconclusive(excuse)
+
+    for (const { node, height, fromMs, untilMs, entryCount } of owedWaits(history, await expectedValidators(history))) {
+      findings.examine()
+      const boundMs = within ?? progressBoundMs(history, height)
+      if (untilMs - fromMs <= boundMs) continue
+      findings.violation(
+        `${node} stayed at block ${height} for ${formatDuration(untilMs - fromMs)} while a quorum was up and in reach; the bound is ${formatDuration(boundMs)}`,
+        { node, block: height + 1, atMs: fromMs + boundMs, details: explainStall(history, entryCount) },
+      )
+    }
+  },
+})
+
+/** A time in which a node was owed a block and did not get one. It ended at the entry after the first `entryCount`. */
+interface Wait {
+  node: string
+  height: number
+  fromMs: number
+  untilMs: number
+  entryCount: number
+}
+
+/** Any fault that begins or ends starts every wait anew: the protocol promises nothing while things keep changing. */
+function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generator<Wait> {
+  const conditions = new Conditions()
+  const sinceMs = new Map<string, number>()
+  const owedBySet = new Map<string, Set<string>>()
+  let changedAtMs = 0
+  let trustedFromMs = 0
+  let top: { number: number; hashes: Hex[] } = { number: -1, hashes: [] }
+
+  /** The top block may be on one unreachable node alone, so the set before it must have its quorum too. */
+  const isOwed = (node: string) => {
+    const sets = top.hashes.map((hash) => validatorsAfter.get(hash)).filter((set) => set !== undefined)
+    return (
+      sets.length > 0 &&
+      sets.every((set) => {
+        const key = set.join()
+        if (!owedBySet.has(key)) owedBySet.set(key, owedProgress(history, conditions, set))
+        return owedBySet.get(key)?.has(node)
+      })
+    )
+  }
+  function* end(nodes: Iterable<string>, untilMs: number, entryCount: number): Generator<Wait> {
+    for (const node of nodes) {
+      const fromMs = Math.max(changedAtMs, trustedFromMs, sinceMs.get(node) ?? 0)
+      const height = conditions.nodes.get(node)?.height ?? 0
+      if (untilMs > fromMs && isOwed(node)) yield { node, height, fromMs, untilMs, entryCount }
+      sinceMs.set(node, untilMs)
+    }
+  }
+
+  for (const [index, entry] of history.entries.entries()) {
+    if (Conditions.isChangedBy(entry)) {
+      if (entry.atMs > changedAtMs) yield* end(conditions.nodes.keys(), entry.atMs, index)
+      changedAtMs = entry.atMs
+      owedBySet.clear()
+      if (entry.type === 'clock-skew') trustedFromMs = clocksTrustedFromMs(history, entry.atMs)
+    }
+    if (entry.type === 'block' && Number(entry.block.number) > top.number) {
+      const hashes = [entry.block.hash, entry.block.parentHash]
+      const changesSet =
+        String(validatorsAfter.get(entry.block.hash)) !== String(validatorsAfter.get(top.hashes[0] ?? '0x'))
+      if (changesSet) yield* end(conditions.nodes.keys(), entry.atMs, index)
+      top = { number: Number(entry.block.number), hashes }
+    }
+    if (entry.type === 'commit') {
+      // Those at the top may be waiting for this node, if the quorum needs it: its catching up is their progress too.
+      const atTop =
+        entry.number < top.number ? [...conditions.nodes].filter(([, { height }]) => height === top.number) : []
+      yield* end([entry.node, ...atTop.map(([name]) => name)], entry.atMs, index)
+    }
+    conditions.apply(entry)
+  }
+  yield* end(conditions.nodes.keys(), history.entries.at(-1)?.atMs ?? 0, history.entries.length)
+}

@@ -1,0 +1,45 @@
+import { shortHex } from '../../base/hex.ts'
+import type { NodeEvent } from '../../base/node-events.ts'
+import { defineCheck } from './check.ts'
+
+type Vote = Extract<NodeEvent, { type: 'vote' }>
+
+export const noEquivocation = defineCheck({
+  name: 'no-equivocation',
+  summary: 'No validator signs two messages that contradict each other, across restarts too.',
+  unit: 'votes',
+  judge(history, findings) {
+    // By author and height. A wipe takes a validator's memory by force, so what it signed before does not bind it.
+    const signed = new Map<string, Map<number, Vote[]>>()
+    for (const entry of history.entries) {
+      if (entry.type === 'lifecycle' && entry.change === 'wiped') signed.delete(entry.node)
+      if (entry.type !== 'event' || entry.event.type !== 'vote') continue
+      const { node, event: vote, atMs } = entry
+      const byHeight = signed.get(node) ?? new Map<number, Vote[]>()
+      const earlier = byHeight.get(vote.height) ?? []
+      findings.examine()
+      const other = earlier.find((each) => contradict(each, vote) || contradict(vote, each))
+      if (other)
+        findings.violation(`${node} signed ${describe(vote)} at height ${vote.height}, after ${describe(other)}`, {
+          node,
+          block: vote.height,
+          atMs,
+        })
+      earlier.push(vote)
+      signed.set(node, byHeight.set(vote.height, earlier))
+    }
+  },
+})
+
+function contradict(a: Vote, b: Vote): boolean {
+  if (a.round === b.round && a.kind === b.kind) return a.digest !== b.digest || a.preparedRound !== b.preparedRound
+  if (a.round === b.round) return a.kind !== 'round-change' && b.kind !== 'round-change' && a.digest !== b.digest
+  // A COMMIT says "I am prepared". Hiding that in a later round change lets another block be chosen.
+  return a.kind === 'commit' && b.kind === 'round-change' && b.round > a.round && (b.preparedRound ?? -1) < a.round
+}
+
+function describe({ kind, round, digest, preparedRound }: Vote): string {
+  const block = digest ? shortHex(digest) : 'nothing'
+  if (kind !== 'round-change') return `a ${kind} of ${block} in round ${round}`
+  return `a change to round ${round} with ${block} prepared${preparedRound === undefined ? '' : ` in round ${preparedRound}`}`
+}

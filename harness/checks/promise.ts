@@ -1,0 +1,79 @@
+import type { Hex } from '../../base/hex.ts'
+import type { Conditions } from '../history/conditions.ts'
+import type { History } from '../history/history.ts'
+import { qbftSettingsAt, quorumOf } from '../verify/qbft-schedule.ts'
+
+// When QBFT promises progress, and how soon.
+
+/** For dialling again, finding out who is ahead, and fetching blocks. */
+const RECONNECTION_MS = 10_000
+/** The round under way, the shorter rounds before the timer reaches its cap, and the round that succeeds. */
+const SPARE_ROUNDS = 3
+/** Peers accept a timestamp one second ahead, and rounding to whole seconds takes half of that. */
+const SKEW_TOLERATED_MS = 250
+/** A round is four trips and as many syncs. At this share of the cap each, they fill half of it. */
+const DELAY_SHARE_OF_CAP = 16
+
+/** The longest wait for the block after `height`: its period, and a full round for each proposer that may be missing. */
+export function progressBoundMs(history: History, height: number): number {
+  const settings = [height, height + 1, height + 2].map((number) => qbftSettingsAt(history.genesis, number))
+  const count = history.all('node').filter((node) => node.address).length
+  const rounds = count - quorumOf(count) + SPARE_ROUNDS
+  const waitsMs = settings.map(
+    (each) => Math.max(each.blockPeriodMs, each.emptyBlockPeriodMs) + rounds * each.maxRequestTimeoutMs,
+  )
+  return Math.max(...waitsMs) + RECONNECTION_MS
+}
+
+/**
+ * Clocks that run ahead can date a block, or lock validators on one, that lies in the future. Once they are set
+ * right, nothing is promised until that time has come. A single clock among several cannot do this, as the others
+ * refuse its blocks. Only what happened by `untilMs` counts.
+ */
+export function clocksTrustedFromMs(history: History, untilMs = Number.POSITIVE_INFINITY): number {
+  const validators = history.all('node').filter((node) => node.address)
+  const skews = new Map<string, number>()
+  const everAhead = new Set<string>()
+  let trustedFromMs = 0
+  for (const { node, skewMs, atMs } of history.all('clock-skew')) {
+    if (atMs > untilMs) break
+    trustedFromMs = Math.max(trustedFromMs, (skews.get(node) ?? 0) > 0 ? atMs + (skews.get(node) ?? 0) : 0)
+    skews.set(node, skewMs)
+    if (skewMs > 0 && validators.some((validator) => validator.node === node)) everAhead.add(node)
+  }
+  const setSizes = history.all('commit').flatMap((commit) => commit.validators?.length || [])
+  const smallestSet = setSizes.reduce((a, b) => Math.min(a, b), validators.length)
+  return everAhead.size >= quorumOf(smallestSet) ? trustedFromMs : 0
+}
+
+/** The nodes that are owed new blocks under these conditions: a healthy quorum, and the healthy nodes linked to it. */
+export function owedProgress(history: History, conditions: Conditions, validators: readonly Hex[]): Set<string> {
+  const delayMsMax = qbftSettingsAt(history.genesis, 0).maxRequestTimeoutMs / DELAY_SHARE_OF_CAP
+  const healthy = [...conditions.nodes]
+    .filter(([name, { skewMs, disk }]) => {
+      const diskWorks = disk?.kind !== 'failing' && !(disk?.kind === 'slow' && disk.delayMs > delayMsMax)
+      return conditions.isRunning(name) && diskWorks && Math.abs(skewMs) <= SKEW_TOLERATED_MS
+    })
+    .map(([name]) => name)
+  const carries = (from: string, to: string) => {
+    const { cut, latency, drop = {} } = conditions.link(from, to)
+    const losesMessages = Object.entries(drop).some(([kind, chance]) => kind !== 'transactions' && chance > 0)
+    return !cut && !losesMessages && (!latency || latency.delayMs + latency.jitterMs <= delayMsMax)
+  }
+  const linked = (a: string, b: string) => a === b || (carries(a, b) && carries(b, a))
+
+  const names = new Set(validators.map((address) => history.nameOf(address)))
+  const core = fullyLinked(
+    healthy.filter((name) => names.has(name)),
+    linked,
+  )
+  if (core.length === 0 || core.length < quorumOf(validators.length)) return new Set()
+  return new Set(healthy.filter((name) => core.some((member) => linked(name, member))))
+}
+
+/** Drops the worst connected node until all the rest are linked. It can miss a larger group, never invent one. */
+function fullyLinked(nodes: string[], linked: (a: string, b: string) => boolean): string[] {
+  const gaps = nodes.map((node) => nodes.filter((other) => !linked(node, other)).length)
+  const worst = Math.max(0, ...gaps)
+  return worst === 0 ? nodes : fullyLinked(nodes.toSpliced(gaps.indexOf(worst), 1), linked)
+}

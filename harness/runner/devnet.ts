@@ -1,0 +1,161 @@
+import type { QbftStatus } from '../../base/node-events.ts'
+import { progressBoundMs } from '../checks/promise.ts'
+import { explainStall } from '../checks/stall.ts'
+import type { Fact } from '../history/entries.ts'
+import type { History } from '../history/history.ts'
+import type { NetworkPlan, NodePlan } from '../network/plan.ts'
+import type { Cluster } from '../runtimes/runtime.ts'
+import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
+import type { Journal } from './journal.ts'
+import { Links } from './links.ts'
+import type { NetworkAccess } from './network-access.ts'
+import { Nodes } from './nodes.ts'
+import { Observer } from './observer.ts'
+import { resolveReferences } from './references.ts'
+
+/** A running network: what steps act on. Everything done through it is recorded. */
+export class Devnet implements NetworkAccess {
+  readonly plan: NetworkPlan
+  readonly journal: Journal
+  readonly nodes: Nodes
+  readonly links: Links
+  readonly observer: Observer
+  readonly #cluster: Cluster
+  readonly #onError: (error: unknown) => void
+  readonly #closing = new AbortController()
+
+  /** `onError` is told of failures outside the steps' own flow. */
+  constructor(
+    plan: NetworkPlan,
+    { cluster, journal, onError }: { cluster: Cluster; journal: Journal; onError: (error: unknown) => void },
+  ) {
+    this.plan = plan
+    this.journal = journal
+    this.#cluster = cluster
+    this.#onError = onError
+    this.nodes = new Nodes(cluster, journal)
+    this.links = new Links(cluster, journal)
+    this.observer = new Observer(cluster, journal, this.nodes)
+  }
+
+  get history(): History {
+    return this.journal.history
+  }
+
+  async start(): Promise<void> {
+    this.background(() => this.observer.run((work) => this.background(work), this.#closing.signal))
+    this.background(() => this.#sampleWhileStalled())
+    for (const node of this.plan.nodes) await this.add(node)
+    await Promise.all(this.plan.nodes.map(({ name }) => this.nodes.restart(name)))
+    await this.refresh()
+  }
+
+  /** Ends the watching. */
+  close(): void {
+    this.#closing.abort()
+  }
+
+  async add(node: NodePlan): Promise<void> {
+    await this.nodes.add(node)
+    await this.links.addNode(node.name)
+  }
+
+  /** Brings the history up to what the running nodes hold now. */
+  async refresh(): Promise<void> {
+    await Promise.all(this.running().map((node) => this.observer.look(node)))
+  }
+
+  record(fact: Fact): void {
+    this.journal.record(fact)
+  }
+
+  nowMs(): number {
+    return this.journal.nowMs()
+  }
+
+  sleep(durationMs: number, signal?: AbortSignal): Promise<void> {
+    return this.journal.sleep(durationMs, signal)
+  }
+
+  until(condition: () => boolean, withinMs: number): Promise<boolean> {
+    return this.journal.until(condition, withinMs)
+  }
+
+  /** Waits until some node commits a block or changes its state, but no longer than this. */
+  async nextChange(withinMs: number): Promise<void> {
+    await this.journal.next(({ type }) => type === 'commit' || type === 'lifecycle' || type === 'ready', withinMs)
+  }
+
+  background(work: () => Promise<void>): void {
+    work().catch((error) => this.fail(error))
+  }
+
+  /** Holds an error against the scenario, and ends its steps if they are still under way. */
+  fail(error: unknown): void {
+    if (!this.#closing.signal.aborted) this.#onError(error)
+  }
+
+  running(): string[] {
+    return this.nodes.running()
+  }
+
+  heightOf(node: string): number {
+    return this.observer.heightOf(node)
+  }
+
+  /** The running node with the most blocks. */
+  leader(among = this.running()): string | undefined {
+    return among.reduce<string | undefined>(
+      (best, node) => (best === undefined || this.heightOf(node) > this.heightOf(best) ? node : best),
+      undefined,
+    )
+  }
+
+  /** The highest block on any of these nodes. */
+  height(among = this.nodes.names()): number {
+    return Math.max(0, ...among.map((node) => this.heightOf(node)))
+  }
+
+  resolve(references: string | readonly string[]): Promise<string[]> {
+    return resolveReferences(typeof references === 'string' ? [references] : references, this)
+  }
+
+  async rpc<Result>(node: string, method: string, params: readonly unknown[] = []): Promise<Result> {
+    const { status } = this.nodes.get(node)
+    if (status !== 'up')
+      throw new NodeUnreachableError(`${node} cannot answer ${method}: it is ${status === 'paused' ? status : 'down'}`)
+    return (await this.#cluster.rpc(node, method, params)) as Result
+  }
+
+  progressBoundMs(): number {
+    return progressBoundMs(this.history, this.height())
+  }
+
+  async explainStall(): Promise<string[]> {
+    await this.#recordStatuses()
+    return explainStall(this.history, this.history.entries.length)
+  }
+
+  /** The liveness check explains a stall from the history alone, so the history has to hold where each node stood. */
+  async #sampleWhileStalled(): Promise<void> {
+    const { signal } = this.#closing
+    while (!signal.aborted) {
+      const before = new Map(this.running().map((node) => [node, this.heightOf(node)]))
+      await this.sleep(this.progressBoundMs() / 3, signal)
+      if (!signal.aborted && this.running().some((node) => this.heightOf(node) === before.get(node)))
+        await this.#recordStatuses()
+    }
+  }
+
+  async #recordStatuses(): Promise<void> {
+    await Promise.all(
+      this.running().map(async (node) => {
+        try {
+          this.record({ type: 'status', node, status: await this.rpc<QbftStatus>(node, 'debug_qbftStatus') })
+        } catch (error) {
+          if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+        }
+      }),
+    )
+  }
+}

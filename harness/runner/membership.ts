@@ -1,0 +1,98 @@
+import { InputError } from '../../base/errors.ts'
+import type { Hex } from '../../base/hex.ts'
+import type { Traffic } from '../load/traffic.ts'
+import { adminAccount } from '../network/keys.ts'
+import { validatorContractCall } from '../network/validator-contract.ts'
+import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
+import type { Devnet } from './devnet.ts'
+import { ignoreUnreachable, RpcAnswerError } from './errors.ts'
+
+const LOOK_AGAIN_MS = 5000
+const CONTRACT_CALL_GAS = 2_000_000n
+
+interface Change {
+  node: string
+  action: 'add' | 'remove'
+}
+
+/**
+ * Changes the validator set as an operator would: in the background, one change at a time, and casting a vote again
+ * on a node that a restart has made forget it.
+ */
+export class Membership {
+  readonly #net: Devnet
+  readonly #traffic: Traffic
+  readonly #queue: Change[] = []
+
+  constructor(net: Devnet, traffic: Traffic) {
+    this.#net = net
+    this.#traffic = traffic
+  }
+
+  /** Oldest first. */
+  get pending(): readonly Change[] {
+    return this.#queue
+  }
+
+  /** A node that is removed is stopped for good once it is out of the set. */
+  request(change: Change): void {
+    if (this.#queue.push(change) > 1) return
+    this.#net.background(async () => {
+      for (let next = this.#queue[0]; next; next = this.#queue[0]) {
+        await this.#carryOut(next)
+        if (next.action === 'remove') await this.#net.nodes.retire(next.node)
+        this.#queue.shift()
+      }
+    })
+  }
+
+  async #carryOut({ node, action }: Change): Promise<void> {
+    const net = this.#net
+    const { address } = net.nodes.get(node).plan.key
+    // A validator that is still syncing would count against the quorum without voting.
+    const heightNeeded = action === 'add' ? net.height() : 0
+    const votedInLife = new Map<string, number>()
+    let called = false
+
+    for (; ; await net.nextChange(LOOK_AGAIN_MS)) {
+      const validators = await this.#validators()
+      if (!validators || net.heightOf(node) < heightNeeded) continue
+      if (validators.includes(address) === (action === 'add')) break
+      if (action === 'remove' && validators.length === 1)
+        throw new InputError(`${node} cannot leave: it is the last validator`)
+
+      const { contract } = qbftSettingsAt(net.plan.genesis, net.height() + 1)
+      if (!contract) await this.#vote(votedInLife, [address, action === 'add'])
+      else if (!called) {
+        const data = validatorContractCall(action, address)
+        await this.#traffic.send({ from: adminAccount(), to: contract, data, gas: CONTRACT_CALL_GAS })
+        called = true
+      } else await this.#traffic.resend()
+    }
+    for (const voter of votedInLife.keys()) await this.#tell(voter, 'qbft_discardValidatorVote', [address])
+  }
+
+  /** The set for the next block, unless no running node is at the top of the chain to say. */
+  async #validators(): Promise<Hex[] | undefined> {
+    const net = this.#net
+    const leader = net.leader()
+    if (!leader || net.heightOf(leader) < net.height()) return undefined
+    return net.rpc<Hex[]>(leader, 'qbft_getValidatorsByBlockNumber', ['pending']).catch(ignoreUnreachable)
+  }
+
+  async #vote(votedInLife: Map<string, number>, params: [Hex, boolean]): Promise<void> {
+    for (const voter of this.#net.running()) {
+      const { plan, life } = this.#net.nodes.get(voter)
+      if (plan.role !== 'validator' || votedInLife.get(voter) === life) continue
+      if (await this.#tell(voter, 'qbft_proposeValidatorVote', params)) votedInLife.set(voter, life)
+    }
+  }
+
+  /** False if the node is down, or stands at a height where votes do not apply. */
+  async #tell(node: string, method: string, params: unknown[]): Promise<boolean> {
+    const told = this.#net.rpc(node, method, params).then(() => true)
+    return (
+      (await told.catch((error) => (error instanceof RpcAnswerError ? undefined : ignoreUnreachable(error)))) ?? false
+    )
+  }
+}

@@ -1,0 +1,81 @@
+import { formatDuration } from '../../base/duration.ts'
+import type { Devnet } from './devnet.ts'
+import { ExpectationError } from './errors.ts'
+
+/**
+ * Waits until nothing is missing. `missing` counts what still is; `patienceMs` begins anew each time that count
+ * reaches a new low, so a long way is no failure as long as it is being covered.
+ */
+export async function whileClosingIn(net: Devnet, missing: () => number, patienceMs: () => number): Promise<boolean> {
+  let lowest = missing()
+  let deadlineMs = net.nowMs() + patienceMs()
+  while (lowest > 0) {
+    if (net.nowMs() >= deadlineMs) return false
+    await net.nextChange(Math.ceil(deadlineMs - net.nowMs()))
+    const now = missing()
+    if (now < lowest) {
+      lowest = now
+      deadlineMs = net.nowMs() + patienceMs()
+    }
+  }
+  return true
+}
+
+/** How long to wait for a block before calling it a stall: the stated bound, and more over slow links. */
+export function patienceMs(net: Devnet): number {
+  return net.progressBoundMs() + 10 * net.links.latencyMsMax() + 1000
+}
+
+export interface Demand {
+  /** The nodes concerned; by default, those that are running at the time. */
+  on?: string[]
+  /** By default there is no limit, as long as blocks keep coming. */
+  withinMs?: number
+}
+
+/** Waits until each node has reached the height that `target` gives for it. */
+export async function reachHeights(
+  net: Devnet,
+  target: (node: string) => number,
+  { on, withinMs, what }: Demand & { what: string },
+): Promise<void> {
+  const concerned = () => on ?? net.running()
+  const short = () => concerned().filter((node) => net.heightOf(node) < target(node))
+  // With no node running, the demand is unmet rather than met by nobody.
+  const missing = () =>
+    concerned().length === 0
+      ? Number.MAX_SAFE_INTEGER
+      : short().reduce((sum, node) => sum + target(node) - net.heightOf(node), 0)
+  const beganMs = net.nowMs()
+  const reached =
+    withinMs === undefined
+      ? await whileClosingIn(net, missing, () => patienceMs(net))
+      : await net.until(() => missing() === 0, withinMs)
+  if (reached) return
+
+  const found = short().map((node) => `${node} is at block ${net.heightOf(node)} of ${target(node)}`)
+  const waited = formatDuration(net.nowMs() - beganMs)
+  throw new ExpectationError(`expected ${what}, but after ${waited} ${found.join(', ') || 'no node is running'}`, {
+    details: await net.explainStall(),
+  })
+}
+
+/** Waits until each node has that many blocks more than it has now. */
+export async function gainBlocks(net: Devnet, count: number, demand: Demand): Promise<void> {
+  await net.refresh()
+  const before = new Map(net.nodes.names().map((node) => [node, net.heightOf(node)]))
+  const what = `${count} more ${count === 1 ? 'block' : 'blocks'} on ${demand.on?.join(', ') ?? 'every running node'}`
+  await reachHeights(net, (node) => (before.get(node) ?? 0) + count, { ...demand, what })
+}
+
+/** Waits until each node holds the highest block that any of them holds now. */
+export async function converge(net: Devnet, demand: Demand): Promise<void> {
+  await net.refresh()
+  const number = net.height(demand.on ?? net.running())
+  await reachHeights(net, () => number, { ...demand, what: `the nodes to converge on block ${number}` })
+  const hashes = (demand.on ?? net.running()).map((node) => ({ node, hash: net.observer.hashAt(node, number) }))
+  if (new Set(hashes.map(({ hash }) => hash)).size > 1)
+    throw new ExpectationError(`expected the nodes to converge, but they hold different blocks at height ${number}`, {
+      details: hashes.map(({ node, hash }) => `${node} holds ${hash}`),
+    })
+}

@@ -1,0 +1,63 @@
+import type { Hex } from '../../base/hex.ts'
+import type { QbftStatus } from '../../base/node-events.ts'
+import type { History } from '../history/history.ts'
+import type { NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
+import { ExpectationError } from './errors.ts'
+import { isDown, type NodeState, type Nodes } from './nodes.ts'
+import type { Observer } from './observer.ts'
+
+interface Network {
+  nodes: Nodes
+  observer: Observer
+  history: History
+  leader(): string | undefined
+  refresh(): Promise<void>
+  rpc<Result>(node: string, method: string): Promise<Result>
+}
+
+const GROUPS: Record<keyof typeof NODE_GROUPS, (state: NodeState) => boolean> = {
+  all: () => true,
+  validators: ({ plan }) => plan.role === 'validator',
+  followers: ({ plan }) => plan.role === 'follower',
+  down: isDown,
+  paused: ({ status }) => status === 'paused',
+}
+
+/** Each gives a validator's address, as the running node with the most blocks sees it. */
+const ROLES: Record<keyof typeof NODE_ROLES, (net: Network, leader: string) => Promise<Hex | undefined>> = {
+  async proposer(net) {
+    // Nodes that are cut off, and followers, stay in an old round.
+    const statuses = await Promise.all(net.nodes.running().map((node) => net.rpc<QbftStatus>(node, 'debug_qbftStatus')))
+    return statuses.sort((a, b) => b.height - a.height || b.round - a.round)[0]?.proposer
+  },
+  async lastProposer({ observer, history }, leader) {
+    const hash = observer.hashAt(leader, observer.heightOf(leader))
+    return hash && history.block(hash)?.block.miner
+  },
+}
+
+function isKeyOf<Table extends object>(table: Table, key: string): key is keyof Table & string {
+  return Object.hasOwn(table, key)
+}
+
+/** Turns names, roles and groups into names, each once, in the order given. */
+export async function resolveReferences(references: readonly string[], net: Network): Promise<string[]> {
+  const names: string[] = []
+  for (const reference of references) {
+    if (isKeyOf(GROUPS, reference))
+      names.push(...net.nodes.names((state) => state.status !== 'left' && GROUPS[reference](state)))
+    else if (isKeyOf(ROLES, reference)) names.push(await nodeInRole(reference, net))
+    else names.push(net.nodes.get(reference).plan.name)
+  }
+  return [...new Set(names)]
+}
+
+async function nodeInRole(role: keyof typeof ROLES, net: Network): Promise<string> {
+  await net.refresh()
+  const leader = net.leader()
+  if (!leader) throw new ExpectationError(`no node is running that could say who ${role} is`)
+  const address = await ROLES[role](net, leader)
+  const [name] = net.nodes.names(({ plan }) => plan.key.address === address)
+  if (!name) throw new ExpectationError(`no node of this network is ${role} yet`)
+  return name
+}

@@ -1,0 +1,82 @@
+import type { Hex } from '../../base/hex.ts'
+import { outstandingTransactions } from '../checks/outstanding-transactions.ts'
+import { clocksTrustedFromMs } from '../checks/promise.ts'
+import type { StepContext, StepDefinition } from '../steps/step.ts'
+import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
+import type { Devnet } from './devnet.ts'
+import { ExpectationError } from './errors.ts'
+import { converge, gainBlocks, patienceMs, whileClosingIn } from './progress.ts'
+
+/** An epoch longer than this is not waited out for the sake of a validator contract. */
+const EPOCH_AWAITED_MAX = 128
+const ACCOUNTS_READ_MAX = 500
+
+/**
+ * Ends a run: undoes every fault, and gives the network its bound to make a new block on every node and to include
+ * what it has accepted. Returns why it did not converge, for the case that no check has anything to say on that.
+ */
+export async function settle(
+  context: StepContext,
+  used: Iterable<StepDefinition>,
+): Promise<ExpectationError | undefined> {
+  const { net, traffic } = context
+  for (const step of used) await step.undo?.(context)
+  await net.sleep(Math.max(0, clocksTrustedFromMs(net.history) - net.nowMs()))
+  await traffic.stop()
+  const boundMs = net.progressBoundMs()
+  net.record({ type: 'settle', phase: 'began', boundMs })
+
+  try {
+    await moveOn(net)
+    await traffic.resend()
+    await awaitMembership(context)
+    await drainTransactions(net)
+    net.record({ type: 'settle', phase: 'drained', boundMs })
+    await converge(net, {})
+    await readAccounts(net)
+    net.record({ type: 'settle', phase: 'converged', boundMs })
+    return undefined
+  } catch (error) {
+    if (!(error instanceof ExpectationError)) throw error
+    net.record({ type: 'settle', phase: 'gave-up', boundMs })
+    return error
+  }
+}
+
+/** Converging first makes sure that the block gained next is a new one, and not one that a node had missed. */
+async function moveOn(net: Devnet): Promise<void> {
+  await converge(net, {})
+  await gainBlocks(net, 1, {})
+}
+
+async function awaitMembership({ net, membership }: StepContext): Promise<void> {
+  for (let change = membership.pending[0]; change; change = membership.pending[0]) {
+    const { contract, epochLength } = qbftSettingsAt(net.plan.genesis, net.height() + 1)
+    if (contract && epochLength > EPOCH_AWAITED_MAX) return
+    // A majority of turns decides a vote, and an epoch's end can void them once; a contract acts at the next epoch.
+    const blocksMax = 3 * net.nodes.names().length + (contract ? 2 * epochLength : 0) + 5
+    for (let blocks = 0; membership.pending[0] === change && blocks < blocksMax; blocks++) await gainBlocks(net, 1, {})
+    if (membership.pending[0] !== change) continue
+    const what = `${change.node} to ${change.action === 'add' ? 'join' : 'leave'} the validators`
+    net.fail(new ExpectationError(`expected ${what}, but it had not ${blocksMax} blocks after the last fault ended`))
+    return
+  }
+}
+
+/** What is still outstanding when patience ends is for the `transactions` check to judge. */
+async function drainTransactions(net: Devnet): Promise<void> {
+  let counted = { blocks: -1, count: 0 }
+  const outstanding = () => {
+    const blocks = net.history.all('block').length
+    if (blocks !== counted.blocks) counted = { blocks, count: outstandingTransactions(net.history).length }
+    return counted.count
+  }
+  // Twice, as a transaction may first have to find its way to a validator.
+  await whileClosingIn(net, outstanding, () => 2 * patienceMs(net))
+}
+
+async function readAccounts(net: Devnet): Promise<void> {
+  const changed = net.history.all('block').flatMap(({ balances = {} }) => Object.keys(balances) as Hex[])
+  const addresses = [...new Set(changed.reverse())].slice(0, ACCOUNTS_READ_MAX)
+  if (addresses.length > 0) await Promise.all(net.running().map((node) => net.observer.recordAccounts(node, addresses)))
+}

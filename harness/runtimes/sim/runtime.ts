@@ -1,0 +1,76 @@
+import { toHex } from '../../../base/hex.ts'
+import { VERSION } from '../../../base/package.ts'
+import { createRandom } from '../../../base/random.ts'
+import { publicKeyOf } from '../../../base/signature.ts'
+import { startClient } from '../../../nodes/client/client.ts'
+import type { Cluster, Runtime } from '../runtime.ts'
+import { Machine, type World } from './machine.ts'
+import { SimNetwork } from './network.ts'
+import { SimNode } from './node.ts'
+import { Scheduler } from './scheduler.ts'
+
+/** Every simulated run begins at this time, or at its genesis if that is later. */
+const EPOCH_MS = Date.UTC(2026, 0, 1)
+
+/** The simulator, with `start` in the place of the client. */
+export function createSimRuntime(start: typeof startClient): Runtime {
+  return {
+    name: 'sim',
+    async launch({ genesis }, { seed, listener }): Promise<Cluster> {
+      const scheduler = new Scheduler()
+      const random = createRandom(seed).fork('sim')
+      const nodes = new Map<string, SimNode>()
+      const world: World = {
+        scheduler,
+        network: new SimNetwork(scheduler, random.fork('network')),
+        random,
+        epochMs: Math.max(EPOCH_MS, Number(genesis.header.timestamp) * 1000),
+        listener: {
+          ...listener,
+          exit(name, exit) {
+            node(name).halt('crash')
+            listener.exit(name, exit)
+          },
+        },
+      }
+
+      function node(name: string): SimNode {
+        const found = nodes.get(name)
+        if (!found) throw new Error(`the simulator has no node ${name}`)
+        return found
+      }
+
+      return {
+        nowMs: () => scheduler.nowUs / 1000,
+        after: (delayMs, callback) => scheduler.after(delayMs * 1000, 'harness', callback),
+        drive: (work) => scheduler.drive(work),
+        async add({ name, role, key }) {
+          const config = {
+            genesis,
+            validatorKey: role === 'validator' ? key.privateKey : undefined,
+            clientVersion: `chainquake/v${VERSION}/sim`,
+          }
+          const machine = new Machine(name, toHex(publicKeyOf(key.privateKey)), world)
+          nodes.set(name, new SimNode(machine, scheduler, (host) => start(host, config)))
+        },
+        start: (name) => node(name).start(),
+        stop: (name) => node(name).stop(),
+        crash: async (name) => node(name).halt('crash'),
+        wipe: async (name) => node(name).machine.disk.wipe(),
+        pause: async (name) => node(name).machine.setPaused(true),
+        resume: async (name) => node(name).machine.setPaused(false),
+        setLink: async (from, to, fault) => world.network.setFault(from, to, fault),
+        async setClockSkew(name, skewMs) {
+          node(name).machine.skewMs = skewMs
+        },
+        setDiskFault: async (name, fault) => node(name).machine.disk.setFault(fault),
+        rpc: (name, method, params) => node(name).rpc(method, params),
+        fingerprint: () => scheduler.fingerprint(),
+        // Nothing runs unless it is driven, so there is nothing to end.
+        close: async () => undefined,
+      }
+    },
+  }
+}
+
+export const simRuntime = createSimRuntime(startClient)

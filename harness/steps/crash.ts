@@ -1,0 +1,9 @@
+import { defineNodeStep } from './node-step.ts'
+
+export const crashStep = defineNodeStep({
+  name: 'crash',
+  summary: 'Kills nodes without warning. Writes that were not synced may be lost.',
+  examples: ['crash: v1', 'crash: [v1, f0]', 'crash: proposer'],
+  act: (nodes, name) => nodes.crash(name),
+  undo: { status: 'crashed', by: 'restart' },
+})

@@ -1,0 +1,33 @@
+import { z } from 'zod'
+import { MESSAGE_KINDS } from '../history/faults.ts'
+import { probability } from '../scenario/values.ts'
+import { chooseLinks, linkChoice } from './link-choice.ts'
+import { defineStep } from './step.ts'
+
+const kind = z.enum(MESSAGE_KINDS)
+
+export const dropStep = defineStep({
+  name: 'drop',
+  summary:
+    'Makes messages of some kinds vanish on some links. Validators relay votes, so one can still arrive by another way.',
+  examples: ['drop: { kind: commit }', 'drop: { kind: [proposal, prepare], to: v3, probability: 50% }'],
+  needs: 'drop',
+  schema: (parts) =>
+    z.strictObject({
+      kind: z.union([kind, z.array(kind).min(1)]).describe(`One or a list of: ${MESSAGE_KINDS.join(', ')}.`),
+      probability: probability
+        .optional()
+        .describe('The chance for each message. Default: 1. With 0, an earlier drop ends.'),
+      ...linkChoice(parts),
+    }),
+  async run({ kind, probability = 1, ...choice }, { net }) {
+    const chosen = await chooseLinks(net, choice)
+    await net.links.add('drop', (from, to, fault) => {
+      if (!chosen(from, to)) return fault
+      const chances = { ...fault.drop, ...Object.fromEntries([kind].flat().map((each) => [each, probability])) }
+      const drops = Object.entries(chances).filter(([, chance]) => chance > 0)
+      return { ...fault, drop: drops.length > 0 ? Object.fromEntries(drops) : undefined }
+    })
+  },
+  undo: ({ net }) => net.links.remove('drop'),
+})

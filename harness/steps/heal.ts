@@ -1,0 +1,10 @@
+import { z } from 'zod'
+import { defineStep } from './step.ts'
+
+export const healStep = defineStep({
+  name: 'heal',
+  summary: 'Ends every fault on the links: partitions, isolation, latency and drops. Faults of nodes stay.',
+  examples: ['heal'],
+  schema: () => z.undefined('heal takes no arguments'),
+  run: (_, { net }) => net.links.remove(),
+})

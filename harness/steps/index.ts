@@ -1,0 +1,50 @@
+import { clockSkewStep } from './clock-skew.ts'
+import { crashStep } from './crash.ts'
+import { diskFaultStep } from './disk-fault.ts'
+import { dropStep } from './drop.ts'
+import { expectStep } from './expect.ts'
+import { healStep } from './heal.ts'
+import { isolateStep } from './isolate.ts'
+import { joinStep } from './join.ts'
+import { latencyStep } from './latency.ts'
+import { leaveStep } from './leave.ts'
+import { loadStep } from './load.ts'
+import { parallelStep } from './parallel.ts'
+import { partitionStep } from './partition.ts'
+import { pauseStep } from './pause.ts'
+import { repeatStep } from './repeat.ts'
+import { restartStep } from './restart.ts'
+import { resumeStep } from './resume.ts'
+import { rpcStep } from './rpc.ts'
+import { sendStep } from './send.ts'
+import type { StepDefinition } from './step.ts'
+import { stopStep } from './stop.ts'
+import { stopLoadStep } from './stop-load.ts'
+import { waitStep } from './wait.ts'
+import { wipeStep } from './wipe.ts'
+
+export const STEPS: StepDefinition[] = [
+  waitStep,
+  expectStep,
+  partitionStep,
+  isolateStep,
+  healStep,
+  latencyStep,
+  dropStep,
+  crashStep,
+  stopStep,
+  restartStep,
+  wipeStep,
+  pauseStep,
+  resumeStep,
+  clockSkewStep,
+  diskFaultStep,
+  joinStep,
+  leaveStep,
+  loadStep,
+  stopLoadStep,
+  sendStep,
+  rpcStep,
+  repeatStep,
+  parallelStep,
+]

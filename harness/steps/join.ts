@@ -1,0 +1,27 @@
+import { z } from 'zod'
+import { nodePlan } from '../network/keys.ts'
+import { defineStep } from './step.ts'
+
+export const joinStep = defineStep({
+  name: 'join',
+  summary:
+    'Starts a new node. A validator is then voted in, or added to the contract, in the background once it has synced: `expect: { validators }` waits for that.',
+  examples: ['join: { name: v4, role: validator }', 'join: { name: f1, role: follower }'],
+  schema: ({ newNode }) =>
+    z.strictObject({
+      name: newNode.describe('Its name.'),
+      role: z.enum(['validator', 'follower']).describe('`validator` or `follower`.'),
+      admit: z
+        .boolean()
+        .optional()
+        .describe('With `false` a validator only gets its key, for a transition or your own votes to admit.'),
+    }),
+  introduces: ({ name }) => [name],
+  async run({ name, role, admit = true }, { net, membership, variables }) {
+    const plan = nodePlan(name, role)
+    variables.set(name, plan.key.address)
+    await net.add(plan)
+    await net.nodes.restart(name)
+    if (role === 'validator' && admit) membership.request({ node: name, action: 'add' })
+  },
+})

@@ -1,0 +1,15 @@
+import { defineStep } from './step.ts'
+
+export const leaveStep = defineStep({
+  name: 'leave',
+  summary:
+    'Takes nodes out of the network for good. A validator is first voted out, or removed from the contract, in the background, and stops once it is out.',
+  examples: ['leave: v3', 'leave: f0'],
+  schema: ({ nodes }) => nodes,
+  async run(references, { net, membership }) {
+    for (const node of await net.resolve(references)) {
+      if (net.nodes.get(node).plan.role === 'validator') membership.request({ node, action: 'remove' })
+      else await net.nodes.retire(node)
+    }
+  },
+})

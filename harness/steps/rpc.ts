@@ -1,0 +1,124 @@
+import { z } from 'zod'
+import { formatDuration } from '../../base/duration.ts'
+import { toQuantity } from '../../base/hex.ts'
+import type { Devnet } from '../runner/devnet.ts'
+import { ExpectationError, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { duration } from '../scenario/values.ts'
+import { defineStep } from './step.ts'
+import { substitute, variableName } from './variables.ts'
+
+const SHOWN_LENGTH_MAX = 300
+const ASK_AGAIN_MS = 250
+
+type Answer = { result: unknown } | { error: RpcAnswerError | NodeUnreachableError }
+
+export const rpcStep = defineStep({
+  name: 'rpc',
+  summary: 'Makes a JSON-RPC call, and demands its result or its error. With neither, the call only has to succeed.',
+  examples: [
+    'rpc: { method: eth_chainId, result: 1337 }',
+    'rpc: { on: v0, method: eth_getBlockByNumber, params: [latest, false], result: { difficulty: 1 } }',
+    'rpc: { method: no_such_method, error: -32601 }',
+  ],
+  schema: ({ nodes }) =>
+    z
+      .strictObject({
+        on: nodes
+          .optional()
+          .describe('The nodes to ask, each of which must answer so. Default: the running node with the most blocks.'),
+        method: z.string().min(1).describe('The method.'),
+        params: z.array(z.unknown()).optional().describe('Its parameters. A string that is a `$variable` is replaced.'),
+        result: z
+          .unknown()
+          .optional()
+          .describe(
+            'The result. An object may have further keys; hex is compared in any letter case; a number equals the same value in hex.',
+          ),
+        error: z
+          .union([z.int(), z.string().min(1)])
+          .optional()
+          .describe("The error's code, or a part of its message."),
+        within: duration.optional().describe('Asks again until the answer is right, for this long.'),
+        as: variableName.optional().describe('Keeps the result, which must be a string, as `$name`.'),
+      })
+      .refine(({ result, error, as }) => error === undefined || (result === undefined && as === undefined), {
+        path: ['error'],
+        error: 'a call that is to fail has no result',
+      }),
+  async run({ on, method, within = 0, as, ...args }, { net, variables }) {
+    const params = (args.params ?? []).map((param) => toJson(substitute(param, variables)))
+    const expected = { result: substitute(args.result, variables), error: args.error }
+    const nodes = on ? await net.resolve(on) : [net.leader() ?? []].flat()
+    if (nodes.length === 0) throw new ExpectationError(`no node is there to answer ${method}`)
+    const deadlineMs = net.nowMs() + within
+
+    for (const node of nodes) {
+      let answer = await ask(net, node, method, params)
+      while (!fits(answer, expected) && net.nowMs() < deadlineMs) {
+        await net.sleep(Math.min(ASK_AGAIN_MS, Math.ceil(deadlineMs - net.nowMs())))
+        answer = await ask(net, node, method, params)
+      }
+      if (!fits(answer, expected)) {
+        const limit = within > 0 ? ` within ${formatDuration(within)}` : ''
+        throw new ExpectationError(`expected ${method} on ${node} to ${wanted(expected)}${limit}, but ${found(answer)}`)
+      }
+      if (!as || !('result' in answer)) continue
+      if (typeof answer.result !== 'string')
+        throw new ExpectationError(`$${as} can only hold a string, but ${found(answer)}`)
+      variables.set(as, answer.result)
+    }
+  },
+})
+
+async function ask(net: Devnet, node: string, method: string, params: unknown[]): Promise<Answer> {
+  try {
+    return { result: await net.rpc(node, method, params) }
+  } catch (error) {
+    if (error instanceof RpcAnswerError || error instanceof NodeUnreachableError) return { error }
+    throw error
+  }
+}
+
+function fits(answer: Answer, { result, error }: { result: unknown; error?: number | string }): boolean {
+  if ('result' in answer) return error === undefined && (result === undefined || matches(answer.result, result))
+  if (error === undefined || !(answer.error instanceof RpcAnswerError)) return false
+  return typeof error === 'number' ? answer.error.code === error : answer.error.message.includes(error)
+}
+
+function matches(actual: unknown, expected: unknown): boolean {
+  if (Array.isArray(expected))
+    return (
+      Array.isArray(actual) &&
+      actual.length === expected.length &&
+      expected.every((item, i) => matches(actual[i], item))
+    )
+  if (typeof expected === 'object' && expected !== null) {
+    if (typeof actual !== 'object' || actual === null || Array.isArray(actual)) return false
+    const fields = new Map(Object.entries(actual))
+    return Object.entries(expected).every(([key, item]) => matches(fields.get(key), item))
+  }
+  if (typeof actual !== 'string' || !/^0x[0-9a-f]+$/i.test(actual)) return actual === expected
+  // A decimal too large for a number comes from the scenario file as text.
+  if (/^\d+$/.test(String(expected))) return BigInt(actual) === BigInt(String(expected))
+  return typeof expected === 'string' && actual.toLowerCase() === expected.toLowerCase()
+}
+
+function toJson(value: unknown): unknown {
+  return JSON.parse(JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? toQuantity(item) : item)))
+}
+
+function show(value: unknown): string {
+  const text = JSON.stringify(toJson(value ?? null))
+  return text.length > SHOWN_LENGTH_MAX ? `${text.slice(0, SHOWN_LENGTH_MAX)}…` : text
+}
+
+function wanted({ result, error }: { result: unknown; error?: number | string }): string {
+  if (error !== undefined) return `fail with ${show(error)}`
+  return result === undefined ? 'succeed' : `give ${show(result)}`
+}
+
+function found(answer: Answer): string {
+  if ('result' in answer) return `it gave ${show(answer.result)}`
+  const { error } = answer
+  return error instanceof RpcAnswerError ? `it failed with ${error.code}: ${error.message}` : error.message
+}

@@ -1,0 +1,25 @@
+import { z } from 'zod'
+import { gainBlocks } from '../runner/progress.ts'
+import { count, duration } from '../scenario/values.ts'
+import { defineStep } from './step.ts'
+
+export const waitStep = defineStep({
+  name: 'wait',
+  summary: 'Waits for a time, or until nodes have gained some blocks. A stall fails the scenario.',
+  examples: ['wait: 10s', 'wait: { blocks: 5 }', 'wait: { blocks: 5, on: v0 }'],
+  schema: ({ nodes }) =>
+    z.union([
+      duration,
+      z.strictObject({
+        blocks: count.describe('How many blocks each node has to gain.'),
+        on: nodes.optional().describe('The nodes to watch. Default: every running node.'),
+        within: duration
+          .optional()
+          .describe('A limit on the whole wait. Default: none, as long as blocks keep coming.'),
+      }),
+    ]),
+  async run(args, { net }) {
+    if (typeof args === 'number') return net.sleep(args)
+    await gainBlocks(net, args.blocks, { on: args.on && (await net.resolve(args.on)), withinMs: args.within })
+  },
+})

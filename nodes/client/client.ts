@@ -1,0 +1,47 @@
+import type { Genesis } from '../../base/genesis.ts'
+import { openChain } from './chain/chain.ts'
+import { createChainSpec } from './chain/spec.ts'
+import type { Host } from './host/host.ts'
+import { startEth } from './p2p/eth.ts'
+import { createPool } from './pool/pool.ts'
+import { qbftMethods } from './qbft/rpc.ts'
+import { createQbftRules } from './qbft/rules.ts'
+import { startQbft } from './qbft/service.ts'
+import { standardMethods } from './rpc/methods.ts'
+import { createRpcServer } from './rpc/server.ts'
+import type { RpcServer } from './rpc/types.ts'
+import { createStateStore } from './state/store.ts'
+
+export interface ClientConfig {
+  genesis: Genesis
+  /** Without one the node is a follower. */
+  validatorKey?: Uint8Array
+  /** What `web3_clientVersion` answers. */
+  clientVersion: string
+}
+
+export interface Client {
+  readonly rpc: RpcServer
+  /** Ends its work and persists its state. The host then ends the process. */
+  stop(): Promise<void>
+}
+
+/** Opens the chain on the host's disk, and joins the network. */
+export async function startClient(host: Host, { genesis, validatorKey, clientVersion }: ClientConfig): Promise<Client> {
+  const rules = createQbftRules({ genesis, clock: host.clock })
+  const chain = await openChain({ host, spec: createChainSpec(genesis), rules, state: createStateStore(host.disk) })
+  const pool = createPool({ host, chain, rules })
+  const eth = startEth({ host, chain, pool })
+  const qbft = startQbft({ host, chain, rules, pool, sync: eth.sync, validatorKey })
+  const methods = { ...standardMethods({ host, chain, pool, eth, clientVersion }), ...qbftMethods({ chain, qbft }) }
+  host.network.open({ eth: eth.handler, istanbul: qbft.handler })
+
+  return {
+    rpc: createRpcServer({ host, methods }),
+    async stop() {
+      qbft.stop()
+      eth.stop()
+      await chain.close()
+    },
+  }
+}
