@@ -32,7 +32,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     )
     .addCommand(validateCommand(terminal))
     .addCommand(listCommand(terminal))
-    .addCommand(verifyCommand())
+    .addCommand(verifyCommand().addHelpText('afterAll', '\nExample:\n  chainquake verify qbft headers.json'))
   attach(program, terminal)
   try {
     await program.parseAsync(args, { from: 'user' })

@@ -56,11 +56,15 @@ function flawsOf(issues: readonly Issue[], base: Path): Flaw[] {
     if (issue.input !== undefined || typeof key !== 'string' || issue.code === 'custom') return found
     return [missingKey([...base, ...issue.path.slice(0, -1)], key, found.flatMap(expectedBy))]
   })
-  // A misspelt key is one mistake, not also a missing one.
+  // A misspelt key is one mistake: it is not also a missing one, nor the breach of a rule about its map.
+  const doubted = flaws.flatMap((flaw) => (flaw.kind === 'unknown key' ? [flaw.path.join()] : []))
   const meant = flaws.flatMap((flaw) =>
     flaw.kind === 'unknown key' ? [[...flaw.path, nearestName(flaw.key, flaw.known)].join()] : [],
   )
-  return flaws.filter((flaw) => flaw.kind !== 'missing key' || !meant.includes([...flaw.path, ...flaw.keys].join()))
+  return flaws.filter((flaw) => {
+    if (flaw.kind === 'missing key') return !meant.includes([...flaw.path, ...flaw.keys].join())
+    return flaw.kind !== 'other' || !doubted.includes(flaw.path.join())
+  })
 }
 
 function translate(issue: Issue, path: Path): Flaw[] {

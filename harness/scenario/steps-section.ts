@@ -1,6 +1,7 @@
 import { stringify } from 'yaml'
 import type { z } from 'zod'
 import type { StepDefinition } from '../steps/step.ts'
+import { variable } from '../steps/variables.ts'
 import { isPlainMap, type Path } from './document.ts'
 import type { NodeNames } from './node-names.ts'
 import type { Reader } from './reader.ts'
@@ -10,7 +11,6 @@ import { describeValue, sameName, unknownName } from './wording.ts'
 const STEPS_MAX = 10_000
 const NESTING_MAX = 8
 const ACCOUNT_VARIABLES = ['admin', ...Array.from({ length: 10 }, (_, index) => `account${index}`)]
-const VARIABLE = /^\$[A-Za-z_][\w-]*$/
 
 /** Reads the steps in the order of the file, adding to `nodes` those that they introduce. */
 export function readSteps(
@@ -23,10 +23,16 @@ export function readSteps(
   const saved = new Set<string>()
   let stepCount = 0
 
-  function readList(items: unknown[], path: Path, depth: number): Step[] {
-    if (depth <= NESTING_MAX) return items.flatMap((item, index) => readStep(item, [...path, index], depth) ?? [])
-    reader.complain(path, { message: `steps are nested deeper than the limit of ${NESTING_MAX} levels` })
-    return []
+  /** A single step can stand for a list of one. */
+  function readList(items: unknown, path: Path, depth: number): Step[] {
+    if (depth > NESTING_MAX) {
+      reader.complain(path, { message: `steps are nested deeper than the limit of ${NESTING_MAX} levels` })
+      return []
+    }
+    const steps = Array.isArray(items)
+      ? items.map((item, index) => readStep(item, [...path, index], depth))
+      : [readStep(items, path, depth)]
+    return steps.filter((step) => step !== undefined)
   }
 
   function readStep(item: unknown, path: Path, depth: number): Step | undefined {
@@ -67,7 +73,7 @@ export function readSteps(
     if (skipped.includes(path.join())) return
     if (typeof value === 'object' && value !== null)
       for (const [key, inner] of Object.entries(value)) checkVariables(inner, [...path, key], skipped)
-    if (typeof value !== 'string' || !VARIABLE.test(value)) return
+    if (typeof value !== 'string' || !value.startsWith('$') || !variable.safeParse(value).success) return
     const known = [...saved, ...nodes.names, ...ACCOUNT_VARIABLES].map((name) => `$${name}`)
     if (!known.includes(value)) reader.complain(path, unknownName('variable', value, known))
   }
