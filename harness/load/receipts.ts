@@ -1,0 +1,35 @@
+import type { Hex } from '../../base/hex.ts'
+import type { RpcReceipt } from '../history/rpc-objects.ts'
+import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import type { NetworkAccess } from '../runner/network-access.ts'
+import type { ChainView } from './chain-view.ts'
+
+const ASK_INTERVAL_MS = 250
+
+/** The receipt from the history; or from a node, if the first to show the block went down before it served that. */
+export async function awaitReceipt(
+  net: NetworkAccess,
+  { chain, hash, withinMs }: { chain: ChainView; hash: Hex; withinMs: number },
+): Promise<RpcReceipt | undefined> {
+  const deadlineMs = net.nowMs() + withinMs
+  if (!(await net.until(() => chain.blockWith(hash) !== undefined, withinMs))) return undefined
+  let receipt = chain.blockWith(hash)?.receipts?.find(({ transactionHash }) => transactionHash === hash)
+  receipt ??= await askNodes(net, hash)
+  while (!receipt && net.nowMs() < deadlineMs) {
+    await net.sleep(ASK_INTERVAL_MS)
+    receipt = await askNodes(net, hash)
+  }
+  return receipt
+}
+
+async function askNodes(net: NetworkAccess, hash: Hex): Promise<RpcReceipt | undefined> {
+  for (const node of net.running()) {
+    try {
+      const receipt = await net.rpc<RpcReceipt | null>(node, 'eth_getTransactionReceipt', [hash])
+      if (receipt) return receipt
+    } catch (error) {
+      if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+    }
+  }
+  return undefined
+}

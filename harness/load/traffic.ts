@@ -1,0 +1,171 @@
+import { formatDuration } from '../../base/duration.ts'
+import type { Hex } from '../../base/hex.ts'
+import type { Random } from '../../base/random.ts'
+import type { RpcReceipt } from '../history/rpc-objects.ts'
+import { loadSenders } from '../network/keys.ts'
+import type { KeyPair } from '../network/plan.ts'
+import { ExpectationError } from '../runner/errors.ts'
+import type { NetworkAccess } from '../runner/network-access.ts'
+import { bestNodes } from './best-nodes.ts'
+import { ChainView } from './chain-view.ts'
+import { type Answer, Courier } from './courier.ts'
+import { Drafters } from './drafters.ts'
+import { chooseGas } from './estimate.ts'
+import { singleFees } from './fees.ts'
+import { Load, type LoadOrder } from './load.ts'
+import { awaitReceipt } from './receipts.ts'
+import { Resender } from './resender.ts'
+import type { Fees } from './sign.ts'
+import { type ChainTerms, chainTerms } from './terms.ts'
+import { type Outgoing, Wallet } from './wallet.ts'
+
+export interface SendRequest extends Partial<Fees> {
+  from: KeyPair
+  /** Absent in a deployment. */
+  to?: Hex
+  data?: Hex
+  value?: bigint
+  /** By default estimated. */
+  gas?: bigint
+  /** By default the sender's next. */
+  nonce?: number
+  /** The name of a node; by default the one best placed to get it into a block. */
+  via?: string
+}
+
+export interface Sent {
+  hash: Hex
+  nonce: number
+  node: string
+  /** Why its gas could not be estimated. */
+  estimateError?: string
+}
+
+/** Every transaction that a scenario sends: its loads and its single ones. */
+export class Traffic {
+  readonly #net: NetworkAccess
+  readonly #random: Random
+  readonly #terms: ChainTerms
+  readonly #chain: ChainView
+  readonly #courier: Courier
+  readonly #resender: Resender
+  readonly #drafters: Drafters
+  readonly #wallets = new Map<Hex, Wallet>()
+  readonly #loads: Load[] = []
+  #senders?: Wallet[]
+  #startedLoadCount = 0
+
+  constructor(net: NetworkAccess, random: Random) {
+    this.#net = net
+    this.#random = random
+    this.#terms = chainTerms(net.plan.genesis)
+    this.#chain = new ChainView(net.history)
+    this.#courier = new Courier(net, this.#chain, random.fork('resend'))
+    this.#resender = new Resender(net, this.#courier, this.#wallets)
+    this.#drafters = new Drafters(this.#terms)
+  }
+
+  /** Runs in the background until `stop`. */
+  startLoad(order: LoadOrder): void {
+    this.#senders ??= this.#shuffledSenders()
+    const load = new Load(order, {
+      net: this.#net,
+      chain: this.#chain,
+      courier: this.#courier,
+      senders: this.#senders,
+      drafter: this.#drafters.of(order.kind),
+      random: this.#random.fork(`load ${this.#startedLoadCount++}`),
+    })
+    this.#loads.push(load)
+    this.#resender.hold()
+    this.#net.background(() => load.run())
+  }
+
+  /** Ends every load, a counted one when it has sent all. Throws `CannotJudgeError` if it cannot. */
+  async stop(): Promise<void> {
+    const loads = this.#loads.splice(0)
+    const results = await Promise.allSettled(loads.map((load) => load.finish().finally(() => this.#resender.release())))
+    for (const result of results) if (result.status === 'rejected') throw result.reason
+    await this.#net.until(() => this.#courier.isIdle, this.#net.progressBoundMs())
+  }
+
+  /** Throws `ExpectationError` if the node refuses it for good. One that finds no room or no answer is resent. */
+  send(request: SendRequest): Promise<Sent> {
+    return this.#single(request, async (wallet, transaction, node) => {
+      await this.#courier.deliver(transaction, node)
+      wallet.track(transaction)
+      return {}
+    })
+  }
+
+  /** Offers a transaction that may well be refused, and tells what the node said. */
+  attempt(request: SendRequest): Promise<Sent & Answer> {
+    return this.#single(request, async (wallet, transaction, node) => {
+      const answer = await this.#courier.offer(transaction, node)
+      if (answer.outcome === 'accepted') wallet.track(transaction)
+      return answer
+    })
+  }
+
+  /** Undefined if the time runs out. */
+  async receipt(hash: Hex, withinMs: number): Promise<RpcReceipt | undefined> {
+    this.#resender.hold()
+    try {
+      return await awaitReceipt(this.#net, { chain: this.#chain, hash, withinMs })
+    } finally {
+      this.#resender.release()
+    }
+  }
+
+  /** Offers again what no node ever took, and what was lost with every node that did. */
+  resend(): Promise<void> {
+    return this.#resender.resendNow()
+  }
+
+  /** The closing comparison of each kind of load that was used. Throws `ExpectationError`. */
+  async verify(): Promise<void> {
+    for (const kind of this.#drafters.usedKinds()) await kind.verify?.(this.#net)
+  }
+
+  #single<Result>(
+    request: SendRequest,
+    hand: (wallet: Wallet, transaction: Outgoing, node: string) => Promise<Result>,
+  ): Promise<Sent & Result> {
+    const { from, to, data, value, gas, nonce, via } = request
+    const wallet = this.#walletOf(from)
+    return wallet.inTurn(async () => {
+      const nodes = await this.#nodesFor(via)
+      const call = { from: from.address, to, data, value }
+      const choice = gas === undefined ? await chooseGas(this.#net, call, { nodes, ...this.#terms }) : { gas }
+      const [node] = via === undefined ? nodes : [via]
+      const fees = singleFees(this.#chain.baseFee(), request)
+      const origin = { origin: 'single', via: via === undefined ? undefined : [via] } as const
+      const transaction = wallet.sign({ to, data, value, nonce, gas: choice.gas, ...fees, ...origin })
+      const result = await hand(wallet, transaction, node)
+      return { ...result, hash: transaction.hash, nonce: transaction.nonce, node, estimateError: choice.estimateError }
+    })
+  }
+
+  /** The running nodes, best first, as soon as `via` is among them. */
+  async #nodesFor(via: string | undefined): Promise<[string, ...string[]]> {
+    const boundMs = this.#net.progressBoundMs()
+    const isPossible = () => this.#net.running().some((node) => via === undefined || node === via)
+    const [best, ...rest] = (await this.#net.until(isPossible, boundMs)) ? bestNodes(this.#net, this.#random) : []
+    if (best !== undefined) return [best, ...rest]
+    const missing = via === undefined ? 'no node was running' : `${via} was not running`
+    throw new ExpectationError(`the transaction could not be sent: ${missing} for ${formatDuration(boundMs)}`)
+  }
+
+  #walletOf(key: KeyPair): Wallet {
+    const wallet = this.#wallets.get(key.address) ?? new Wallet(key, this.#terms, this.#chain)
+    this.#wallets.set(key.address, wallet)
+    return wallet
+  }
+
+  /** Their order decides which node each is dealt to. */
+  #shuffledSenders(): Wallet[] {
+    const random = this.#random.fork('senders')
+    const lots = loadSenders().map((key) => ({ key, lot: random.integer(0, 0xffff) }))
+    return lots.sort((a, b) => a.lot - b.lot).map(({ key }) => this.#walletOf(key))
+  }
+}

@@ -1,0 +1,117 @@
+import type { Hex } from '../../base/hex.ts'
+import { isAtLeast } from '../network/forks.ts'
+import type { KeyPair } from '../network/plan.ts'
+import type { ChainView } from './chain-view.ts'
+import { type Draft, type Fees, signTransaction } from './sign.ts'
+import type { ChainTerms } from './terms.ts'
+
+/** A signed transaction on its way into a block. */
+export interface Outgoing {
+  hash: Hex
+  raw: Hex
+  from: Hex
+  nonce: number
+  maxFeePerGas: bigint
+  /** The most that it can take from its sender. */
+  cost: bigint
+  /** A scenario's own transaction may be replaced or outspent by another; a load's never is. */
+  origin: 'load' | 'single'
+  /** The nodes that it is meant for, if not any. */
+  via?: readonly string[]
+  offerCount: number
+  /** The nodes that took it, each with the life in which it did. */
+  holders: Map<string, number>
+}
+
+/** One account's nonces, and its transactions that no block has yet. */
+export class Wallet {
+  readonly key: KeyPair
+  readonly #terms: ChainTerms
+  readonly #chain: ChainView
+  readonly #byNonce = new Map<number, Outgoing>()
+  #firstOpenNonce = 0
+  #lastTurn: Promise<unknown> = Promise.resolve()
+  #turnCount = 0
+
+  constructor(key: KeyPair, terms: ChainTerms, chain: ChainView) {
+    this.key = key
+    this.#terms = terms
+    this.#chain = chain
+  }
+
+  /** Runs `work` after the wallet's earlier work, so that nodes get its nonces in order and none is used twice. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    this.#turnCount++
+    const turn = this.#lastTurn.then(work).finally(() => this.#turnCount--)
+    // The caller gets the error; the next turn only needs this one to be over.
+    this.#lastTurn = turn.catch(() => {})
+    return turn
+  }
+
+  get isBusy(): boolean {
+    return this.#turnCount > 0
+  }
+
+  get pendingCount(): number {
+    return this.#pending().size
+  }
+
+  /** Uses up no nonce: `track` does. */
+  sign(request: Draft & Fees & Pick<Outgoing, 'origin' | 'via'> & { nonce?: number }): Outgoing {
+    const { chainId, fork } = this.#terms
+    const { type = isAtLeast(fork, 'london') ? 2 : 0, nonce = this.#freeNonce(), maxFeePerGas, origin, via } = request
+    const signed = signTransaction({ ...request, type, chainId, nonce }, this.key)
+    const same = this.#pending().get(nonce)
+    if (same?.hash === signed.hash) return same
+    const cost = request.gas * maxFeePerGas + (request.value ?? 0n)
+    return {
+      ...signed,
+      from: this.key.address,
+      nonce,
+      maxFeePerGas,
+      cost,
+      origin,
+      via,
+      offerCount: 0,
+      holders: new Map(),
+    }
+  }
+
+  /** Sees to the transaction from now on, in place of any other with its nonce. */
+  track(transaction: Outgoing): void {
+    const pending = this.#pending()
+    if (transaction.nonce >= this.#firstOpenNonce) pending.set(transaction.nonce, transaction)
+  }
+
+  isPending(transaction: Outgoing): boolean {
+    return this.#pending().get(transaction.nonce) === transaction
+  }
+
+  /** Whether no node has taken the newest transaction yet, so that another would stand behind a gap. */
+  get isRefused(): boolean {
+    return this.#pending().get(this.#freeNonce() - 1)?.holders.size === 0
+  }
+
+  /** By nonce, those that no node can be blamed for lacking: none took it, or each that did has since lost its pool. */
+  unheld(): Outgoing[] {
+    return [...this.#pending().values()].filter((entry) => !this.#isHeld(entry)).sort((a, b) => a.nonce - b.nonce)
+  }
+
+  #isHeld({ holders }: Outgoing): boolean {
+    for (const [node, life] of holders) if (this.#chain.lifeOf(node) === life) return true
+    return false
+  }
+
+  #freeNonce(): number {
+    const pending = this.#pending()
+    let nonce = this.#firstOpenNonce
+    while (pending.has(nonce)) nonce++
+    return nonce
+  }
+
+  #pending(): Map<number, Outgoing> {
+    const next = this.#chain.nextNonce(this.key.address)
+    while (this.#firstOpenNonce < next) this.#byNonce.delete(this.#firstOpenNonce++)
+    return this.#byNonce
+  }
+}
