@@ -1,6 +1,6 @@
 import type { Cancel, Clock, Peer } from '../host/host.ts'
 import { Alarm } from './alarm.ts'
-import { Code, encodeExchange, headerQueryToRlp } from './messages.ts'
+import { Code, encodeExchange, PING_QUERY } from './messages.ts'
 
 const NUDGE_INTERVAL_MS = 2000
 const STATUS_TIMEOUT_MS = 16_000
@@ -18,7 +18,7 @@ export function startHandshake(peer: Peer, status: Uint8Array, clock: Clock, dro
     waitedMs += NUDGE_INTERVAL_MS
     if (waitedMs >= STATUS_TIMEOUT_MS) return drop(`no Status within ${STATUS_TIMEOUT_MS} ms`)
     alarm.set(NUDGE_INTERVAL_MS)
-    peer.send(Code.getBlockHeaders, encodeExchange(0n, headerQueryToRlp({ origin: 0, count: 1 })))
+    peer.send(Code.getBlockHeaders, encodeExchange(0n, PING_QUERY))
   })
   alarm.set(NUDGE_INTERVAL_MS)
   peer.send(Code.status, status)

@@ -65,12 +65,14 @@ export interface HeaderQuery {
   reverse: boolean
 }
 
-export function headerQueryToRlp({ origin, count, skip = 0, reverse = false }: HeaderRequest): RlpItem[] {
+/** For consecutive headers, ascending. */
+export function headerQueryToRlp({ origin, count }: Pick<HeaderQuery, 'origin' | 'count'>): RlpItem[] {
   const first = typeof origin === 'number' ? bigIntToBytes(origin) : fromHex(origin)
-  return [first, bigIntToBytes(count), bigIntToBytes(skip), bigIntToBytes(Number(reverse))]
+  return [first, bigIntToBytes(count), bigIntToBytes(0), bigIntToBytes(0)]
 }
 
-type HeaderRequest = Pick<HeaderQuery, 'origin' | 'count'> & Partial<HeaderQuery>
+/** The protocol has no ping, so this query stands in: every peer answers it at once. */
+export const PING_QUERY = headerQueryToRlp({ origin: 0, count: 1 })
 
 export function headerQueryFromRlp(items: RlpItem[]): HeaderQuery {
   const [origin, count, skip, reverse] = readList(items, 'a header query', 4)
@@ -86,7 +88,7 @@ export function headerQueryFromRlp(items: RlpItem[]): HeaderQuery {
   }
 }
 
-export interface BlockId {
+interface BlockId {
   hash: Hex
   number: number
 }

@@ -1,6 +1,7 @@
 import type { RlpItem } from '../chain/rlp.ts'
-import type { Cancel, Clock, Peer } from '../host/host.ts'
-import { encodeExchange, ProtocolError } from './messages.ts'
+import type { Clock, Peer } from '../host/host.ts'
+import { Alarm } from './alarm.ts'
+import { Code, encodeExchange, PING_QUERY, ProtocolError } from './messages.ts'
 
 const TIMEOUT_MS_MIN = 2000
 const TIMEOUT_MS_MAX = 20_000
@@ -11,6 +12,8 @@ interface Request {
   answerCode: number
   settle(answer: RlpItem[] | undefined): void
 }
+
+const PING: Request = { answerCode: Code.blockHeaders, settle() {} }
 
 /** A connection whose peer has shown, by its Status, that it is on our chain. */
 export class Session {
@@ -47,20 +50,29 @@ export class Session {
   request(code: number, body: RlpItem[], askAgain: () => boolean): Promise<RlpItem[] | undefined> {
     if (this.#closed) return Promise.resolve(undefined)
     return new Promise((resolve) => {
-      let cancelTimeout: Cancel | undefined
+      let waitedMs = 0
+      const alarm = new Alarm(this.#clock, () => {
+        waitedMs += TIMEOUT_MS_MIN
+        // A long timeout can stem from a delay that has passed, so the link is measured again meanwhile.
+        if (waitedMs < this.timeoutMs) this.#send(Code.getBlockHeaders, PING_QUERY, PING)
+        else if (askAgain()) send()
+        else return request.settle(undefined)
+        alarm.set(TIMEOUT_MS_MIN)
+      })
       const request: Request = {
         answerCode: code + 1,
         settle: (answer) => {
           if (!this.#waiting.delete(request)) return
-          cancelTimeout?.()
+          alarm.clear()
           resolve(answer)
         },
       }
       const send = () => {
-        cancelTimeout = this.#clock.after(this.timeoutMs, () => (askAgain() ? send() : request.settle(undefined)))
+        waitedMs = 0
         this.#send(code, body, request)
       }
       this.#waiting.add(request)
+      alarm.set(TIMEOUT_MS_MIN)
       send()
     })
   }

@@ -53,7 +53,7 @@ export function createStatusExchange(chain: ChainReader): StatusExchange {
   }
 }
 
-export function decodeStatus(version: number, payload: Uint8Array): Status {
+function decodeStatus(version: number, payload: Uint8Array): Status {
   const [stated, networkId, ...rest] = decodeList(payload, `an eth/${version} Status`, version === 68 ? 6 : 7)
   const statedVersion = readNumber(stated, 'the protocol version')
   if (statedVersion !== version) throw new ProtocolError(`Status is of eth/${statedVersion}, not eth/${version}`)

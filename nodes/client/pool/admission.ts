@@ -1,7 +1,7 @@
 import { InvalidTransactionError } from '../chain/errors.ts'
 import type { ChainSpec, Transaction } from '../chain/types.ts'
 import { checkRules, type NextBlock } from './next-block.ts'
-import type { Entry, SenderQueue } from './sender-queue.ts'
+import { canSend, type Entry, type SenderQueue } from './sender-queue.ts'
 import { BLOB_TYPE, checkSidecar, type Sidecar } from './sidecar.ts'
 
 const BUMP_PERCENT = 10n
@@ -24,9 +24,9 @@ export function checkAlone(
 }
 
 /** Only earlier nonces count against the balance: later ones must not keep out the one that they wait for. */
-export function checkAgainstSender({ transaction, cost }: Entry, queue: SenderQueue): void {
-  const { nonce, balance, canSend } = queue.account
-  if (!canSend) throw new InvalidTransactionError(`sender not an eoa: ${queue.address} has code`)
+export function checkAgainstSender({ transaction, cost }: Entry, queue: SenderQueue, next: NextBlock): void {
+  const { nonce, balance } = queue.account
+  if (!canSend(queue.account, next)) throw new InvalidTransactionError(`sender not an eoa: ${queue.address} has code`)
   if (transaction.nonce < nonce)
     throw new InvalidTransactionError(`nonce too low: next nonce ${nonce}, tx nonce ${transaction.nonce}`)
   const queuedCost = queue.costBelow(transaction.nonce)

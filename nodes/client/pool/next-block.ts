@@ -1,5 +1,6 @@
 import type { Fork } from '../../../base/genesis.ts'
 import { InvalidTransactionError } from '../chain/errors.ts'
+import { baseFeeAfter, inheritedGasLimit } from '../chain/fee-market.ts'
 import { checkTransaction } from '../chain/transaction-rules.ts'
 import type { BlockPosition, ChainReader, ChainSpec, ConsensusRules, Transaction } from '../chain/types.ts'
 import type { Clock } from '../host/host.ts'
@@ -9,6 +10,7 @@ import { BLOB_TYPE } from './sidecar.ts'
 export interface NextBlock {
   position: BlockPosition
   fork: Fork
+  allowsDelegations: boolean
   gasLimit: bigint
   transactionGasLimit: bigint | undefined
   /** Zero before London. */
@@ -30,9 +32,10 @@ export function describeNextBlock(chain: ChainReader, rules: ConsensusRules, pos
   return {
     position,
     fork: spec.forkAt(position),
-    gasLimit: header.gasLimit,
+    allowsDelegations: spec.isActive('prague', position),
+    gasLimit: inheritedGasLimit(spec.genesis, header),
     transactionGasLimit: rules.transactionGasLimit(position.number),
-    baseFee: spec.nextBaseFee(header) ?? 0n,
+    baseFee: baseFeeAfter(spec, header, position.timestamp) ?? 0n,
     blobBaseFee: excessBlobGas === undefined ? 0n : spec.blobBaseFee(position, excessBlobGas),
   }
 }

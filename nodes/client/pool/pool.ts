@@ -97,7 +97,7 @@ export function createPool({ host, chain, rules, limits: chosen, reclaimer = cre
     const sender = senderOf(transaction)
     const entry = { transaction, sender, encoded, arrival: arrivals++, cost: maxCost(transaction), meetsRules: true }
     const queue = queueOf(sender)
-    checkAgainstSender(entry, queue)
+    checkAgainstSender(entry, queue, contents.next)
     const replaced = queue.withNonce(transaction.nonce)
     if (replaced) checkReplacement(replaced.transaction, transaction)
     const evictions = planEvictions(contents, limits, queue, entry)

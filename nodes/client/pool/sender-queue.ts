@@ -16,13 +16,18 @@ export interface Entry extends PooledTransaction {
 interface SenderAccount {
   nonce: bigint
   balance: bigint
-  /** EIP-3607 bars an account with code, unless that code is an EIP-7702 delegation. */
-  canSend: boolean
+  code: 'none' | 'delegation' | 'contract'
 }
 
 export function readSender(state: StateView, address: Hex): SenderAccount {
   const { nonce = 0n, balance = 0n, codeHash = EMPTY_CODE_HASH } = state.account(address) ?? {}
-  return { nonce, balance, canSend: codeHash === EMPTY_CODE_HASH || isDelegation(state.code(codeHash)) }
+  if (codeHash === EMPTY_CODE_HASH) return { nonce, balance, code: 'none' }
+  return { nonce, balance, code: isDelegation(state.code(codeHash)) ? 'delegation' : 'contract' }
+}
+
+/** EIP-3607 bars an account with code, unless that code is an EIP-7702 delegation. */
+export function canSend({ code }: SenderAccount, next: NextBlock): boolean {
+  return code === 'none' || (code === 'delegation' && next.allowsDelegations)
 }
 
 function isDelegation(code: Uint8Array): boolean {
@@ -114,9 +119,9 @@ export class SenderQueue {
   }
 
   #canFollow(entry: Entry, countBefore: number, costBefore: bigint, next: NextBlock): boolean {
-    const { nonce, balance, canSend } = this.#account
+    const { nonce, balance } = this.#account
     return (
-      canSend &&
+      canSend(this.#account, next) &&
       entry.meetsRules &&
       entry.transaction.nonce === nonce + BigInt(countBefore) &&
       costBefore + entry.cost <= balance &&

@@ -38,7 +38,8 @@ export function startSync(host: Host, chain: Chain): BlockSync {
 
   const cancelOnHead = chain.onHead(() => {
     consensusDueMs = height() === lastImportNumber ? undefined : Number.POSITIVE_INFINITY
-    catchUp.extend()
+    // Blocks from others say nothing for a claim: on a running chain they would let a silent liar hold us for ever.
+    if ([...sources.values()].some((source) => !source.suspect && source.wasAhead(chain))) catchUp.extend()
     schedule()
   })
 
@@ -87,6 +88,7 @@ export function startSync(host: Host, chain: Chain): BlockSync {
       lastImportNumber = block.header.number
       try {
         await chain.import(block)
+        source.suspect = false
       } catch (error) {
         if (mayPass(error)) source.held = block
         throw error
