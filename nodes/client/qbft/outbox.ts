@@ -18,18 +18,18 @@ export function createOutbox(
   save: (changes: Remembered) => Promise<void>,
 ): Outbox {
   let unsaved: Remembered | undefined
-  const waiting = new Map<string, () => void>()
+  let changeCount = 0
+  const waiting = new Map<string, { changesNeeded: number; task: () => void }>()
 
   async function flush(): Promise<void> {
     while (unsaved) {
-      const changes = unsaved
-      const covered = [...waiting]
-      await save(changes)
+      const changesSaved = changeCount
+      await save(unsaved)
       if (!scope.isOpen()) return
-      if (unsaved === changes) unsaved = undefined
-      // A task that came during the write may rest on changes that came with it.
-      for (const [name, task] of unsaved ? covered : [...waiting]) {
-        if (waiting.get(name) === task) waiting.delete(name)
+      if (changesSaved === changeCount) unsaved = undefined
+      for (const [name, { changesNeeded, task }] of waiting) {
+        if (changesNeeded > changesSaved) continue
+        waiting.delete(name)
         task()
       }
     }
@@ -39,10 +39,11 @@ export function createOutbox(
     persist(changes) {
       const isFlushing = unsaved !== undefined
       unsaved = { ...unsaved, ...changes }
+      changeCount++
       if (!isFlushing) keepTrying(host, scope, 'write the consensus log', flush)
     },
     whenDurable(name, task) {
-      if (unsaved) waiting.set(name, task)
+      if (unsaved) waiting.set(name, { changesNeeded: changeCount, task })
       else task()
     },
   }

@@ -13,7 +13,7 @@ import {
 } from '../rpc/params.ts'
 import { RpcError, type RpcMethods } from '../rpc/types.ts'
 import { ascending } from './committee.ts'
-import { decodeExtraData } from './extra-data.ts'
+import { tryDecodeExtraData } from './extra-data.ts'
 import { knownHeader } from './header-votes.ts'
 import type { QbftService } from './types.ts'
 import { ValidatorContractError } from './validator-contract.ts'
@@ -39,7 +39,7 @@ export function qbftMethods({ chain, qbft }: { chain: ChainReader; qbft: QbftSer
   async function validatorsOf(block: HashedBlock | undefined): Promise<Hex[] | null> {
     if (!block) return null
     if (qbft.validators.modeAt(block.header.number) === 'contract') return validatorsAfter(block.hash)
-    return ascending(decodeExtraData(block.header.extraData).validators)
+    return ascending(tryDecodeExtraData(block.header.extraData)?.validators ?? [])
   }
 
   function proposals(): Map<Hex, boolean> {

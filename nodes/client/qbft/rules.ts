@@ -105,7 +105,7 @@ function checkValidators(header: Header, extra: ExtraData, validators: Hex[], { 
 }
 
 /** One bad seal spoils the block, even with a quorum of good ones beside it. */
-function checkSeals(header: Header, { seals }: ExtraData, validators: Hex[], quorum: number): void {
+export function checkSeals(header: Header, { seals }: ExtraData, validators: Hex[], quorum: number): void {
   const sealHash = fromHex(digestOf(header))
   const signers = new Set<Hex>()
   for (const seal of seals) {
