@@ -42,6 +42,11 @@ export const stateRoot = defineCheck({
 
     for (const entry of history.all('block')) await judgeServedParts(history, oracle, findings, entry)
     for (const entry of history.all('accounts')) await judgeAccounts(history, oracle, findings, entry)
+
+    const served = new Set(history.all('accounts').map((entry) => entry.node))
+    for (const { node, method, reason } of history.all('unanswered'))
+      if (!served.has(node) && /^eth_get(Balance|TransactionCount)$/.test(method))
+        findings.inconclusive(`${node} did not answer ${method}: ${reason}`)
   },
 })
 

@@ -16,18 +16,18 @@ export const valueConservation = defineCheck({
   unit: 'blocks',
   async judge(history, findings) {
     const entries = history.all('block').filter(({ block }) => Number(block.number) > 0)
+    for (const entry of entries) {
+      const refusal = !entry.balances && refusalOf(history, sightingOf(entry), /Balance|Account/)
+      if (refusal) findings.inconclusive(refusal)
+    }
     if (entries.length === 0) return
-    if (!entries.some((entry) => entry.balances)) return findings.notApplicable('no node serves what a block changed')
+    const served = entries.filter((entry) => entry.balances)
+    if (served.length === 0) return findings.notApplicable('no node serves the balances that a block changed')
     const oracle = await reexecute(history)
     const changes = balanceSumChanges(history, (entry) => balancesAfter(entry, oracle))
 
-    for (const entry of entries) {
+    for (const entry of served) {
       const sighting = sightingOf(entry)
-      if (!entry.balances) {
-        const refusal = refusalOf(history, sighting, /Balance|Account/)
-        if (refusal) findings.inconclusive(refusal)
-        continue
-      }
       const change = changes.get(entry.block.hash)
       if (change === undefined) {
         findings.inconclusive(`the balances before block ${sighting.number} are unknown`)

@@ -2,8 +2,7 @@ import { Command } from 'commander'
 import { InputError } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import { type Hex, isHexData, lowerHex } from '../../base/hex.ts'
-
-const EXIT_STATUS = { pass: 0, fail: 1, inconclusive: 3 }
+import { EXIT_STATUS } from './exit-status.ts'
 
 interface QbftFlags {
   genesis?: string
