@@ -23,15 +23,14 @@ export function readJsonFile(path: string): unknown {
     return new InputError(`${path}:${line}:${column}: ${message}`, { details: excerpt })
   }
   if (text.trim() === '') throw new InputError(`${path} is empty: expected JSON`)
-  const flaw = findJsonFlaw(text)
+  const { flaw, needsCare } = scanJson(text)
   if (flaw) throw mistake(flaw.offset, flaw.message)
   try {
-    return parse(text, null, exactNumber)
+    return needsCare ? parse(text, null, exactNumber) : parseQuickly(text)
   } catch (error) {
     const [, message = messageOf(error), position = 0] = /^(.*) at position (\d+)$/s.exec(messageOf(error)) ?? []
     const offset = Number(position)
-    const cause = /^\/[/*]/.test(text.slice(offset, offset + 2)) ? 'JSON has no comments' : message
-    throw mistake(offset, `not valid JSON: ${cause.replaceAll('\n', '\\n')}`)
+    throw mistake(offset, `not valid JSON: ${commonCause(text, offset) ?? message.replaceAll('\n', '\\n')}`)
   }
 }
 
@@ -103,22 +102,47 @@ function encodingOf([first, second]: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' 
   return (first === 0xff && second === 0xfe) || second === 0 ? 'utf-16le' : 'utf-8'
 }
 
-/** What the parser lets through: a key repeated with an equal value, and nesting that would overflow the stack. */
-function findJsonFlaw(text: string): { offset: number; message: string } | undefined {
+/**
+ * A flaw is what a parser lets through: a repeated key, or nesting that would overflow the stack. Care is needed
+ * for a number that may be too large, and for a key with an escape, which may repeat another in disguise.
+ */
+function scanJson(text: string): { flaw?: { offset: number; message: string }; needsCare?: boolean } {
   const open: Set<string>[] = []
+  let needsCare = false
   // Blanking the escapes leaves every quote as the start or the end of a string.
-  const tokens = text.replace(/\\./g, '__').matchAll(/[[\]{}]|("[^"]*")(\s*:)?/g)
+  const tokens = text.replace(/\\./g, '__').matchAll(/[[\]{}]|("[^"]*")(\s*:)?|\d{16}|\d[eE]/g)
   for (const { 0: token, 1: quoted, 2: colon, index: offset } of tokens) {
     if (token === '{' || token === '[') open.push(new Set())
-    else if (quoted === undefined) open.pop()
+    else if (token === '}' || token === ']') open.pop()
+    else if (quoted === undefined) needsCare = true
     else if (colon) {
       const key = text.slice(offset, offset + quoted.length)
-      if (open.at(-1)?.has(key)) return { offset, message: `the key ${key} is repeated` }
+      if (open.at(-1)?.has(key)) return { flaw: { offset, message: `the key ${key} is repeated` } }
       open.at(-1)?.add(key)
+      needsCare ||= key !== quoted
     }
-    if (open.length > JSON_DEPTH_MAX) return { offset, message: `nested deeper than ${JSON_DEPTH_MAX} levels` }
+    if (open.length > JSON_DEPTH_MAX)
+      return { flaw: { offset, message: `nested deeper than ${JSON_DEPTH_MAX} levels` } }
   }
-  return undefined
+  return { needsCare }
+}
+
+/** The built-in parser takes far less memory, but does not always say where it failed. */
+function parseQuickly(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return parse(text, null, exactNumber)
+  }
+}
+
+function commonCause(text: string, offset: number): string | undefined {
+  const rest = text.slice(offset, offset + 3)
+  if (/^\/[/*]/.test(rest)) return 'JSON has no comments'
+  if (rest === '```') return 'remove the Markdown fence around it'
+  return /^[\]}]/.test(rest) && text.slice(0, offset).trimEnd().endsWith(',')
+    ? 'remove the comma after the last item'
+    : undefined
 }
 
 function exactNumber(text: string): number | bigint {

@@ -1,34 +1,12 @@
-import {
-  type Alias,
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  type ParsedNode,
-  parseDocument,
-  type Scalar,
-  type YAMLMap,
-} from 'yaml'
+import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap } from 'yaml'
 import { describeValue, sameName, unknownName } from './wording.ts'
+import { DEPTH_MAX, type Mistake, parseYaml } from './yaml-syntax.ts'
 
-const DEPTH_MAX = 64
 /** Of the data with every alias written out: its text, and `VALUE_SIZE` for each value. */
 const EXPANDED_SIZE_MAX = 2 * 1024 * 1024
 const VALUE_SIZE = 8
 
-const SYNTAX_MESSAGES: Record<string, string> = {
-  MULTIPLE_DOCS: 'a second document starts here: a file holds one',
-  TAB_AS_INDENT: 'YAML is indented with spaces, not tabs',
-  RESOURCE_EXHAUSTION: `nested deeper than ${DEPTH_MAX} levels`,
-}
-
 export type Path = readonly PropertyKey[]
-
-export interface Mistake {
-  offset: number
-  message: string
-  hint?: string
-}
 
 export interface YamlDocument {
   /** Plain data, in which every alias is a copy of its own. */
@@ -51,19 +29,9 @@ export function isPlainMap(value: unknown): value is Record<string, unknown> {
 }
 
 export function readDocument(text: string): YamlDocument {
-  // The core schema holds even under `%YAML 1.1`, which would read the key `on` as true.
-  const document = parseDocument(text, {
-    schema: 'core',
-    resolveKnownTags: false,
-    uniqueKeys: false,
-    prettyErrors: false,
-  })
-  // What follows the first error of syntax is mostly its echo.
-  const [error] = [...document.errors, ...document.warnings]
-  const mistakes: Mistake[] = []
-  if (error)
-    mistakes.push({ offset: error.pos[0], message: `not valid YAML: ${SYNTAX_MESSAGES[error.code] ?? error.message}` })
-  const root = expand(error ? null : document.contents, mistakes)
+  const { contents, mistake } = parseYaml(text)
+  const mistakes = mistake ? [mistake] : []
+  const root = expand(contents, mistakes)
   return {
     data: root.value,
     mistakes,

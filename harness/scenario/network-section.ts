@@ -10,13 +10,13 @@ import { NODES_MAX } from './node-names.ts'
 import { Reader } from './reader.ts'
 import { type NetworkConfig, SCENARIO_FORKS } from './scenario.ts'
 import { address, amount, count, duration, integer } from './values.ts'
-import { unknownName } from './wording.ts'
+import { nearestName, unknownName } from './wording.ts'
 
-const VALIDATORS_DEFAULT = 4
+const NODES_GUESSED = 32
 
 const wholeSeconds = duration.refine((ms) => ms % 1000 === 0, 'this is set in whole seconds, such as 2s')
 const timeout = wholeSeconds.refine((ms) => ms > 0, 'a round lasts at least 1s')
-const validatorCount = integer(1, NODES_MAX).default(VALIDATORS_DEFAULT)
+const validatorCount = integer(1, NODES_MAX).default(4)
 const followerCount = integer(0, NODES_MAX).default(0)
 
 const settings = {
@@ -61,12 +61,7 @@ const network = z
 /** Where the section has mistakes, the result is a guess that lets the steps be checked without echoing them. */
 export function readNetwork(reader: Reader, input: unknown, file?: string): NetworkConfig {
   const parsed = reader.check(network, input ?? {}, ['network'])
-  if (!parsed) {
-    const written = isPlainMap(input) ? input : {}
-    const validators = integer(1, NODES_MAX).safeParse(written.validators).data ?? NODES_MAX
-    const followers = integer(0, NODES_MAX).safeParse(written.followers).data ?? NODES_MAX
-    return { consensus: 'qbft', validators, followers }
-  }
+  if (!parsed) return guessNetwork(isPlainMap(input) ? input : {})
   const { genesis: genesisPath, ...rest } = parsed.data
   const config: NetworkConfig = rest
   const nodeCount = config.validators + config.followers
@@ -81,6 +76,16 @@ export function readNetwork(reader: Reader, input: unknown, file?: string): Netw
     })
   if (isSound) blame(reader, ['network'], 'key', () => planNetwork(config))
   return config
+}
+
+function guessNetwork(written: Record<string, unknown>): NetworkConfig {
+  const guess = (key: string, schema: z.ZodType<number>) =>
+    schema.safeParse(written[nearestName(key, Object.keys(written)) ?? key]).data ?? NODES_GUESSED
+  return {
+    consensus: 'qbft',
+    validators: guess('validators', validatorCount),
+    followers: guess('followers', followerCount),
+  }
 }
 
 /** `nodes` are all that exist at some point. */

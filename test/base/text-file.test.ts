@@ -74,6 +74,8 @@ describe('readJsonFile', () => {
     ['{ // note\n}', ':1:3: not valid JSON: JSON has no comments'],
     ['{"a": [1', 'reached end of input'],
     [' \n', 'is empty'],
+    ['[1,\n]', ':2:1: not valid JSON: remove the comma after the last item'],
+    ['```json\n[]\n```', 'remove the Markdown fence'],
     ['['.repeat(100_000), ':1:101: nested deeper than 100 levels'],
   ])('refuses bad JSON %#', (json, message) => {
     expect(refusal(() => readJsonFile(fileWith(json)))).toContain(message)

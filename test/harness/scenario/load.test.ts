@@ -151,7 +151,7 @@ describe('a mistake', () => {
     [steps('parallel: [heal, [heal, hael], wait: 1s]'), '2:29: unknown step "hael"'],
     [steps('parallel: [heal, hael]'), '2:22: unknown step "hael"'],
     [steps('expect: { progres: 1 }'), 'did you mean "progress"?'],
-    [steps('send: { via: all }'), '"all" names any number of nodes'],
+    [steps('send: { to: $v0, via: all }'), '"all" names any number of nodes'],
     [steps('crash: late', 'join: { name: late, role: follower }'), '2:12: unknown node "late"'],
     [steps('load: { kind: erc2 }'), '2:19: unknown kind "erc2": did you mean "erc20"?'],
     [steps('repeat: { times: 2, steps: [heal, hael] }'), '2:39: unknown step "hael": did you mean "heal"?'],

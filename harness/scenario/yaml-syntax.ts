@@ -1,0 +1,48 @@
+import { Composer, type CST, Lexer, type ParsedNode, Parser, type YAMLError } from 'yaml'
+
+export const DEPTH_MAX = 64
+/** Besides the collections, the parser's stack holds the document and a scalar. */
+const STACK_LENGTH_MAX = DEPTH_MAX + 3
+
+export interface Mistake {
+  offset: number
+  message: string
+  hint?: string
+}
+
+/** The one document of a text, or its first error of syntax: what follows that is mostly its echo. */
+export function parseYaml(text: string): { contents: ParsedNode | null; mistake?: Mistake } {
+  const parser = new Parser()
+  const tokens: CST.Token[] = []
+  // Fed by hand, since nesting that is only refused after parsing has taken gigabytes by then.
+  for (const lexeme of new Lexer().lex(text)) {
+    tokens.push(...parser.next(lexeme))
+    if (parser.stack.length > STACK_LENGTH_MAX)
+      return {
+        contents: null,
+        mistake: { offset: parser.offset - 1, message: `nested deeper than ${DEPTH_MAX} levels` },
+      }
+  }
+  tokens.push(...parser.end())
+
+  // The core schema holds even under `%YAML 1.1`, which would read the key `on` as true.
+  const composer = new Composer({ schema: 'core', resolveKnownTags: false, uniqueKeys: false })
+  const [document, second] = composer.compose(tokens, true, text.length)
+  const error = document?.errors[0] ?? document?.warnings[0]
+  if (error) return { contents: null, mistake: explain(error, text) }
+  if (!second) return { contents: document?.contents ?? null }
+  return {
+    contents: null,
+    mistake: { offset: second.range[0], message: 'a second document starts here: a file holds one' },
+  }
+}
+
+/** Text that was pasted from a page breaks in ways that the parser does not name. */
+function explain({ code, message, pos: [offset] }: YAMLError, text: string): Mistake {
+  const invalid = (at: number, cause: string) => ({ offset: at, message: `not valid YAML: ${cause}` })
+  const fence = text.search(/^```/m)
+  if (fence >= 0) return invalid(fence, 'remove the Markdown fence around it')
+  const space = text.search(/(?<=^|[ :-])\u00a0/m)
+  if (space >= 0) return invalid(space, 'this is a no-break space, where YAML needs a plain one')
+  return invalid(offset, code === 'TAB_AS_INDENT' ? 'YAML is indented with spaces, not tabs' : message)
+}
