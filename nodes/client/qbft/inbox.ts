@@ -44,6 +44,17 @@ const SIGHTINGS_MAX = 2048
 /** For each author, within `echoMs`. An honest one signs four messages a round. */
 const RELAYS_MAX = 32
 
+// Nodes in one process are handed the very same packet bytes, n² times over, and can share their hash.
+const ids = new WeakMap<Uint8Array, { code: number; id: string }>()
+
+function idOf({ code, payload }: Packet): string {
+  const known = ids.get(payload)
+  if (known?.code === code) return known.id
+  const id = `${code}${keccakHex(payload)}`
+  ids.set(payload, { code, id })
+  return id
+}
+
 export function createInbox({ host, sync, peers, echoMs }: InboxOptions): Inbox {
   const sightings = new LRUCache<string, Sighting>({ max: SIGHTINGS_MAX })
   const relays = new Map<string, { sinceMs: number; count: number }>()
@@ -99,7 +110,6 @@ export function createInbox({ host, sync, peers, echoMs }: InboxOptions): Inbox 
     return true
   }
 
-  const idOf = ({ code, payload }: Packet) => `${code}${keccakHex(payload)}`
   const sight = (id: string, message: Message) =>
     sightings.set(id, { messageHeight: message.height, ownHeight: height, atMs: host.clock.monotonicMs() })
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { ZERO_ADDRESS } from '../../../../base/hex.ts'
+import { ZERO_ADDRESS, ZERO_HASH } from '../../../../base/hex.ts'
 import { decodeExtraData } from '../../../../nodes/client/qbft/extra-data.ts'
 import { ACCOUNTS, signTransaction } from '../chain/test-chain.ts'
 import { startNetwork } from './test-network.ts'
@@ -125,6 +125,32 @@ describe('four validators', () => {
     const { chain } = net.nodes[proposer]
     expect(chain.hashAt(1)).toBe(signed[0].digest)
     expect(decodeExtraData(chain.header(signed[0].digest).extraData).round).toBe(1)
+  })
+
+  it.each([
+    ['does not execute', { stateRoot: ZERO_HASH }, /state ?root/i],
+    ['has another parent', { parentHash: ZERO_HASH }, /parent is not our head/],
+  ])('refuse a proposal that %s, and decide in the next round', async (_, fields, reason) => {
+    const net = await startNetwork(4)
+    const [proposer, other] = net.names
+    const { chain } = net.nodes[proposer]
+    const { build } = chain
+    chain.build = async (...args) => {
+      const block = await build(...args)
+      return { ...block, header: { ...block.header, ...fields } }
+    }
+    await net.until(() => allAt(net, 1), 5000)
+    expect(net.events(other, 'vote')[0]).toMatchObject({ kind: 'round-change', round: 1, digest: null })
+    expect(net.world.logs.find(({ node, level }) => node === other && level === 'warn').message).toMatch(reason)
+  })
+
+  it('tell a peer that connects what it missed, without waiting for the next re-send', async () => {
+    const net = await startNetwork(4, { qbft: { requestTimeoutSeconds: 600 } })
+    const [proposer, , c, d] = net.names
+    for (const name of [c, d]) net.world.crash(name)
+    await net.until(() => net.events(proposer, 'vote').length === 2, 30_000)
+    await net.start(c)
+    await net.until(() => net.height(c) >= 1, 30_000)
   })
 
   it('climb no rounds without a quorum, and recover at once after any outage', async () => {
