@@ -8,7 +8,7 @@ const FALLBACK_GAS = 1_000_000n
 /** JSON-RPC's own errors, which say that the call went wrong rather than the transaction. */
 const PROTOCOL_ERROR_CODES = [-32600, -32601, -32602, -32603]
 
-export interface GasChoice {
+interface GasChoice {
   gas: bigint
   /** Why there was no estimate: a revert's reason, most often. */
   estimateError?: string

@@ -4,7 +4,7 @@ import type { Random } from '../../base/random.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
 import type { ChainView } from './chain-view.ts'
 import type { Courier } from './courier.ts'
-import { loadFees } from './fees.ts'
+import { isTooDear, loadFees } from './fees.ts'
 import type { Drafter, LoadKind } from './kind.ts'
 import type { Outgoing, Wallet } from './wallet.ts'
 
@@ -24,7 +24,7 @@ export interface LoadOrder {
   via?: readonly string[]
 }
 
-export interface LoadParts {
+interface LoadParts {
   net: NetworkAccess
   chain: ChainView
   courier: Courier
@@ -95,6 +95,12 @@ export class Load {
     return this.#parts.net.running().filter((node) => !via || via.includes(node))
   }
 
+  /** With a block's worth of gas for each sender, the backlog is gone before the base fee outgrows its offers. */
+  #hasRoom(sender: Wallet): boolean {
+    if (sender.isBusy || sender.pendingCount >= PENDING_PER_SENDER_MAX || sender.isRefused) return false
+    return sender.pendingGas < this.#parts.net.plan.genesis.header.gasLimit
+  }
+
   /**
    * Senders are dealt out to the nodes, and each stays with its node. So a node that is slow or cut off holds up
    * its own senders alone, and the others take over their share of the rate.
@@ -103,14 +109,14 @@ export class Load {
     const { net, chain, courier, senders, drafter, random } = this.#parts
     const targets = this.#targets()
     const first = random.integer(0, senders.length - 1)
-    const sender = [...senders.slice(first), ...senders.slice(0, first)].find(
-      (wallet) => !wallet.isBusy && wallet.pendingCount < PENDING_PER_SENDER_MAX && !wallet.isRefused,
-    )
+    const sender = [...senders.slice(first), ...senders.slice(0, first)].find((wallet) => this.#hasRoom(wallet))
     const node = sender && targets[senders.indexOf(sender) % targets.length]
     if (!sender || node === undefined) return false
+    // One at a time still goes, or a chain that makes no empty blocks would never get cheaper.
+    if (isTooDear(chain.baseFee()) && senders.some(({ pendingCount }) => pendingCount > 0)) return false
 
     const draft = drafter(sender.key.address, random)
-    const fees = loadFees(chain.baseFee(), random)
+    const fees = loadFees(chain.baseFee())
     const transaction = sender.sign({ ...draft, ...fees, origin: 'load', via: this.#order.via })
     sender.track(transaction)
     this.#newest.set(sender, transaction)

@@ -13,7 +13,11 @@ export async function awaitReceipt(
 ): Promise<RpcReceipt | undefined> {
   const deadlineMs = net.nowMs() + withinMs
   if (!(await net.until(() => chain.blockWith(hash) !== undefined, withinMs))) return undefined
-  let receipt = chain.blockWith(hash)?.receipts?.find(({ transactionHash }) => transactionHash === hash)
+  const entry = chain.blockWith(hash)
+  // A block is recorded before its node's height is, and later steps pick their node by height.
+  const isShown = () => net.running().some((node) => net.heightOf(node) >= Number(entry?.block.number))
+  await net.until(isShown, Math.max(0, deadlineMs - net.nowMs()))
+  let receipt = entry?.receipts?.find(({ transactionHash }) => transactionHash === hash)
   receipt ??= await askNodes(net, hash)
   while (!receipt && net.nowMs() < deadlineMs) {
     await net.sleep(ASK_INTERVAL_MS)

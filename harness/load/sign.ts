@@ -35,7 +35,7 @@ export interface Fees {
   maxPriorityFeePerGas: bigint
 }
 
-export interface Unsigned extends Draft, Fees {
+interface Unsigned extends Draft, Fees {
   type: TransactionType
   chainId: bigint
   nonce: number

@@ -11,6 +11,7 @@ export interface Outgoing {
   raw: Hex
   from: Hex
   nonce: number
+  gas: bigint
   maxFeePerGas: bigint
   /** The most that it can take from its sender. */
   cost: bigint
@@ -56,6 +57,12 @@ export class Wallet {
     return this.#pending().size
   }
 
+  get pendingGas(): bigint {
+    let sum = 0n
+    for (const { gas } of this.#pending().values()) sum += gas
+    return sum
+  }
+
   /** Uses up no nonce: `track` does. */
   sign(request: Draft & Fees & Pick<Outgoing, 'origin' | 'via'> & { nonce?: number }): Outgoing {
     const { chainId, fork } = this.#terms
@@ -68,6 +75,7 @@ export class Wallet {
       ...signed,
       from: this.key.address,
       nonce,
+      gas: request.gas,
       maxFeePerGas,
       cost,
       origin,

@@ -10,7 +10,7 @@ const VOTE_EPOCH_LENGTH = 30_000
 /** Short, since a change through the contract waits for the next epoch. */
 const CONTRACT_EPOCH_LENGTH = 8
 
-export interface ValidatorPlan {
+interface ValidatorPlan {
   qbft: QbftOptions
   /** For block 0's extraData: nobody, if a contract chooses from the start. */
   listed: Hex[]

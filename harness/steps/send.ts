@@ -17,8 +17,13 @@ import { substitute, variable, variableName } from './variables.ts'
 /** Keys that say what to wait for, which make no sense for a transaction that is not awaited. */
 const RECEIPT_KEYS = ['status', 'within'] as const
 
+/** Text without a `$` is out of the running at once, so that a bad value is not reported as a bad variable. */
+function orVariable<Schema extends z.ZodType>(value: Schema) {
+  const dollar = z.string().startsWith('$', { abort: true, error: 'expected a variable' })
+  return z.union([value, dollar.pipe(variable)]).optional()
+}
+
 function schema({ node, network }: SchemaParts) {
-  const orVariable = <Schema extends z.ZodType>(value: Schema) => z.union([value, variable]).optional()
   return z
     .strictObject({
       to: orVariable(address).describe('The recipient. Without it, data is the code of a deployment.'),
