@@ -1,0 +1,62 @@
+import { createBlock } from '@ethereumjs/block'
+import { createCustomCommon, Mainnet } from '@ethereumjs/common'
+import { SimpleStateManager } from '@ethereumjs/statemanager'
+import { createTxFromRLP } from '@ethereumjs/tx'
+import { Account, createAddressFromString } from '@ethereumjs/util'
+import { createVM, runTx } from '@ethereumjs/vm'
+import { evmCrypto } from '../../../base/evm-crypto.ts'
+import { bigIntToBytes, bytesToBigInt, fromHex, toHex, toWord } from '../../../base/hex.ts'
+import { keccak } from '../../../base/keccak.ts'
+import { startingFork } from '../../../harness/network/forks.ts'
+import { planNetwork } from '../../../harness/network/plan-network.ts'
+
+export const plan = (config = {}) => planNetwork({ consensus: 'qbft', validators: 4, followers: 1, ...config })
+export const hashOfBlock = (number) => keccak(bigIntToBytes(number))
+
+/** The library's VM on a genesis, sharing nothing with the client. */
+export async function libraryVm(genesis) {
+  const hardfork = startingFork(genesis)
+  const common = createCustomCommon({ chainId: Number(genesis.chainId) }, Mainnet, {
+    hardfork,
+    customCrypto: evmCrypto,
+  })
+  const state = new SimpleStateManager({ common })
+  const blockchain = { getBlock: async (number) => ({ hash: () => hashOfBlock(number) }) }
+  const vm = await createVM({ common, stateManager: state, blockchain })
+  const at = createAddressFromString
+  for (const [address, { nonce, balance, code, storage }] of genesis.alloc) {
+    await state.putAccount(at(address), new Account(nonce, balance))
+    if (code !== '0x') await state.putCode(at(address), fromHex(code))
+    for (const [slot, value] of storage) await state.putStorage(at(address), fromHex(slot), bigIntToBytes(value))
+  }
+  const blocks = new Map()
+  const blockAt = (number) => {
+    if (!blocks.has(number)) blocks.set(number, createBlock({ header: { number, gasLimit: 30_000_000 } }, { common }))
+    return blocks.get(number)
+  }
+
+  return {
+    run: (raw, number = 1) =>
+      runTx(vm, {
+        tx: createTxFromRLP(fromHex(raw), { common }),
+        block: blockAt(number),
+        skipHardForkValidation: true,
+      }),
+    /** Keeps the call's effects. Gives what it returned, or throws the reason of its revert. */
+    async call({ from, origin = from, to, data, value, number = 1 }) {
+      const callers = from && { caller: at(from), origin: at(origin) }
+      const { execResult } = await vm.evm.runCall({
+        ...callers,
+        to: at(to),
+        data: fromHex(data),
+        value,
+        block: blockAt(number),
+      })
+      if (!execResult.exceptionError) return toHex(execResult.returnValue)
+      throw new Error(`reverted: ${Buffer.from(execResult.returnValue.subarray(68))}`)
+    },
+    slot: async (address, slot) => bytesToBigInt(await state.getStorage(at(address), fromHex(toWord(slot)))),
+    code: async (address) => toHex(await state.getCode(at(address))),
+    account: (address) => state.getAccount(at(address)),
+  }
+}
