@@ -1,5 +1,6 @@
 import { Command } from 'commander'
 import { VERSION } from '../../base/package.ts'
+import type { Verdict } from '../../reports/report.ts'
 import { inert } from '../../reports/terminal/screen.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
 import { listCommand } from './list.ts'
@@ -21,18 +22,17 @@ Exit status:
 /** Runs one command line and gives its exit status. Commands import what is heavy inside their actions. */
 export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {
   let status: number = EXIT_STATUS.pass
+  const onVerdict = (verdict: Verdict) => {
+    status = EXIT_STATUS[verdict]
+  }
   const program = new Command('chainquake')
     .description('Breaks Ethereum devnets on purpose and says exactly what went wrong.')
     .version(VERSION)
     .addHelpText('after', CLOSING_HELP)
-    .addCommand(
-      runCommand(terminal, (verdict) => {
-        status = EXIT_STATUS[verdict]
-      }),
-    )
+    .addCommand(runCommand(terminal, onVerdict))
     .addCommand(validateCommand(terminal))
     .addCommand(listCommand(terminal))
-    .addCommand(verifyCommand().addHelpText('afterAll', '\nExample:\n  chainquake verify qbft headers.json'))
+    .addCommand(verifyCommand(terminal, onVerdict))
   attach(program, terminal)
   try {
     await program.parseAsync(args, { from: 'user' })

@@ -2,7 +2,8 @@ import { Command } from 'commander'
 import { InputError } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import { type Hex, isHexData, lowerHex } from '../../base/hex.ts'
-import { EXIT_STATUS } from './exit-status.ts'
+import type { Verdict } from '../../reports/report.ts'
+import { printLines, type Terminal } from './terminal.ts'
 
 interface QbftFlags {
   genesis?: string
@@ -10,7 +11,7 @@ interface QbftFlags {
   json?: boolean
 }
 
-export function verifyCommand(): Command {
+export function verifyCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => void): Command {
   const verify = new Command('verify').description('judge recorded chain data, with no node running')
   verify
     .command('qbft')
@@ -19,11 +20,11 @@ export function verifyCommand(): Command {
     .option('--genesis <file>', "the chain's genesis, for its epochs, transitions and block period")
     .option('--validators <addresses>', 'comma-separated: the set in contract mode, or else that of the first header')
     .option('--json', 'print the findings as JSON')
-    .action(verifyQbft)
-  return verify
+    .action(async (file: string, flags: QbftFlags) => onVerdict(await verifyQbft(file, flags, terminal)))
+  return verify.addHelpText('afterAll', '\nExample:\n  chainquake verify qbft headers.json')
 }
 
-async function verifyQbft(file: string, flags: QbftFlags): Promise<void> {
+async function verifyQbft(file: string, flags: QbftFlags, terminal: Terminal): Promise<Verdict> {
   const { readJsonFile } = await import('../../base/text-file.ts')
   const { verifyQbftHeaders } = await import('../verify/verify-qbft.ts')
   const { summarize } = await import('../verify/qbft-summary.ts')
@@ -34,8 +35,8 @@ async function verifyQbft(file: string, flags: QbftFlags): Promise<void> {
   const input = readJsonFile(file)
   const verification = naming(file, () => verifyQbftHeaders(input, { genesis, validators }))
 
-  console.log(flags.json ? JSON.stringify(verification, null, 2) : summarize(verification).join('\n'))
-  process.exitCode = EXIT_STATUS[verification.verdict]
+  printLines(terminal.stdout, flags.json ? [JSON.stringify(verification, null, 2)] : summarize(verification))
+  return verification.verdict
 }
 
 function parseValidators(text: string): Hex[] {

@@ -39,7 +39,10 @@ export class Membership {
     if (this.#queue.push(change) > 1) return
     this.#net.background(async () => {
       for (let next = this.#queue[0]; next; next = this.#queue[0]) {
-        await this.#carryOut(next)
+        await this.#carryOut(next).catch((error) => {
+          this.#queue.length = 0
+          throw error
+        })
         if (next.action === 'remove') await this.#net.nodes.retire(next.node)
         this.#queue.shift()
       }

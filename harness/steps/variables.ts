@@ -6,7 +6,7 @@ import type { NetworkPlan } from '../network/plan.ts'
 const VARIABLE = /^\$[A-Za-z_][\w-]*$/
 
 /** `$name`, as it stands in a step. */
-export const variable = z.string().regex(VARIABLE, 'expected a variable such as $account0')
+export const variable = z.string().regex(VARIABLE, { error: 'expected a variable such as $account0', abort: true })
 
 /** What follows `as:`. */
 export const variableName = z.string().regex(/^[A-Za-z_][\w-]*$/, 'expected a name of letters, digits, - and _')

@@ -9,11 +9,12 @@ import { fromHex, type Hex, toHex, toQuantity } from '../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../base/keccak.ts'
 import type { RpcBlock, RpcHeader, RpcReceipt } from '../history/rpc-objects.ts'
 import { blobGasOf, feesAfter, libraryHeader, paymentsOf, supplyChangeOf } from './fees.ts'
+import { NO_REQUESTS_HASH } from './header-fields.ts'
 import { InvalidBlockError } from './invalid-block.ts'
 import { type BalanceChange, type OracleState, toAddress } from './oracle-state.ts'
 import { qbftSettingsAt } from './qbft-schedule.ts'
 import { runTransactions } from './run-transactions.ts'
-import { collectRequests, hasSystemCalls, NO_REQUESTS_HASH, recordAncestry } from './system-calls.ts'
+import { collectRequests, hasSystemCalls, recordAncestry } from './system-calls.ts'
 
 const OSAKA_TRANSACTION_GAS_MAX = 2n ** 24n
 const EMPTY_BLOOM = toHex(new Uint8Array(256))

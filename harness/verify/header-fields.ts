@@ -1,8 +1,12 @@
+import { createHash } from 'node:crypto'
 import { RLP } from '@ethereumjs/rlp'
 import { bigIntToBytes, fromHex, type Hex, isHexData, toHex } from '../../base/hex.ts'
 import { keccakHex } from '../../base/keccak.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { MalformedError, type RlpItem, readBytes, readInteger, readList, readNumber } from './rlp-reader.ts'
+
+/** The `requestsHash` of a block without requests. */
+export const NO_REQUESTS_HASH: Hex = `0x${createHash('sha256').digest('hex')}`
 
 /** In the order of encoding, under their RPC names. A number is a length in bytes. */
 const LAYOUT = [

@@ -1,7 +1,7 @@
 import { type Hex, shortHex } from '../../base/hex.ts'
 import type { EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
-import { OracleChain, type Outcome } from './oracle-chain.ts'
+import type { OracleChain, Outcome } from './oracle-chain.ts'
 
 /** What the blocks of a history give when they are executed again. */
 export interface Reexecution extends Pick<OracleChain, 'account' | 'call'> {
@@ -13,8 +13,10 @@ export interface Reexecution extends Pick<OracleChain, 'account' | 'call'> {
 const oracles = new WeakMap<History, () => Promise<Reexecution>>()
 
 /** Each block is executed once, however many checks ask; a later call adds the blocks recorded since. */
-export function reexecute(history: History): Promise<Reexecution> {
-  const update = oracles.get(history) ?? createOracle(history)
+export async function reexecute(history: History): Promise<Reexecution> {
+  // The EVM loads only now, so that listing the checks or validating a scenario does not wait for it.
+  const { OracleChain } = await import('./oracle-chain.ts')
+  const update = oracles.get(history) ?? createOracle(history, new OracleChain(history.genesis))
   oracles.set(history, update)
   return update()
 }
@@ -24,8 +26,7 @@ export function blocksByHeight(history: History): EntryOf<'block'>[] {
   return history.all('block').toSorted((a, b) => Number(a.block.number) - Number(b.block.number))
 }
 
-function createOracle(history: History): () => Promise<Reexecution> {
-  const chain = new OracleChain(history.genesis)
+function createOracle(history: History, chain: OracleChain): () => Promise<Reexecution> {
   // Checks may run side by side, and the chain's state is at one root at a time.
   let queue: Promise<unknown> = Promise.resolve()
   function inTurn<T>(work: () => Promise<T>): Promise<T> {

@@ -25,8 +25,6 @@ const DEPOSIT_FIELDS = [
   { offset: 512, length: 8 },
 ]
 
-export const NO_REQUESTS_HASH = toHex(sha256(new Uint8Array(0)))
-
 /** A QBFT chain has them only if its genesis names all three request contracts. */
 export function hasSystemCalls(genesis: Genesis): boolean {
   const { depositContractAddress, withdrawalRequestContractAddress, consolidationRequestContractAddress } = genesis

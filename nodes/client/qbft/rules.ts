@@ -1,7 +1,7 @@
 import { InputError } from '../../../base/errors.ts'
 import type { Genesis } from '../../../base/genesis.ts'
 import { fromHex, type Hex } from '../../../base/hex.ts'
-import { EMPTY_LIST_HASH } from '../../../base/keccak.ts'
+import { EMPTY_LIST_HASH, EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import { DecodeError, FutureBlockError, InvalidBlockError } from '../chain/errors.ts'
 import { signerOf } from '../chain/signer.ts'
 import type { ConsensusRules, Header } from '../chain/types.ts'
@@ -84,6 +84,9 @@ function checkFixedFields(header: Header): void {
   if (header.mixHash !== QBFT_MIX_HASH) throw new InvalidBlockError(`mixHash ${header.mixHash} is not QBFT's`)
   if (header.difficulty !== 1n) throw new InvalidBlockError(`difficulty must be 1, not ${header.difficulty}`)
   if (header.ommersHash !== EMPTY_LIST_HASH) throw new InvalidBlockError('a QBFT block has no ommers')
+  // No beacon chain stands behind them, so they would let a proposer mint ether.
+  if (header.withdrawalsRoot && header.withdrawalsRoot !== EMPTY_TRIE_ROOT)
+    throw new InvalidBlockError('a QBFT block has no withdrawals')
 }
 
 function checkTimestamp(header: Header, parent: Header, settings: BlockSettings): void {

@@ -46,6 +46,7 @@ describe('the header rules', () => {
     ['another mixHash', header({ mixHash: ZERO_HASH }), /mixHash/],
     ['another difficulty', header({ difficulty: 0n }), /difficulty/],
     ['ommers', header({ ommersHash: ZERO_HASH }), /ommers/],
+    ['withdrawals', header({ baseFee: 7n, withdrawalsRoot: ZERO_HASH }), /withdrawals/],
     ['a timestamp within the block period', header({ timestamp: 99n }), /before 100/],
     ['an outsider as coinbase', header({ coinbase: OUTSIDER.address }), /coinbase/],
     ['validators out of order', header({ extra: { validators: validators.toReversed() } }), /lists the validators/],

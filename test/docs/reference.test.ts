@@ -1,0 +1,75 @@
+// The reference pages are written from the definitions. After changing one: npx vitest run test/docs --update
+import { expect, it } from 'vitest'
+import { z } from 'zod'
+import { CHECKS } from '../../harness/checks/index.ts'
+import { LOADS } from '../../harness/load/index.ts'
+import { RUNTIMES } from '../../harness/runtimes/index.ts'
+import { parseScenario } from '../../harness/scenario/load.ts'
+import { trackNodeNames } from '../../harness/scenario/node-names.ts'
+import { STEPS } from '../../harness/steps/index.ts'
+
+const GENERATED = '<!-- Written from the definitions by test/docs/reference.test.ts. -->'
+const { parts } = trackNodeNames({ consensus: 'qbft', validators: 4, followers: 1 })
+
+const row = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`
+const table = (head, rows) => [head, head.map(() => '---'), ...rows].map(row).join('\n')
+const page = (...blocks) => `${[GENERATED, ...blocks].filter(Boolean).join('\n\n')}\n`
+
+function keysOf(schema) {
+  const json = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })
+  const objects = [json, ...(json.anyOf ?? [])].filter((branch) => branch.properties)
+  return objects.flatMap(({ properties, required = [] }) =>
+    Object.entries(properties).map(([key, { description }]) => {
+      expect(description, `the description of ${key}`).toBeTruthy()
+      return [`\`${key}\`${required.includes(key) ? ' (required)' : ''}`, description]
+    }),
+  )
+}
+
+function stepSection({ name, summary, examples, schema, needs }) {
+  const keys = keysOf(schema(parts))
+  const runtimes = Object.keys(RUNTIMES).filter((runtime) => RUNTIMES[runtime].capabilities.includes(needs))
+  return [
+    `## ${name}`,
+    needs ? `${summary} Runtimes: ${runtimes.join(', ')}.` : summary,
+    ['```yaml', ...examples.map((example) => `- ${example}`), '```'].join('\n'),
+    keys.length > 0 && table(['key', 'meaning'], keys),
+  ]
+}
+
+it('docs/steps.md follows the steps', async () => {
+  const intro =
+    'Steps run in order. Where a step takes nodes, it takes [names, roles and groups](scenarios.md). Doing to a node what is already so, such as crashing a stopped one, does nothing. Every fault is undone at [the end of the run](verdicts.md).'
+  await expect(page('# Steps', intro, ...STEPS.flatMap(stepSection))).toMatchFileSnapshot('../../docs/steps.md')
+})
+
+it('docs/loads.md follows the load kinds', async () => {
+  const rows = LOADS.map(({ name, summary }) => [`\`${name}\``, summary])
+  const intro =
+    'The `kind` of a [`load` step](steps.md#load). The seed decides each transaction, and the node that gets it.'
+  await expect(page('# Loads', intro, table(['kind', 'sends'], rows))).toMatchFileSnapshot('../../docs/loads.md')
+})
+
+it('docs/checks.md follows the checks', async () => {
+  const rows = CHECKS.map(({ name, summary, unit, options }) => [
+    `\`${name}\``,
+    summary,
+    unit,
+    options
+      ? keysOf(options)
+          .map((key) => key.join(': '))
+          .join(' ')
+      : '',
+  ])
+  const intro = 'Every check runs in every scenario. [Verdicts](verdicts.md) gives the bounds and the exceptions.'
+  const text = page('# Checks', intro, table(['check', 'guards', 'examines', 'options'], rows))
+  await expect(text).toMatchFileSnapshot('../../docs/checks.md')
+})
+
+it.each(STEPS.flatMap(({ name, examples }) => examples.map((example) => [example, name])))(
+  'the example %s is valid',
+  (example, name) => {
+    const { steps } = parseScenario(`name: example\nnetwork: { followers: 1 }\nsteps:\n  - ${example}\n`, {})
+    expect(steps.map((step) => step.name)).toEqual([name])
+  },
+)

@@ -1,0 +1,64 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { expect, it, onTestFinished } from 'vitest'
+import { PACKAGE_ROOT, VERSION } from '../../../base/package.ts'
+import { scratch } from '../../scratch.ts'
+
+const MAIN = join(PACKAGE_ROOT, 'dist/harness/cli/main.js')
+const SHORT = 'seed: 1\nnetwork: { validators: 1 }\nsteps: [wait: { blocks: 2 }]'
+
+function start(args, cwd, nodeFlags = []) {
+  const child = spawn(process.execPath, [...nodeFlags, MAIN, ...args], { cwd })
+  onTestFinished(() => child.kill('SIGKILL'))
+  const printed = { stdout: '', stderr: '' }
+  for (const name of ['stdout', 'stderr'])
+    child[name].setEncoding('utf8').on('data', (text) => {
+      printed[name] += text
+    })
+  return { child, ended: once(child, 'close').then(([status]) => ({ status, ...printed })) }
+}
+
+const latestReport = (at) => JSON.parse(readFileSync(at('.chainquake/runs/latest/report.json'), 'utf8'))
+
+it('knows its version from any folder', async () => {
+  expect(await start(['--version'], scratch()()).ended).toEqual({ status: 0, stdout: `${VERSION}\n`, stderr: '' })
+})
+
+it.each([
+  [['--help'], '@ethereumjs/(vm|evm)|/viem/|/zod/'],
+  [['validate', 'short.yaml'], '@ethereumjs/(vm|evm)/'],
+])('does %j without loading %s', async (args, heavy) => {
+  const at = scratch({
+    'short.yaml': SHORT,
+    'register.mjs': "import { register } from 'node:module'\nregister('./hooks.mjs', import.meta.url)",
+    'hooks.mjs': `export function load(url, context, next) {
+      if (new RegExp(${JSON.stringify(heavy)}).test(url)) throw new Error('loaded ' + url)
+      return next(url, context)
+    }`,
+  })
+  const flags = ['--no-warnings', '--import', pathToFileURL(at('register.mjs')).href]
+  expect(await start(args, at(), flags).ended).toMatchObject({ status: 0, stderr: '' })
+})
+
+it('runs to its end and its verdict when the reader of its output has gone', async () => {
+  const at = scratch({ 'short.yaml': SHORT })
+  const { child, ended } = start(['run', 'short.yaml'], at())
+  child.stdout.destroy()
+  expect(await ended).toMatchObject({ status: 0, stderr: '' })
+  expect(latestReport(at)).toMatchObject({ verdict: 'pass', version: VERSION })
+})
+
+it('leaves an inconclusive report on Ctrl-C', async () => {
+  const at = scratch({ 'long.yaml': 'steps: [wait: 10h]' })
+  const { child, ended } = start(['run', 'long.yaml'], at())
+  await once(child.stdout, 'data')
+  child.kill('SIGINT')
+  const { status, stdout, stderr } = await ended
+  expect({ status, stderr }).toEqual({ status: 3, stderr: '' })
+  expect(stdout).toContain('interrupted')
+  expect(stdout).not.toContain('\x1b')
+  expect(latestReport(at)).toMatchObject({ verdict: 'inconclusive', scenarios: [{ name: 'long' }] })
+})

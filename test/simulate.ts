@@ -1,0 +1,30 @@
+import { stringify } from 'yaml'
+import { runScenario } from '../harness/runner/run-scenario.ts'
+import { createSimRuntime } from '../harness/runtimes/sim/runtime.ts'
+import { parseScenario } from '../harness/scenario/load.ts'
+import { startClient } from '../nodes/client/client.ts'
+
+/** Runs a scenario, given as YAML or as data, in the simulator. `start` can stand in for the client. */
+export function simulate(scenario, { seed = 1, start = startClient, folder = undefined } = {}) {
+  const text = typeof scenario === 'string' ? scenario : stringify({ name: 'test', ...scenario })
+  return runScenario(parseScenario(text, {}), { runtime: createSimRuntime(start), seed, folder })
+}
+
+/** All that stands against a result, as text, so that a failing test shows the cause. */
+export function objections(result) {
+  const fromChecks = result.checks
+    .filter(({ verdict }) => verdict === 'fail' || verdict === 'inconclusive')
+    .map(
+      ({ name, reason, violations }) =>
+        `${name}: ${reason ?? [violations[0].message, ...(violations[0].details ?? [])].join('\n')}`,
+    )
+  return [...result.problems.map(({ message, details = [] }) => [message, ...details].join('\n')), ...fromChecks]
+}
+
+export const checkNamed = (result, name) => result.checks.find((check) => check.name === name)
+
+export const eventsOf = (history, type) =>
+  history
+    .all('event')
+    .filter(({ event }) => event.type === type)
+    .map(({ node, atMs, event }) => ({ node, atMs, ...event }))
