@@ -8,14 +8,16 @@ export interface Outstanding {
   submission: EntryOf<'submission'>
   /** The nodes that took it in and have had no reason to let go of it. */
   holders: string[]
+  /** It, or one before it, offers less than the newest base fee, and is not owed unless that falls. */
+  isPricedOut: boolean
 }
 
 /**
  * The accepted transactions that the network still owes: not included, not replaced, held by a node that has stayed
- * up, and able to go into a block once the owed ones before them have.
+ * up, and able to go into a block once the owed ones before them have and the base fee allows.
  */
 export function outstandingTransactions(history: History): Outstanding[] {
-  const { nonces, balances, baseFeeMax } = chainFacts(history)
+  const { nonces, balances, baseFee } = chainFacts(history)
   const holders = holdersOf(history)
   // Of several with one nonce, a node may hold any. The last one accepted is the one that can have replaced the rest.
   const latest = new Map<string, EntryOf<'submission'>>()
@@ -26,31 +28,31 @@ export function outstandingTransactions(history: History): Outstanding[] {
   for (const sender of new Set([...latest.values()].map(({ from }) => from))) {
     const account = history.genesis.alloc.get(sender)
     let balance = balances.get(sender) ?? account?.balance ?? 0n
+    let isPricedOut = false
     for (let nonce = nonces.get(sender) ?? Number(account?.nonce ?? 0); ; nonce++) {
       const submission = latest.get(`${sender} ${nonce}`)
       const held = [...((submission && holders.get(submission.hash)) ?? [])]
       if (!submission || held.length === 0) break
       balance -= BigInt(submission.cost)
-      if (balance < 0n || BigInt(submission.maxFeePerGas) < baseFeeMax) break
-      outstanding.push({ submission, holders: held })
+      if (balance < 0n) break
+      isPricedOut ||= BigInt(submission.maxFeePerGas) < baseFee
+      outstanding.push({ submission, holders: held, isPricedOut })
     }
   }
   return outstanding
 }
 
-/** Each account's next nonce and balance at the top of the chain, and the highest base fee since the run began to end. */
+/** Each account's next nonce and balance at the top of the chain, and the base fee there. */
 function chainFacts(history: History) {
   const nonces = new Map<Hex, number>()
   const balances = new Map<string, bigint>()
-  const settlingFromMs = history.all('settle')[0]?.atMs ?? 0
-  let baseFeeMax = 0n
-  for (const { block, balances: changed = {}, atMs } of canonicalChain(history)) {
+  let baseFee = 0n
+  for (const { block, balances: changed = {} } of canonicalChain(history)) {
     for (const { from, nonce } of block.transactions) nonces.set(from, Number(nonce) + 1)
     for (const [address, balance] of Object.entries(changed)) balances.set(address, BigInt(balance))
-    const baseFee = BigInt(block.baseFeePerGas ?? 0)
-    if (atMs >= settlingFromMs && baseFee > baseFeeMax) baseFeeMax = baseFee
+    baseFee = BigInt(block.baseFeePerGas ?? 0)
   }
-  return { nonces, balances, baseFeeMax }
+  return { nonces, balances, baseFee }
 }
 
 /** A pool lives in memory, so it ends with its process; and a pool that is full may evict. */

@@ -33,10 +33,12 @@ export const transactions = defineCheck({
     const drainedAt = history.entries.findIndex((entry) => entry.type === 'settle' && entry.phase === 'drained')
     if (drainedAt < 0) return findings.inconclusive('the run ended before accepted transactions had had their time')
     const senders = new Set<Hex>()
-    for (const { submission, holders } of outstandingTransactions(new History(history.entries.slice(0, drainedAt)))) {
+    for (const { submission, holders, isPricedOut } of outstandingTransactions(
+      new History(history.entries.slice(0, drainedAt)),
+    )) {
       const { node, hash, from, nonce, atMs } = submission
       // A sender's later transactions only wait for its first.
-      if (senders.has(from)) continue
+      if (isPricedOut || senders.has(from)) continue
       senders.add(from)
       findings.violation(
         `transaction ${shortHex(hash)} (nonce ${nonce} of ${shortHex(from)}), which ${node} accepted, was not included, though ${holders.join(', ')} held it and stayed up`,

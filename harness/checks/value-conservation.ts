@@ -1,6 +1,5 @@
 import type { Hex } from '../../base/hex.ts'
 import type { EntryOf } from '../history/entries.ts'
-import { supplyChangeOf } from '../verify/fees.ts'
 import { type Reexecution, reexecute } from '../verify/reexecution.ts'
 import { refusalOf, reportFaults, sightingOf } from './block-report.ts'
 import { defineCheck } from './check.ts'
@@ -25,6 +24,8 @@ export const valueConservation = defineCheck({
     if (served.length === 0) return findings.notApplicable('no node serves the balances that a block changed')
     const oracle = await reexecute(history)
     const changes = balanceSumChanges(history, (entry) => balancesAfter(entry, oracle))
+    // It brings the EVM library with it, which listing the checks must not wait for.
+    const { supplyChangeOf } = await import('../verify/fees.ts')
 
     for (const entry of served) {
       const sighting = sightingOf(entry)

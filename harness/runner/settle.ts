@@ -65,14 +65,21 @@ async function awaitMembership({ net, membership }: StepContext): Promise<void> 
 
 /** What is still outstanding when patience ends is for the `transactions` check to judge. */
 async function drainTransactions(net: Devnet): Promise<void> {
-  let counted = { blocks: -1, count: 0 }
-  const outstanding = () => {
-    const blocks = net.history.all('block').length
-    if (blocks !== counted.blocks) counted = { blocks, count: outstandingTransactions(net.history).length }
-    return counted.count
+  const blocks = () => net.history.all('block')
+  let counted = { blocks: -1, owed: 0, pricedOut: 0 }
+  const owed = () => {
+    if (blocks().length === counted.blocks) return counted.owed
+    const outstanding = outstandingTransactions(net.history)
+    const pricedOut = outstanding.filter(({ isPricedOut }) => isPricedOut).length
+    counted = { blocks: blocks().length, owed: outstanding.length - pricedOut, pricedOut }
+    return counted.owed
   }
-  // Twice, as a transaction may first have to find its way to a validator.
-  await whileClosingIn(net, outstanding, () => 2 * patienceMs(net))
+  // Blocks with room lower the base fee, down to a floor, and so bring in what a rush had priced out.
+  const baseFeeMoves = () => blocks().at(-1)?.block.baseFeePerGas !== blocks().at(-2)?.block.baseFeePerGas
+
+  // Twice the patience, as a transaction may first have to find its way to a validator.
+  while ((await whileClosingIn(net, owed, () => 2 * patienceMs(net))) && counted.pricedOut > 0 && baseFeeMoves())
+    await gainBlocks(net, 1, {})
 }
 
 async function readAccounts(net: Devnet): Promise<void> {

@@ -7,7 +7,7 @@ import { afterAll, expect, it } from 'vitest'
 import { simulate } from '../simulate.ts'
 
 const root = join(import.meta.dirname, '../..')
-const file = join(root, 'scenarios/qbft/cut-off-validator.yaml')
+const file = join(root, 'scenarios/qbft/power-cut.yaml')
 const scratch = mkdtempSync(join(tmpdir(), 'chainquake-'))
 afterAll(() => rmSync(scratch, { recursive: true }))
 

@@ -132,11 +132,19 @@ describe('no-equivocation', () => {
 
 describe('durability', () => {
   const recovered = (entries) => entries.findLast(({ event }) => event?.type === 'recovered').event
+  const atReportedHeight = (fields) => (entries) => {
+    const beforeCrash = entries.slice(
+      0,
+      entries.findIndex(({ change }) => change === 'crashed'),
+    )
+    const { number } = beforeCrash.findLast(({ node, event }) => node === 'v1' && event?.type === 'head').event
+    Object.assign(recovered(entries), { number, ...fields })
+  }
   const reread = (entries) => entries.find(({ type, located }) => type === 'reread' && located > 0)
 
   it.each([
     [set(recovered, { number: 1 }), /v1 had reported block \d+ .* but restarted at block 1/],
-    [set(recovered, { hash: OTHER_HASH }), /but restarted at block \d+ \(0xabab…ab\)/],
+    [atReportedHeight({ hash: OTHER_HASH }), /but restarted at block \d+ \(0xabab…ab\)/],
     [set(reread, { hash: null }), /v1 no longer has block/],
     [set(reread, { receipts: null }), /has no receipts for the 1 transactions/],
     [set(reread, { located: 0 }), /finds only 0 of the 1 transactions/],

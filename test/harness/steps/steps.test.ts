@@ -213,6 +213,12 @@ describe('join and leave', () => {
   })
 })
 
+it('the end of a run waits for the base fee to fall to what a transaction offers', async () => {
+  const send = 'send: { to: $account1, maxFeePerGas: 0.01 gwei, maxPriorityFeePerGas: 1, gas: 21000, wait: false }'
+  const last = (await passes([send], ONE)).all('block').findLast(({ block }) => block.transactions.length > 0).block
+  expect(Number(last.baseFeePerGas)).toBeLessThanOrEqual(1e7)
+})
+
 describe('rpc', () => {
   it('matches results and errors, and keeps a result', async () => {
     await passes(
