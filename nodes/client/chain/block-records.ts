@@ -56,7 +56,8 @@ export function createRecordReader(disk: Disk) {
     const bytes = disk.get(table, key)
     if (!bytes) return undefined
     const what = `record ${key} of table ${table}`
-    return decode(decodeRlp(bytes, what), what)
+    // Only the gas limit bounds a block's logs.
+    return decode(decodeRlp(bytes, what, { itemsMax: Number.POSITIVE_INFINITY }), what)
   }
   const readHash = (item: RlpItem | undefined, what: string) => readHex(item, what, 32)
 

@@ -1,19 +1,19 @@
 import { concatBytes } from '@ethereumjs/util'
 import { bigIntToBytes, fromHex, type Hex, toWord } from '../../../base/hex.ts'
 import { keccak, keccakHex } from '../../../base/keccak.ts'
+import { startsList } from '../state/trie/rlp.ts'
 import { DecodeError, InvalidTransactionError } from './errors.ts'
 import { decodeRlp, encodeRlp, type RlpItem, readBigInt, readBytes, readHex, readList } from './rlp.ts'
 import { signerOf } from './signer.ts'
 import type { AccessListEntry, Authorization, Transaction } from './types.ts'
 
 const FIELD_COUNTS = { 0: 9, 1: 11, 2: 12, 3: 14, 4: 13 }
-const FIRST_LIST_BYTE = 0xc0
 const EMPTY = new Uint8Array(0)
 
 /** Reads the canonical encoding: an RLP list, or a type byte and then one. */
 export function decodeTransaction(raw: Uint8Array): Transaction {
   const first = raw[0]
-  if (first === undefined || first >= FIRST_LIST_BYTE) return readFields(0, decodeRlp(raw, 'a transaction'), raw)
+  if (first === undefined || startsList(raw)) return readFields(0, decodeRlp(raw, 'a transaction'), raw)
   if (first !== 1 && first !== 2 && first !== 3 && first !== 4)
     throw new DecodeError(`transaction type ${first} is not supported`)
   return readFields(first, decodeRlp(raw.subarray(1), `a transaction of type ${first}`), raw)

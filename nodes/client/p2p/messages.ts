@@ -13,6 +13,7 @@ import {
 } from '../chain/rlp.ts'
 import type { Block } from '../chain/types.ts'
 import type { PooledTransaction } from '../pool/types.ts'
+import { startsList } from '../state/trie/rlp.ts'
 
 /** An answer's code is its request's plus one. */
 export const Code = {
@@ -33,7 +34,6 @@ export const Code = {
 } as const
 
 export const MESSAGE_BYTES_MAX = 10 * 1024 * 1024
-const FIRST_LIST_BYTE = 0xc0
 
 /** The peer has broken the protocol with a message that is well-formed in itself. */
 export class ProtocolError extends Error {
@@ -140,15 +140,11 @@ export function decodeTransactionHashes(payload: Uint8Array): Hex[] {
 
 /** In a message, a legacy transaction or receipt is a list, and a typed one a byte string. */
 export function envelopeToRlp(encoded: Uint8Array): RlpItem {
-  return isLegacy(encoded) ? decodeRlp(encoded, 'a legacy encoding') : encoded
+  return startsList(encoded) ? decodeRlp(encoded, 'a legacy encoding') : encoded
 }
 
 export function envelopeFromRlp(item: RlpItem): Uint8Array {
   if (Array.isArray(item)) return encodeRlp(item)
-  if (isLegacy(item)) throw new DecodeError('a legacy transaction must be a list, not a byte string')
+  if (startsList(item)) throw new DecodeError('a legacy transaction must be a list, not a byte string')
   return item
-}
-
-function isLegacy(encoded: Uint8Array): boolean {
-  return (encoded[0] ?? 0) >= FIRST_LIST_BYTE
 }

@@ -115,17 +115,9 @@ function readSigned(item: RlpItem | undefined, kind: VoteKind, lengths: number[]
   const round = readNumber(roundItem, `the round of a ${kind}`)
   const signature = readBytes(signed[1], `the signature of a ${kind}`, 65)
   if (hasHighS(signature)) throw new DecodeError(`the signature of a ${kind} has a high s`)
-  checkNesting(payload)
   const author = signerOf(signingHash(kind, payload), signature)
   if (!author) throw new DecodeError(`the signature of a ${kind} recovers to nobody`)
   return [{ height, round, author, signed }, ...rest]
-}
-
-/** The payload is encoded again to be hashed, and the encoder recurses. No block comes near this depth. */
-function checkNesting(item: RlpItem, levelsLeft = 16): void {
-  if (!Array.isArray(item)) return
-  if (levelsLeft === 0) throw new DecodeError('a QBFT message nests too deeply')
-  for (const inner of item) checkNesting(inner, levelsLeft - 1)
 }
 
 function readListOf(item: RlpItem | undefined, what: string, lengths: number[]): RlpItem[] {

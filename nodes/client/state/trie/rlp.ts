@@ -52,12 +52,16 @@ function withHeader(kind: number, length: number): Uint8Array {
   return item
 }
 
-function headerLength(bytes: Uint8Array, start: number): number {
+export function startsList(bytes: Uint8Array, start = 0): boolean {
+  return (bytes[start] ?? 0) >= LIST
+}
+
+export function headerLength(bytes: Uint8Array, start: number): number {
   const first = bytes[start] ?? 0
   return first < STRING ? 0 : 1 + Math.max(0, (first & 0x3f) - SHORT_LENGTH_MAX)
 }
 
-function payloadLength(bytes: Uint8Array, start: number): number {
+export function payloadLength(bytes: Uint8Array, start: number): number {
   const first = bytes[start] ?? 0
   if (first < STRING) return 1
   const short = first & 0x3f

@@ -6,6 +6,8 @@ import { forksUpTo, testGenesis } from '../chain/test-chain.ts'
 import { transfer } from '../pool/test-pool.ts'
 import { createTestNetwork, losing } from './test-network.ts'
 
+const nested = (depth) => (depth === 1 ? [] : [nested(depth - 1)])
+
 describe.each([68, 69])('eth/%i', (version) => {
   const changingStatus =
     (index, value) =>
@@ -64,6 +66,13 @@ test.each([
   ['eth/68 has no BlockRangeUpdate', 68, Code.blockRangeUpdate, RLP.encode([0, 0, ZERO_HASH])],
   ['a message of 10485761 bytes', 69, Code.transactions, new Uint8Array(10 * 1024 * 1024 + 1)],
   ['a blob transaction may only be announced', 69, Code.transactions, RLP.encode(['0x03c0'])],
+  ['Transactions nests too deeply', 69, Code.transactions, RLP.encode(nested(17))],
+  [
+    'a transaction of type 2 nests too deeply',
+    69,
+    Code.transactions,
+    RLP.encode([Uint8Array.of(2, ...RLP.encode(nested(17)))]),
+  ],
   ['transaction type 9 is not supported', 69, Code.transactions, RLP.encode(['0x09c0'])],
 ])('a peer is dropped for %s', async (reason, version, code, payload) => {
   const network = createTestNetwork(version)
