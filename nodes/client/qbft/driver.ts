@@ -1,6 +1,6 @@
 import type { QbftStatus } from '../../../base/node-events.ts'
 import { InvalidBlockError } from '../chain/errors.ts'
-import type { Chain, HashedBlock } from '../chain/types.ts'
+import type { Block, Chain, HashedBlock } from '../chain/types.ts'
 import type { Host, Peer } from '../host/host.ts'
 import type { Pool } from '../pool/types.ts'
 import type { BuildBlock } from './block-builder.ts'
@@ -87,7 +87,15 @@ export function driveHeight(validator: Validator, parent: HashedBlock, committee
   }
 
   async function build(round: number): Promise<void> {
-    dispatch({ type: 'built', round, block: await buildBlock(parent, signer.address, round) })
+    let block: Block
+    try {
+      block = await buildBlock(parent, signer.address, round)
+    } catch (error) {
+      // A system contract is missing or fails. The round runs out, and the node stays up to say why.
+      if (!(error instanceof InvalidBlockError)) throw error
+      return host.log('error', `cannot build a valid block: ${error.message}`, { height, round })
+    }
+    dispatch({ type: 'built', round, block })
   }
 
   async function validate(proposal: Proposal): Promise<void> {

@@ -17,7 +17,7 @@ export interface ExtraData {
 }
 
 /** Besu reads the round as a Java int. */
-const ROUND_MAX = 0x7fff_ffff
+export const ROUND_MAX = 0x7fff_ffff
 
 export function encodeExtraData({ vanity, validators, vote, round, seals }: ExtraData): Hex {
   const voteItem = vote ? [fromHex(vote.subject), bigIntToBytes(vote.add ? 0xff : 0)] : []

@@ -2,7 +2,7 @@ import { fromHex, type Hex } from '../../../base/hex.ts'
 import { hasHighS } from '../../../base/signature.ts'
 import { bodyMatches } from '../chain/block.ts'
 import { signerOf } from '../chain/signer.ts'
-import { tryDecodeExtraData } from './extra-data.ts'
+import { ROUND_MAX, tryDecodeExtraData } from './extra-data.ts'
 import { digestOf } from './hashes.ts'
 import type { Commit, Message, Prepare, Proposal, RoundChange, RoundClaim, Signed } from './messages.ts'
 
@@ -29,6 +29,7 @@ export interface Committee {
  */
 export function flawOf(message: Message, committee: Committee): string | undefined {
   if (!committee.validators.includes(message.author)) return 'its author is no validator'
+  if (message.round > ROUND_MAX) return 'no header can name its round'
   if (message.kind === 'proposal') return proposalFlaw(message, committee)
   if (message.kind === 'round-change') return roundChangeFlaw(message, committee)
   return message.kind === 'commit' ? commitFlaw(message) : undefined

@@ -28,6 +28,7 @@ describe('a round change', () => {
 
   it.each([
     ['an outsider as author', OUTSIDER.roundChange(at(1)), /author is no validator/],
+    ['a round that extraData cannot hold', V[0].roundChange(at(2 ** 31)), /no header can name its round/],
     ['round 0', V[0].roundChange(at(0)), /asks for round 0/],
     ['a certificate of its own round', V[0].roundChange(at(1), high), /not an earlier one/],
     ['its block taken off', { ...sound, block: undefined }, /lacks its prepared block/],

@@ -82,6 +82,17 @@ describe('one validator', () => {
     expect(net.events('v0', 'vote')).toEqual(votes)
   })
 
+  it('stays up and names the cause when a request contract is missing', async () => {
+    const net = await startNetwork(1, {
+      depositContractAddress: ZERO_ADDRESS,
+      withdrawalRequestContractAddress: ZERO_ADDRESS,
+      consolidationRequestContractAddress: ZERO_ADDRESS,
+    })
+    await net.until(() => net.events('v0', 'round').length > 2, 10_000)
+    expect(net.world.logs.find(({ level }) => level === 'error').message).toMatch(/request contract .* has no code/)
+    expect(net.height('v0')).toBe(0)
+  })
+
   it('stays up and names the cause when the validator contract is missing', async () => {
     const net = await startNetwork(1, { qbft: { validatorContractAddress: ZERO_ADDRESS } })
     await net.world.advance(10_000)

@@ -8,14 +8,14 @@ import { createTestWorld } from '../test-host.ts'
 import { extraDataOf } from './test-committee.ts'
 
 /** Whole nodes on simulated hosts. `names` is ascending by address: the first proposes block 1. */
-export async function startNetwork(count, { qbft = {}, alloc = [], seed = 1, parts } = {}) {
+export async function startNetwork(count, { qbft = {}, alloc = [], seed = 1, parts, ...overrides } = {}) {
   const world = createTestWorld(seed)
   const addressOf = (name) => world.key(name).address
   const names = Array.from({ length: count }, (_, index) => `v${index}`).sort((a, b) =>
     addressOf(a) < addressOf(b) ? -1 : 1,
   )
   const header = { extraData: extraDataOf({ validators: names.map(addressOf) }) }
-  const genesis = testGenesis({ header, alloc, qbft: { transitions: [], ...qbft } })
+  const genesis = testGenesis({ header, alloc, qbft: { transitions: [], ...qbft }, ...overrides })
   const nodes = {}
 
   async function start(name, { follower = false } = {}) {
