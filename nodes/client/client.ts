@@ -33,7 +33,10 @@ export async function startClient(host: Host, { genesis, validatorKey, clientVer
   const pool = createPool({ host, chain, rules })
   const eth = startEth({ host, chain, pool })
   const qbft = startQbft({ host, chain, rules, pool, sync: eth.sync, validatorKey })
-  const methods = { ...standardMethods({ host, chain, pool, eth, clientVersion }), ...qbftMethods({ chain, qbft }) }
+  const methods = {
+    ...standardMethods({ host, chain, rules, pool, eth, clientVersion }),
+    ...qbftMethods({ chain, qbft }),
+  }
   host.network.open({ eth: eth.handler, istanbul: qbft.handler })
 
   return {

@@ -1,7 +1,7 @@
 import type { Fork } from '../../../base/genesis.ts'
 import { blockToRlp, bodyRoots } from './block.ts'
 import { InvalidBlockError } from './errors.ts'
-import { baseFeeAfter, inheritedGasLimit } from './fee-market.ts'
+import { inheritedGasLimit } from './fee-market.ts'
 import { LATER_FIELDS } from './header.ts'
 import { encodeRlp } from './rlp.ts'
 import type { Block, ChainSpec, Header } from './types.ts'
@@ -26,7 +26,7 @@ export function checkHeaderFields(header: Header, parent: Header, spec: ChainSpe
   expectField(header, 'number', parent.number + 1, 'its parent')
   checkShape(header, spec)
   checkGasLimit(header, inheritedGasLimit(spec.genesis, parent))
-  expectField(header, 'baseFee', baseFeeAfter(spec, parent, header.timestamp), 'its parent')
+  expectField(header, 'baseFee', spec.nextBaseFee(parent, header.timestamp), 'its parent')
   if (header.excessBlobGas !== undefined)
     expectField(header, 'excessBlobGas', spec.nextExcessBlobGas(parent, header.timestamp), 'its parent')
 }

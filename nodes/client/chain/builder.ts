@@ -4,7 +4,7 @@ import { type BlockRun, type Execution, type StartRun, UsedNonceError } from '..
 import { NO_REQUESTS_HASH } from '../execution/requests.ts'
 import { bodyRoots } from './block.ts'
 import { InvalidTransactionError } from './errors.ts'
-import { baseFeeAfter, inheritedGasLimit } from './fee-market.ts'
+import { inheritedGasLimit } from './fee-market.ts'
 import { EMPTY_BLOCK_FIELDS } from './genesis-block.ts'
 import { TRANSFER_GAS } from './transaction-rules.ts'
 import type { Block, BlockAttributes, Body, ChainSpec, Header, Transaction, TransactionSource } from './types.ts'
@@ -45,7 +45,7 @@ function draftHeader(spec: ChainSpec, parent: Header, parentHash: Hex, attribute
     difficulty,
     mixHash,
   }
-  if (spec.isActive('london', header)) header.baseFee = baseFeeAfter(spec, parent, timestamp)
+  if (spec.isActive('london', header)) header.baseFee = spec.nextBaseFee(parent, timestamp)
   if (spec.isActive('shanghai', header)) header.withdrawalsRoot = EMPTY_TRIE_ROOT
   if (spec.isActive('cancun', header)) {
     header.blobGasUsed = 0n

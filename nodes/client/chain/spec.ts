@@ -16,7 +16,7 @@ export function createChainSpec(genesis: Genesis): ChainSpec {
     chainId: genesis.chainId,
     forkAt,
     isActive: (fork, position) => FORKS.indexOf(forkAt(position)) >= FORKS.indexOf(fork),
-    nextBaseFee: (parent) => baseFeeAfter(spec, parent, parent.timestamp),
+    nextBaseFee: (parent, timestamp) => baseFeeAfter(spec, parent, timestamp),
     nextExcessBlobGas: (parent, timestamp) => excessBlobGasAfter(spec, parent, timestamp),
     blobBaseFee: (position, excessBlobGas) => blobFeeOf(blobLimitsAt(position), excessBlobGas),
     maxBlobsPerBlock: (position) => (spec.isActive('cancun', position) ? blobLimitsAt(position).max : 0),

@@ -32,18 +32,22 @@ export function intrinsicGas(tx: TransactionContents, spec: ChainSpec, position:
   return TRANSFER_GAS + BigInt(Math.max(gas, floor))
 }
 
-/**
- * Every rule that needs neither the state nor the block's fees. `gasLimitMax` replaces the fork's own limit on one
- * transaction's gas, and zero is no limit. Throws `InvalidTransactionError`.
- */
+/** The most gas that one transaction may have, if there is a limit. `configured` replaces the fork's; zero is none. */
+export function transactionGasMax(spec: ChainSpec, position: BlockPosition, configured?: bigint): bigint | undefined {
+  if (configured === 0n) return undefined
+  return configured ?? (spec.isActive('osaka', position) ? OSAKA_GAS_LIMIT_MAX : undefined)
+}
+
+/** Every rule that needs neither the state nor the block's fees. Throws `InvalidTransactionError`. */
 export function checkTransaction(
   tx: Transaction,
   spec: ChainSpec,
   position: BlockPosition,
-  gasLimitMax: bigint = spec.isActive('osaka', position) ? OSAKA_GAS_LIMIT_MAX : 0n,
+  configuredGasMax?: bigint,
 ): void {
   checkContents(tx, spec, position)
-  if (gasLimitMax !== 0n && tx.gasLimit > gasLimitMax)
+  const gasLimitMax = transactionGasMax(spec, position, configuredGasMax)
+  if (gasLimitMax !== undefined && tx.gasLimit > gasLimitMax)
     refuse(`gas limit too high: ${tx.gasLimit} is over the ${gasLimitMax} that one transaction may have`)
   if (tx.nonce > NONCE_MAX) refuse(`nonce has max value: ${tx.nonce}`)
   if (tx.chainId !== undefined) {

@@ -118,8 +118,8 @@ export interface ChainSpec {
   forkAt(position: BlockPosition): Fork
   /** Whether `fork`, or a later one, is in force. */
   isActive(fork: Fork, position: BlockPosition): boolean
-  /** Undefined before London. */
-  nextBaseFee(parent: Header): bigint | undefined
+  /** Of the child of `parent` that has this timestamp. Undefined before London. */
+  nextBaseFee(parent: Header, timestamp: bigint): bigint | undefined
   /** Undefined before Cancun. */
   nextExcessBlobGas(parent: Header, timestamp: bigint): bigint | undefined
   blobBaseFee(position: BlockPosition, excessBlobGas: bigint): bigint

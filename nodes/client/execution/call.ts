@@ -9,7 +9,7 @@ import type { OpenSession } from './evm-session.ts'
 import { readSender } from './sender.ts'
 
 /** Bounds the work of one call, whatever it or the block allows. */
-const CALL_GAS_MAX = 50_000_000n
+export const CALL_GAS_MAX = 50_000_000n
 
 export type RunCall = (request: CallRequest, header: Header, view: StateView) => Promise<CallResult>
 

@@ -1,6 +1,6 @@
 import type { Fork } from '../../../base/genesis.ts'
 import { InvalidTransactionError } from '../chain/errors.ts'
-import { baseFeeAfter, inheritedGasLimit } from '../chain/fee-market.ts'
+import { inheritedGasLimit } from '../chain/fee-market.ts'
 import { checkTransaction } from '../chain/transaction-rules.ts'
 import type { BlockPosition, ChainReader, ChainSpec, ConsensusRules, Transaction } from '../chain/types.ts'
 import type { Clock } from '../host/host.ts'
@@ -18,9 +18,8 @@ export interface NextBlock {
   blobBaseFee: bigint
 }
 
-/** A block built now bears the present time, which after a long idle spell can lie in a later fork than the head's. */
-export function nextPosition(chain: ChainReader, clock: Clock): BlockPosition {
-  const { number, timestamp } = chain.head().header
+/** A block built now bears the present time, which after a long idle spell can lie in a later fork than its parent's. */
+export function nextPosition({ number, timestamp }: BlockPosition, clock: Clock): BlockPosition {
   const now = BigInt(Math.floor(clock.wallMs() / 1000))
   return { number: number + 1, timestamp: now > timestamp ? now : timestamp }
 }
@@ -35,7 +34,7 @@ export function describeNextBlock(chain: ChainReader, rules: ConsensusRules, pos
     allowsDelegations: spec.isActive('prague', position),
     gasLimit: inheritedGasLimit(spec.genesis, header),
     transactionGasLimit: rules.transactionGasLimit(position.number),
-    baseFee: baseFeeAfter(spec, header, position.timestamp) ?? 0n,
+    baseFee: spec.nextBaseFee(header, position.timestamp) ?? 0n,
     blobBaseFee: excessBlobGas === undefined ? 0n : spec.blobBaseFee(position, excessBlobGas),
   }
 }

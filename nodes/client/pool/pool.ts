@@ -28,7 +28,8 @@ interface PoolOptions {
 export function createPool({ host, chain, rules, limits: chosen, reclaimer = createReclaimer() }: PoolOptions): Pool {
   const { spec } = chain
   const limits = { ...DEFAULT_POOL_LIMITS, ...chosen }
-  const contents = new Contents(describeNextBlock(chain, rules, nextPosition(chain, host.clock)))
+  const position = () => nextPosition(chain.head().header, host.clock)
+  const contents = new Contents(describeNextBlock(chain, rules, position()))
   const listeners = new Set<(added: PooledTransaction) => void>()
   let arrivals = 0
 
@@ -44,7 +45,7 @@ export function createPool({ host, chain, rules, limits: chosen, reclaimer = cre
   }
 
   function lookAhead(): void {
-    const next = describeNextBlock(chain, rules, nextPosition(chain, host.clock))
+    const next = describeNextBlock(chain, rules, position())
     if (!sameRules(next, contents.next)) {
       const needsCellProofs = spec.isActive('osaka', next.position)
       for (const entry of contents.byHash.values()) {
@@ -57,7 +58,7 @@ export function createPool({ host, chain, rules, limits: chosen, reclaimer = cre
 
   /** A fork can come by the clock alone, with no new head. */
   function followClock(): void {
-    if (spec.forkAt(nextPosition(chain, host.clock)) !== contents.next.fork) lookAhead()
+    if (spec.forkAt(position()) !== contents.next.fork) lookAhead()
   }
 
   /** The state tells what a block's list of senders cannot: authorizations move nonces, and calls move balances. */

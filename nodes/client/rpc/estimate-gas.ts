@@ -4,8 +4,6 @@ import type { CallResult } from '../chain/types.ts'
 const STIPEND_GAS = 2300n
 /** An estimate may be this many thousandths above the least gas that works. */
 const TOLERANCE_PERMILLE = 15n
-/** EIP-7825. The tolerance must not lift over this cap a transaction that fits under it. */
-const OSAKA_GAS_LIMIT_MAX = 2n ** 24n
 
 /**
  * Searches for the gas limit of a call that succeeded with `gasMax` and used `gasUsed`. The limit can be well above
@@ -36,6 +34,5 @@ export async function searchGasLimit(
     const middle = (failing + working) / 2n
     await attempt(middle < failing * 2n ? middle : failing * 2n)
   }
-  await attempt(OSAKA_GAS_LIMIT_MAX)
   return working
 }

@@ -1,4 +1,4 @@
-import type { ChainReader } from '../chain/types.ts'
+import type { ChainReader, ConsensusRules } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
 import type { EthService } from '../p2p/types.ts'
 import type { Pool } from '../pool/types.ts'
@@ -17,6 +17,7 @@ import type { RpcMethods } from './types.ts'
 export function standardMethods(parts: {
   host: Host
   chain: ChainReader
+  rules: ConsensusRules
   pool: Pool
   eth: EthService
   clientVersion: string

@@ -1,8 +1,12 @@
+import { bigIntMin } from '@ethereumjs/util'
 import { toHex, toQuantity, ZERO_ADDRESS } from '../../../../base/hex.ts'
 import { EMPTY_CODE_HASH } from '../../../../base/keccak.ts'
 import { GAS_PER_BLOB } from '../../chain/fee-market.ts'
-import type { CallRequest, CallResult, ChainReader } from '../../chain/types.ts'
+import { transactionGasMax } from '../../chain/transaction-rules.ts'
+import type { CallRequest, CallResult, ChainReader, ConsensusRules, Header } from '../../chain/types.ts'
+import { CALL_GAS_MAX } from '../../execution/call.ts'
 import type { Host } from '../../host/host.ts'
+import { nextPosition } from '../../pool/next-block.ts'
 import type { StateView } from '../../state/types.ts'
 import { callObject } from '../call-object.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
@@ -12,18 +16,30 @@ import { type BlockId, blockIdOrLatest, method, requireBlock } from '../params.t
 import { revertError } from '../revert.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
 
-/** Bounds the work of one execution, whatever the caller or the genesis allows. */
-const CALL_GAS_MAX = 50_000_000n
+interface Collaborators {
+  host: Host
+  chain: ChainReader
+  rules: ConsensusRules
+}
 
-export function callMethods({ host, chain }: { host: Host; chain: ChainReader }): RpcMethods {
+export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
+  /** An estimate is for a transaction of the next block, and one over that block's limit would be refused. */
+  function estimateCap(parent: Header): bigint | undefined {
+    const position = nextPosition(parent, host.clock)
+    return transactionGasMax(chain.spec, position, rules.transactionGasLimit(position.number))
+  }
+
   /** Fixes the block, and the most gas that the call may have. */
-  function prepare({ chainId, ...request }: CallRequest & { chainId?: bigint }, id: BlockId) {
+  function prepare(
+    { chainId, ...request }: CallRequest & { chainId?: bigint },
+    id: BlockId,
+    capOf?: typeof estimateCap,
+  ) {
     if (chainId !== undefined && chainId !== chain.spec.chainId)
       throw invalidParams(`invalid argument 0 (chainId): expected ${toQuantity(chain.spec.chainId)}`)
     const { hash, header } = requireBlock(chain, id)
     const state = stored(chain.stateAt(hash), 'state', hash)
-    const wanted = request.gas ?? header.gasLimit
-    const allowed = wanted < CALL_GAS_MAX ? wanted : CALL_GAS_MAX
+    const allowed = bigIntMin(request.gas ?? header.gasLimit, CALL_GAS_MAX, capOf?.(header) ?? CALL_GAS_MAX)
     const affordable = affordableGas(request, state, header.baseFee)
     return {
       state,
@@ -45,7 +61,7 @@ export function callMethods({ host, chain }: { host: Host; chain: ChainReader })
     }),
 
     eth_estimateGas: method([callObject, blockIdOrLatest], async (request, id) => {
-      const { state, allowed, affordable, run } = prepare(request, id)
+      const { state, allowed, affordable, run } = prepare(request, id, estimateCap)
       const gasMax = affordable ?? allowed
       const result = await run(gasMax)
       if (affordable === undefined && lacksGas(result))

@@ -1,9 +1,11 @@
+import { bigIntMax } from '@ethereumjs/util'
 import { z } from 'zod'
 import { toQuantity } from '../../../../base/hex.ts'
 import { GAS_PER_BLOB } from '../../chain/fee-market.ts'
 import { effectiveGasPrice } from '../../chain/transaction-rules.ts'
 import type { BlockPosition, ChainReader, HashedBlock, Header } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
+import { nextPosition } from '../../pool/next-block.ts'
 import { ERROR_CODE } from '../errors.ts'
 import { stored, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
@@ -33,15 +35,14 @@ export function feeMethods({ host, chain }: { host: Host; chain: ChainReader }):
 
   /** The child's own values where there is one: its timestamp may have begun a fork. */
   function pricingAfter({ hash, header }: HashedBlock): Pricing {
-    const number = header.number + 1
-    const childHash = chain.hashAt(number)
+    const childHash = chain.hashAt(header.number + 1)
     const child = childHash && chain.header(childHash)
     if (child?.parentHash === hash) return child
-    const timestamp = header.timestamp + 1n
+    const { number, timestamp } = nextPosition(header, host.clock)
     return {
       number,
       timestamp,
-      baseFee: spec.nextBaseFee(header),
+      baseFee: spec.nextBaseFee(header, timestamp),
       excessBlobGas: spec.nextExcessBlobGas(header, timestamp),
     }
   }
@@ -82,10 +83,8 @@ export function feeMethods({ host, chain }: { host: Host; chain: ChainReader }):
 
     // The price has to pass both an estimate, which runs in the head's context, and the next block.
     eth_gasPrice: method([], () => {
-      const { header } = chain.head()
-      const current = header.baseFee ?? 0n
-      const next = spec.nextBaseFee(header) ?? 0n
-      return toQuantity((next > current ? next : current) + suggestedTip())
+      const head = chain.head()
+      return toQuantity(bigIntMax(head.header.baseFee ?? 0n, pricingAfter(head).baseFee ?? 0n) + suggestedTip())
     }),
 
     eth_blobBaseFee: method([], () => {

@@ -33,12 +33,12 @@ describe('the base fee', () => {
     [800n, 15_000_001n, 801n],
     [undefined, 0n, 10n ** 9n],
   ])('after %s with %s gas used is %s', (baseFee, gasUsed, next) => {
-    expect(specOf().nextBaseFee(parentWith({ baseFee, gasUsed }))).toBe(next)
+    expect(specOf().nextBaseFee(parentWith({ baseFee, gasUsed }), 1n)).toBe(next)
   })
 
   it('is absent before London, and zero with zeroBaseFee', () => {
-    expect(specOf({ forks: forksUpTo('berlin') }).nextBaseFee(parentWith())).toBeUndefined()
-    expect(specOf({ zeroBaseFee: true }).nextBaseFee(parentWith({ gasUsed: 30_000_000n }))).toBe(0n)
+    expect(specOf({ forks: forksUpTo('berlin') }).nextBaseFee(parentWith(), 1n)).toBeUndefined()
+    expect(specOf({ zeroBaseFee: true }).nextBaseFee(parentWith({ gasUsed: 30_000_000n }), 1n)).toBe(0n)
   })
 })
 

@@ -1,7 +1,7 @@
 import { encodeErrorResult, parseAbi, toFunctionSelector } from 'viem'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { toQuantity, toWord } from '../../../../base/hex.ts'
-import { ACCOUNTS, testGenesis } from '../chain/test-chain.ts'
+import { ACCOUNTS, forksUpTo, plainRules, testGenesis } from '../chain/test-chain.ts'
 import { addressOfByte, BOX, BOX_CODE, refusal, STRANGER, startNode } from './test-node.ts'
 
 const [REVERTER, INVALID, CLEARER, GAS_LEFT, PICKY, POOR] = ['a1', 'a2', 'a3', 'a4', 'a5', 'a6'].map(addressOfByte)
@@ -134,9 +134,18 @@ describe('eth_estimateGas', () => {
     }
   })
 
-  it("stays within Osaka's cap when the call fits under it", async () => {
-    const gas = await node.call('eth_estimateGas', { to: PICKY, data: toWord(2 ** 24 - 22_000) })
-    expect(Number(gas)).toBeLessThanOrEqual(2 ** 24)
+  it.each([
+    ["Osaka's cap", 'osaka', undefined, 2 ** 24],
+    ["the chain's own limit on a transaction", 'prague', 1_000_000n, 1_000_000],
+    ["the block's limit where the chain lifts Osaka's cap", 'osaka', 0n, 30_000_000],
+  ])('goes up to %s, and no further', async (_name, fork, limit, gasMax) => {
+    const rules = { ...plainRules, transactionGasLimit: () => limit }
+    const { call } = await startNode({ genesis: testGenesis({ alloc, forks: forksUpTo(fork) }), rules })
+    const gas = await call('eth_estimateGas', { to: PICKY, data: toWord(gasMax - 22_000) })
+    expect(Number(gas)).toBeLessThanOrEqual(gasMax)
+    const tooMuch = { to: PICKY, data: toWord(gasMax) }
+    await expect(call('eth_estimateGas', tooMuch)).rejects.toMatchObject(refusal(3))
+    expect(await call('eth_call', { ...tooMuch, gas: toQuantity(2 * gasMax) })).toBe('0x')
   })
 
   it('does not search above the gas that the caller allows', async () => {

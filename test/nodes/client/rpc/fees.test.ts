@@ -67,3 +67,11 @@ describe('the suggested fees', () => {
     expect(await berlin.viem.getGasPrice()).toBe(GWEI)
   })
 })
+
+it('prices the next block by a fork that has come since the head was made', async () => {
+  const forks = [...forksUpTo('berlin'), { fork: 'cancun', timestamp: 1000n }]
+  const { viem } = await startNode({ genesis: testGenesis({ forks }) })
+  expect(await viem.getGasPrice()).toBe(2n * GWEI)
+  expect(await viem.getBlobBaseFee()).toBe(1n)
+  expect((await viem.getFeeHistory({ blockCount: 1, rewardPercentiles: [] })).baseFeePerGas).toEqual([0n, GWEI])
+})

@@ -34,7 +34,7 @@ export async function startNode({ genesis = testGenesis(), rules = plainRules, w
   const pool = createPool({ host, chain, rules })
   const peers = { count: 0, progress: undefined }
   const eth = { peerCount: () => peers.count, sync: { progress: () => peers.progress } }
-  const methods = standardMethods({ host, chain: wrap(chain), pool, eth, clientVersion: 'chainquake/test' })
+  const methods = standardMethods({ host, chain: wrap(chain), rules, pool, eth, clientVersion: 'chainquake/test' })
   const server = createRpcServer({ host, methods })
 
   // viem asks several things at once, and the world is driven by one caller at a time.
