@@ -1,4 +1,4 @@
-export interface ErrorContext {
+interface ErrorContext {
   /** Lines printed under the message: what was found, and what to do. */
   details?: readonly string[]
   cause?: unknown

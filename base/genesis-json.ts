@@ -16,7 +16,7 @@ import {
   uint64,
   uint256,
 } from './genesis-json/section.ts'
-import { type Hex, toQuantity, toWord, ZERO_ADDRESS, ZERO_HASH } from './hex.ts'
+import { type Hex, optionalQuantity, toQuantity, toWord, ZERO_ADDRESS, ZERO_HASH } from './hex.ts'
 
 /** Reads a Besu or geth genesis file, ignoring the keys that it does not know. Throws `InputError`. */
 export function parseGenesis(json: unknown): Genesis {
@@ -120,10 +120,6 @@ export function genesisToJson(genesis: Genesis): object {
     excessBlobGas: optionalQuantity(header.excessBlobGas),
     alloc: Object.fromEntries([...genesis.alloc].map(([owner, entry]) => [owner, accountToJson(entry)])),
   })
-}
-
-function optionalQuantity(value: bigint | undefined): Hex | undefined {
-  return value === undefined ? undefined : toQuantity(value)
 }
 
 function accountToJson({ balance, nonce, code, storage }: GenesisAccount): object {

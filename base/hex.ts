@@ -30,6 +30,10 @@ export function toQuantity(value: bigint | number): Hex {
   return `0x${value.toString(16)}`
 }
 
+export function optionalQuantity(value: bigint | undefined): Hex | undefined {
+  return value === undefined ? undefined : toQuantity(value)
+}
+
 /** A 32-byte word. */
 export function toWord(value: bigint | number): Hex {
   return `0x${value.toString(16).padStart(64, '0')}`

@@ -12,7 +12,7 @@ import { createRpcServer } from './rpc/server.ts'
 import type { RpcServer } from './rpc/types.ts'
 import { createStateStore } from './state/store.ts'
 
-export interface ClientConfig {
+interface ClientConfig {
   genesis: Genesis
   /** Without one the node is a follower. */
   validatorKey?: Uint8Array

@@ -15,7 +15,7 @@ export type BlockReader = Pick<
 >
 
 /** The disk shows a batch before it is synced, so the readers show nothing above the head that is held in memory. */
-export interface BlockStore extends BlockReader {
+interface BlockStore extends BlockReader {
   /** Stores a child of the head for good, as the next head. Readers do not show it until `setHead`. */
   insert(block: HashedBlock, receipts: Receipt[]): Promise<void>
   setHead(block: HashedBlock, receipts: Receipt[]): void

@@ -49,7 +49,7 @@ function withdrawalFromRlp(item: RlpItem): Withdrawal {
   }
 }
 
-export type BodyRoots = Pick<Header, 'transactionsRoot' | 'ommersHash' | 'withdrawalsRoot'>
+type BodyRoots = Pick<Header, 'transactionsRoot' | 'ommersHash' | 'withdrawalsRoot'>
 
 /** The fields by which a header commits to this body. */
 export function bodyRoots({ transactions, ommers, withdrawals }: Body): BodyRoots {

@@ -16,12 +16,12 @@ import { prepareDisk, restoreState } from './recovery.ts'
 import type { Block, Chain, ChainSpec, ConsensusRules, HashedBlock, HeadChange, Header, Sealing } from './types.ts'
 
 /** The factories of those parts that can be replaced. */
-export interface ChainParts {
+interface ChainParts {
   createBlockWriter(disk: Disk): BlockWriter
   createAncestry(blocks: BlockReader): Ancestry
 }
 
-export interface ChainOptions {
+interface ChainOptions {
   host: Host
   spec: ChainSpec
   rules: ConsensusRules

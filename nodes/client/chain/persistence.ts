@@ -10,7 +10,7 @@ export interface PersistenceLimits {
 }
 
 /** A state can be had again by executing stored blocks, so none of this is urgent, and a disk fault only defers it. */
-export interface Persistence {
+interface Persistence {
   /** Starts to persist in the background, if too many layers are in memory. */
   schedule(): void
   /** Persists the head's state, and starts nothing more. */

@@ -58,14 +58,17 @@ export function logsBloom(logs: readonly Log[]): Hex {
   return toHex(bloomBytes(logs))
 }
 
-/** Each address and topic sets three of 2048 bits, chosen by the first three pairs of bytes of its hash. */
+/** The three of a bloom's 2048 bits that an address or a topic sets, counted from the least significant. */
+export function bloomBits(entry: Hex): number[] {
+  const hash = keccak(fromHex(entry))
+  const pairs = new DataView(hash.buffer, hash.byteOffset)
+  return [0, 2, 4].map((offset) => pairs.getUint16(offset) % (8 * BLOOM_BYTES))
+}
+
 function bloomBytes(logs: readonly Log[]): Uint8Array {
   const bloom = new Uint8Array(BLOOM_BYTES)
   for (const entry of new Set(logs.flatMap((log) => [log.address, ...log.topics]))) {
-    const hash = keccak(fromHex(entry))
-    const pairs = new DataView(hash.buffer, hash.byteOffset)
-    for (const offset of [0, 2, 4]) {
-      const bit = pairs.getUint16(offset) % (8 * BLOOM_BYTES)
+    for (const bit of bloomBits(entry)) {
       const index = BLOOM_BYTES - 1 - (bit >> 3)
       bloom[index] = (bloom[index] ?? 0) | (1 << (bit & 7))
     }

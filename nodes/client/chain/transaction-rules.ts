@@ -87,6 +87,11 @@ function refuse(reason: string): never {
   throw new InvalidTransactionError(reason)
 }
 
+/** Whether an account's code is an EIP-7702 delegation, the only code that a sender may have. */
+export function isDelegation(code: Uint8Array): boolean {
+  return code.length === 23 && code[0] === 0xef && code[1] === 0x01 && code[2] === 0x00
+}
+
 /** What the sender pays for each unit of gas. */
 export function effectiveGasPrice(tx: TransactionContents, baseFee?: bigint): bigint {
   if (baseFee === undefined) return tx.maxFeePerGas

@@ -11,7 +11,7 @@ import { readSender } from './sender.ts'
 /** Bounds the work of one call, whatever it or the block allows. */
 export const CALL_GAS_MAX = 50_000_000n
 
-export type RunCall = (request: CallRequest, header: Header, view: StateView) => Promise<CallResult>
+type RunCall = (request: CallRequest, header: Header, view: StateView) => Promise<CallResult>
 
 export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession: OpenSession): RunCall {
   return async (request, header, view) => {

@@ -49,7 +49,7 @@ export class Machine {
 }
 
 /** Making a VM builds its opcode tables anew, so machines are used again. Each has one user at a time. */
-export interface MachinePool {
+interface MachinePool {
   take(common: Common, view: StateView, ancestors: AncestorHashes): Machine
   /** Only for a machine that threw nothing: an error can leave its journal halfway through a transaction. */
   giveBack(machine: Machine): void

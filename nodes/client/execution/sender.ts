@@ -1,4 +1,5 @@
 import type { Hex } from '../../../base/hex.ts'
+import { isDelegation } from '../chain/transaction-rules.ts'
 import type { EvmState } from '../state/evm-state.ts'
 import { toAddress } from './library-objects.ts'
 
@@ -14,6 +15,6 @@ export async function readSender(state: EvmState, sender: Hex, delegationsAllowe
   const account = await state.getAccount(address)
   if (!account) return { nonce: 0n, balance: 0n, isContract: false }
   const code = await state.getCode(address)
-  const isDelegation = delegationsAllowed && code.length === 23 && code[0] === 0xef && code[1] === 1 && code[2] === 0
-  return { nonce: account.nonce, balance: account.balance, isContract: code.length > 0 && !isDelegation }
+  const isContract = code.length > 0 && !(delegationsAllowed && isDelegation(code))
+  return { nonce: account.nonce, balance: account.balance, isContract }
 }

@@ -17,7 +17,7 @@ interface Status {
   head: PeerHead
 }
 
-export interface StatusExchange {
+interface StatusExchange {
   ours(version: number): Uint8Array
   /** Throws `DecodeError`, or `ProtocolError` if the peer is on another chain. */
   accept(version: number, payload: Uint8Array): PeerHead

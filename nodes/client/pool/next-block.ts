@@ -1,7 +1,7 @@
 import type { Fork } from '../../../base/genesis.ts'
 import { InvalidTransactionError } from '../chain/errors.ts'
 import { inheritedGasLimit } from '../chain/fee-market.ts'
-import { checkTransaction } from '../chain/transaction-rules.ts'
+import { checkTransaction, effectiveGasPrice } from '../chain/transaction-rules.ts'
 import type { BlockPosition, ChainReader, ChainSpec, ConsensusRules, Transaction } from '../chain/types.ts'
 import type { Clock } from '../host/host.ts'
 import { BLOB_TYPE } from './sidecar.ts'
@@ -70,7 +70,6 @@ export function paysFees(transaction: Transaction, next: NextBlock): boolean {
 }
 
 /** What the block's maker earns for each unit of gas. */
-export function tipOf({ maxFeePerGas, maxPriorityFeePerGas }: Transaction, next: NextBlock): bigint {
-  const spare = maxFeePerGas - next.baseFee
-  return spare < maxPriorityFeePerGas ? spare : maxPriorityFeePerGas
+export function tipOf(transaction: Transaction, { baseFee }: NextBlock): bigint {
+  return effectiveGasPrice(transaction, baseFee) - baseFee
 }

@@ -1,5 +1,6 @@
 import type { Hex } from '../../../base/hex.ts'
 import { EMPTY_CODE_HASH } from '../../../base/keccak.ts'
+import { isDelegation } from '../chain/transaction-rules.ts'
 import type { StateView } from '../state/types.ts'
 import { type NextBlock, paysFees } from './next-block.ts'
 import type { PooledTransaction } from './types.ts'
@@ -28,10 +29,6 @@ export function readSender(state: StateView, address: Hex): SenderAccount {
 /** EIP-3607 bars an account with code, unless that code is an EIP-7702 delegation. */
 export function canSend({ code }: SenderAccount, next: NextBlock): boolean {
   return code === 'none' || (code === 'delegation' && next.allowsDelegations)
-}
-
-function isDelegation(code: Uint8Array): boolean {
-  return code.length === 23 && code[0] === 0xef && code[1] === 0x01 && code[2] === 0x00
 }
 
 /** One sender's transactions in nonce order, with its account at the head. */

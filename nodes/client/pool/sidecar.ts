@@ -1,3 +1,4 @@
+import { concatBytes } from '@ethereumjs/util'
 import { sha256 } from '../../../base/evm-crypto.ts'
 import { type Hex, toHex } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
@@ -97,9 +98,5 @@ export function withCellProofs(encoded: Uint8Array): Uint8Array {
 }
 
 function encodeBlobType(item: RlpItem): Uint8Array {
-  const payload = encodeRlp(item)
-  const bytes = new Uint8Array(1 + payload.length)
-  bytes[0] = BLOB_TYPE
-  bytes.set(payload, 1)
-  return bytes
+  return concatBytes(Uint8Array.of(BLOB_TYPE), encodeRlp(item))
 }

@@ -12,7 +12,7 @@ import { type Tally, usefulVotes } from './tally.ts'
 /** Throws `FutureBlockError` while the clock is short of the earliest timestamp that the block may have. */
 export type BuildBlock = (parent: HashedBlock, coinbase: Hex, round: number) => Promise<Block>
 
-export interface BlockBuilderOptions {
+interface BlockBuilderOptions {
   clock: Clock
   chain: Chain
   rules: QbftRules

@@ -4,7 +4,7 @@ import type { Pool } from '../pool/types.ts'
 import { type BlockSettings, blockPeriodMs, earliestTimestamp } from './schedule.ts'
 import type { Scope } from './scope.ts'
 
-export interface BlockTimerOptions {
+interface BlockTimerOptions {
   clock: Clock
   scope: Scope
   pool: Pick<Pool, 'hasExecutable'>

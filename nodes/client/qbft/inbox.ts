@@ -18,7 +18,7 @@ export interface Recipient {
 }
 
 /** Decodes, filters, holds back and relays what peers send. */
-export interface Inbox {
+interface Inbox {
   receive(peer: Peer, packet: Packet): void
   /** The head has moved. This height's messages wait for `open`. */
   moveTo(height: number): void
@@ -26,7 +26,7 @@ export interface Inbox {
   open(committee: Committee, recipient: Recipient | undefined): void
 }
 
-export interface InboxOptions {
+interface InboxOptions {
   host: Pick<Host, 'clock' | 'log'>
   sync: Pick<Sync, 'notePeerHeight'>
   peers: Peers

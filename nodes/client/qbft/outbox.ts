@@ -6,7 +6,7 @@ import { keepTrying } from './retry.ts'
 import type { Scope } from './scope.ts'
 
 /** Holds back whatever follows a write to the log, until that write is on disk for good. */
-export interface Outbox {
+interface Outbox {
   persist(changes: Remembered): void
   /** While the disk fails, a task replaces the waiting one of the same name, so that little can pile up. */
   whenDurable(name: string, task: () => void): void

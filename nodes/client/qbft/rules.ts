@@ -20,12 +20,12 @@ export interface QbftRules extends ConsensusRules {
 }
 
 /** The service takes these from the rules, so that a node votes and imports by the same ones. */
-export interface QbftRuleParts {
+interface QbftRuleParts {
   quorumOf(validatorCount: number): number
   createValidatorSource(schedule: Schedule): ValidatorSource
 }
 
-export interface QbftRulesOptions {
+interface QbftRulesOptions {
   genesis: Genesis
   clock: Pick<Clock, 'wallMs'>
   parts?: Partial<QbftRuleParts>

@@ -20,7 +20,7 @@ import { ValidatorContractError } from './validator-contract.ts'
 import { createWriteAheadLog, type WriteAheadLog } from './write-ahead-log.ts'
 
 /** The quorum size and the source of validator sets are parts of the rules. */
-export interface QbftParts {
+interface QbftParts {
   createRoundTiming(schedule: Schedule): RoundTiming
   /** Both chooses the block that we propose again, and says which one others must. */
   pickPrepared: PickPrepared
@@ -29,7 +29,7 @@ export interface QbftParts {
   readyToVote(sync: Sync): Promise<void>
 }
 
-export interface QbftServiceOptions {
+interface QbftServiceOptions {
   host: Host
   chain: Chain
   rules: QbftRules

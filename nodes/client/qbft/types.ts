@@ -2,7 +2,7 @@ import type { Hex } from '../../../base/hex.ts'
 import type { QbftStatus } from '../../../base/node-events.ts'
 import type { ProtocolHandler } from '../host/host.ts'
 
-export interface ValidatorSets {
+interface ValidatorSets {
   /** Those who seal the child of this block, ascending. */
   after(blockHash: Hex): Promise<Hex[]>
   modeAt(number: number): 'blockheader' | 'contract'

@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { fromHex, type Hex } from '../../../base/hex.ts'
-import { keccak } from '../../../base/keccak.ts'
+import type { Hex } from '../../../base/hex.ts'
+import { bloomBits } from '../chain/receipt.ts'
 import type { Log } from '../chain/types.ts'
 import { address, blockNumberOrTag, hash } from './params.ts'
 
@@ -58,13 +58,6 @@ export function createLogMatcher(filter: LogFilter): LogMatcher {
     // As in geth, a position that allows any topic still needs the log to have one there.
     matches: (log) => allows(addresses, log.address) && topics.every((values, at) => allows(values, log.topics[at])),
   }
-}
-
-/** The three of a bloom's 2048 bits that a value sets, counted from the least significant. */
-function bloomBits(value: Hex): number[] {
-  const digest = keccak(fromHex(value))
-  const pairs = new DataView(digest.buffer, digest.byteOffset)
-  return [0, 2, 4].map((offset) => pairs.getUint16(offset) & 2047)
 }
 
 function hasBit(bloom: Hex, bit: number): boolean {

@@ -96,16 +96,10 @@ export function orJsonNumber<Schema extends z.ZodType>(schema: Schema) {
   return z.preprocess((value) => (typeof value === 'number' ? toQuantity(value) : value), schema)
 }
 
-/** What `safe` and `finalized` name. A QBFT block is final as soon as it is committed. */
-function settledNumber(chain: ChainReader): number {
-  return chain.head().header.number
-}
-
-/** The height that a number or tag names, which may be above the head. */
+/** The height that a number or tag names, which may be above the head. A QBFT block is final at once. */
 export function resolveNumber(chain: ChainReader, id: BlockNumberOrTag): number {
   if (typeof id === 'number') return id
-  if (id === 'earliest') return 0
-  return id === 'safe' || id === 'finalized' ? settledNumber(chain) : chain.head().header.number
+  return id === 'earliest' ? 0 : chain.head().header.number
 }
 
 /** Undefined for a block that this node does not have. `pending` reads as `latest`. */

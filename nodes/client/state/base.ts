@@ -21,7 +21,7 @@ const NOTHING = new Uint8Array(0)
 export type BlockLayer = BlockRef & StateLayer
 
 /** The state on disk: that of one block, and through the history that of each block before it. */
-export interface StateBase {
+interface StateBase {
   block(): BlockRef | undefined
   /** Stays that block's state when the base moves on. */
   stateAt(number: number): FlatState

@@ -1,3 +1,4 @@
+import { equalsBytes } from '@ethereumjs/util'
 import { bigIntToBytes, type Hex } from '../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import {
@@ -48,7 +49,7 @@ export function deriveLayer(parent: FlatState, parentRoot: Hex, changes: StateCh
       if (!before) continue
       const after = entries.get(key)
       if (!after) entries.set(key, null)
-      else if (sameBytes(before, after)) entries.delete(key)
+      else if (equalsBytes(before, after)) entries.delete(key)
     }
     return rootAfter
   }
@@ -72,11 +73,7 @@ export function deriveLayer(parent: FlatState, parentRoot: Hex, changes: StateCh
   }
 }
 
-function sameAccount(a: Account | undefined, b: Account | undefined): boolean {
+export function sameAccount(a: Account | undefined, b: Account | undefined): boolean {
   if (!a || !b) return a === b
   return a.nonce === b.nonce && a.balance === b.balance && a.storageRoot === b.storageRoot && a.codeHash === b.codeHash
-}
-
-function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, index) => byte === b[index])
 }

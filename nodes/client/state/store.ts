@@ -9,7 +9,7 @@ import { createOverlay, type LinkedLayer, type Overlay } from './overlay.ts'
 import type { BlockRef, StateStore } from './types.ts'
 import { createView } from './view.ts'
 
-export interface StateStoreParts {
+interface StateStoreParts {
   overlay?: Overlay
 }
 

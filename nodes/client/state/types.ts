@@ -7,7 +7,7 @@ export interface Account {
   codeHash: Hex
 }
 
-export interface StateProof {
+interface StateProof {
   /** RLP trie nodes from the root down, as in `eth_getProof`. */
   account: Uint8Array[]
   storage: Uint8Array[][]

@@ -13,7 +13,7 @@ const BATCH_COUNT_MAX = 512
 /** A larger transaction is only announced, so that nobody receives it twice. */
 const PUSH_BYTES_MAX = 4096
 
-export interface Broadcaster {
+interface Broadcaster {
   /** `holders` are the peers known to have it. */
   queue(hash: Hex, holders: Session[]): void
   heldBy(session: Session, hash: Hex): void

@@ -6,7 +6,7 @@ import type { Session } from '../session.ts'
 const ANNOUNCED_PER_PEER_MAX = 8192
 const REQUEST_HASHES_MAX = 256
 
-export interface Fetcher {
+interface Fetcher {
   announced(session: Session, hashes: Hex[]): void
   announcersOf(hash: Hex): Session[]
   /** Whether or not the pool takes it. */

@@ -9,7 +9,7 @@ const INTERVAL_MS = 2000
 /** Of the best transactions, and as many again of the whole pool in turn. */
 const SAMPLE_COUNT = 64
 
-export interface Reminder {
+interface Reminder {
   added(pooled: PooledTransaction): void
   requested(session: Session, hashes: Hex[]): void
   stop(): void

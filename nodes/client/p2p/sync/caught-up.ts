@@ -9,7 +9,7 @@ const GRACE_MS = 2000
 const PATIENCE_MS = 10_000
 const SOURCES_MAX = 1024
 
-export interface CatchUp {
+interface CatchUp {
   readonly done: Promise<void>
   heard(source: Source): void
   /** Blocks are coming, or the delay is this node's own fault: the wait starts anew. */

@@ -23,7 +23,7 @@ import { askingFrom, type HeightState, initialState, ofThisRound, ownMessages, p
 import type { CoreAction, CoreEvent, HeightSetup } from './types.ts'
 
 /** One validator deciding one height. It does no I/O and reads no clock: events in, actions out. */
-export interface Core {
+interface Core {
   handle(event: CoreEvent): CoreAction[]
   round(): number
   /** What we have signed in the current round. Some of it may not be on disk yet. */

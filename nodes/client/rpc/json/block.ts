@@ -1,11 +1,9 @@
-import { toQuantity } from '../../../../base/hex.ts'
+import { optionalQuantity, toQuantity } from '../../../../base/hex.ts'
 import { blockToRlp } from '../../chain/block.ts'
 import { hashHeader } from '../../chain/header.ts'
 import { encodeRlp } from '../../chain/rlp.ts'
 import type { HashedBlock, Withdrawal } from '../../chain/types.ts'
 import { transactionToJson } from './transaction.ts'
-
-const optionalQuantity = (value: bigint | undefined) => (value === undefined ? undefined : toQuantity(value))
 
 /** A field that the header lacks is undefined here, and so absent from the JSON. */
 export function blockToJson(block: HashedBlock, fullTransactions: boolean) {

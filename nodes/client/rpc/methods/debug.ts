@@ -5,7 +5,7 @@ import { encodeReceipt } from '../../chain/receipt.ts'
 import { encodeRlp } from '../../chain/rlp.ts'
 import type { ChainReader, HashedBlock } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
-import type { Account } from '../../state/types.ts'
+import { sameAccount } from '../../state/derive.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
 import { stored, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
@@ -37,7 +37,7 @@ export function debugMethods({ host, chain }: { host: Host; chain: ChainReader }
     }
     const before = stored(chain.stateAt(start.hash), 'state', start.hash)
     const after = stored(chain.stateAt(end.hash), 'state', end.hash)
-    return [...touched].filter((owner) => differ(before.account(owner), after.account(owner))).sort()
+    return [...touched].filter((owner) => !sameAccount(before.account(owner), after.account(owner))).sort()
   }
 
   function modifiedAccounts(startId: BlockId, endId: BlockId | undefined) {
@@ -56,13 +56,4 @@ export function debugMethods({ host, chain }: { host: Host; chain: ChainReader }
     debug_getModifiedAccountsByNumber: method([height, optionalHeight], modifiedAccounts),
     debug_getModifiedAccountsByHash: method([blockHashId, optionalBlockHashId], modifiedAccounts),
   }
-}
-
-function differ(a: Account | undefined, b: Account | undefined): boolean {
-  return (
-    a?.nonce !== b?.nonce ||
-    a?.balance !== b?.balance ||
-    a?.storageRoot !== b?.storageRoot ||
-    a?.codeHash !== b?.codeHash
-  )
 }

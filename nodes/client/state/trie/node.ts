@@ -23,7 +23,7 @@ export interface Extension {
   branch: Reference
 }
 
-export interface Branch {
+interface Branch {
   kind: 'branch'
   children: (Reference | undefined)[]
 }

@@ -21,7 +21,7 @@ export interface TrieWrite {
   value: Uint8Array | null
 }
 
-export interface TrieUpdate {
+interface TrieUpdate {
   root: Hex
   /** By path; null where a node is gone. */
   nodes: Map<string, Uint8Array | null>
