@@ -54,6 +54,10 @@ export async function runScenario(
   const play = new Play(plan, cluster, journal)
   const historyFile = folder ? new LineFile(join(folder, 'history.jsonl')) : undefined
   if (historyFile) journal.listen((entry) => historyFile.add(JSON.stringify(entry)))
+  // So every node has a log, even one with nothing to say, and it shows where each life begins and ends.
+  journal.listen((entry) => {
+    if (entry.type === 'lifecycle') logs.add(entry.node, { atMs: entry.atMs, level: 'debug', message: entry.change })
+  })
   if (onProgress) followProgress(journal, onProgress)
 
   const genesis = genesisToJson(plan.genesis)

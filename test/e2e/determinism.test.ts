@@ -16,6 +16,7 @@ async function runInOwnProcess(name, seed) {
   await promisify(execFile)('node', [join(root, 'dist/harness/cli/main.js'), 'run', file, '--seed', seed, '--out', out])
   const [{ fingerprint, folder }] = JSON.parse(readFileSync(join(out, 'report.json'), 'utf8')).scenarios
   expect(readdirSync(join(out, folder))).toEqual(['history.jsonl', 'logs', 'scenario.yaml'])
+  expect(readFileSync(join(out, folder, 'logs/v0.jsonl'), 'utf8')).toContain('"message":"crashed"')
   return { fingerprint, history: readFileSync(join(out, folder, 'history.jsonl'), 'utf8') }
 }
 
