@@ -4,29 +4,41 @@ import { defineCheck } from './check.ts'
 
 type Vote = Extract<NodeEvent, { type: 'vote' }>
 
+/** One validator's votes at one height. A storm of rounds makes too many to compare each with all. */
+interface Signed {
+  byRound: Map<number, Vote[]>
+  commits: Vote[]
+  roundChanges: Vote[]
+}
+
 export const noEquivocation = defineCheck({
   name: 'no-equivocation',
   summary: 'No validator signs two messages that contradict each other, across restarts too.',
   unit: 'votes',
   judge(history, findings) {
     // By author and height. A wipe takes a validator's memory by force, so what it signed before does not bind it.
-    const signed = new Map<string, Map<number, Vote[]>>()
+    const signed = new Map<string, Map<number, Signed>>()
     for (const entry of history.entries) {
       if (entry.type === 'lifecycle' && entry.change === 'wiped') signed.delete(entry.node)
       if (entry.type !== 'event' || entry.event.type !== 'vote') continue
       const { node, event: vote, atMs } = entry
-      const byHeight = signed.get(node) ?? new Map<number, Vote[]>()
-      const earlier = byHeight.get(vote.height) ?? []
+      const byHeight = signed.get(node) ?? new Map<number, Signed>()
+      const before: Signed = byHeight.get(vote.height) ?? { byRound: new Map(), commits: [], roundChanges: [] }
+      const sameRound = before.byRound.get(vote.round) ?? []
+      const otherRounds =
+        vote.kind === 'round-change' ? before.commits : vote.kind === 'commit' ? before.roundChanges : []
       findings.examine()
-      const other = earlier.find((each) => contradict(each, vote) || contradict(vote, each))
+      const other = [...sameRound, ...otherRounds].find((each) => contradict(each, vote) || contradict(vote, each))
       if (other)
         findings.violation(`${node} signed ${describe(vote)} at height ${vote.height}, after ${describe(other)}`, {
           node,
           block: vote.height,
           atMs,
         })
-      earlier.push(vote)
-      signed.set(node, byHeight.set(vote.height, earlier))
+      before.byRound.set(vote.round, [...sameRound, vote])
+      if (vote.kind === 'commit') before.commits.push(vote)
+      if (vote.kind === 'round-change') before.roundChanges.push(vote)
+      signed.set(node, byHeight.set(vote.height, before))
     }
   },
 })

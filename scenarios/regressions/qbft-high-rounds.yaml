@@ -4,6 +4,10 @@ network: { validators: 4, blockTime: 500ms, requestTimeout: 1s, maxRequestTimeou
 steps:
   - wait: { blocks: 2 }
   - drop: { kind: proposal }
-  - expect: { stalled: 150s }
+  # Round r begins 2r - 0.5 s after block 2. A timer that overflows is ahead of that, and one without a cap behind.
+  - expect: { stalled: 80500ms }
+  - rpc: { on: all, method: debug_qbftStatus, result: { round: 40 } }
+  - expect: { stalled: 60s }
+  - rpc: { on: all, method: debug_qbftStatus, result: { round: 70 } }
   - heal
   - expect: { progress: 3, within: 15s }
