@@ -6,7 +6,7 @@ import type { History } from '../history/history.ts'
 import { duration } from '../scenario/values.ts'
 import { defineCheck } from './check.ts'
 import { excuseForFork } from './forks.ts'
-import { clocksTrustedFromMs, owedProgress, progressBoundMs } from './promise.ts'
+import { aftermathEndsMs, owedProgress, progressBoundMs } from './promise.ts'
 import { explainStall } from './stall.ts'
 import { expectedValidators } from './validator-sets.ts'
 
@@ -48,7 +48,7 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
   const sinceMs = new Map<string, number>()
   const owedBySet = new Map<string, Set<string>>()
   let changedAtMs = 0
-  let trustedFromMs = 0
+  let promisedFromMs = 0
   let top: { number: number; hashes: Hex[] } = { number: -1, hashes: [] }
 
   /** The top block may be on one unreachable node alone, so the set before it must have its quorum too. */
@@ -65,7 +65,7 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
   }
   function* end(nodes: Iterable<string>, untilMs: number, entryCount: number): Generator<Wait> {
     for (const node of nodes) {
-      const fromMs = Math.max(changedAtMs, trustedFromMs, sinceMs.get(node) ?? 0)
+      const fromMs = Math.max(changedAtMs, promisedFromMs, sinceMs.get(node) ?? 0)
       const height = conditions.nodes.get(node)?.height ?? 0
       if (untilMs > fromMs && isOwed(node)) yield { node, height, fromMs, untilMs, entryCount }
       sinceMs.set(node, untilMs)
@@ -74,10 +74,12 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
 
   for (const [index, entry] of history.entries.entries()) {
     if (Conditions.isChangedBy(entry)) {
-      if (entry.atMs > changedAtMs) yield* end(conditions.nodes.keys(), entry.atMs, index)
+      if (entry.atMs > changedAtMs) {
+        yield* end(conditions.nodes.keys(), entry.atMs, index)
+        promisedFromMs = aftermathEndsMs(history, entry.atMs)
+      }
       changedAtMs = entry.atMs
       owedBySet.clear()
-      if (entry.type === 'clock-skew') trustedFromMs = clocksTrustedFromMs(history, entry.atMs)
     }
     if (entry.type === 'block' && Number(entry.block.number) > top.number) {
       const hashes = [entry.block.hash, entry.block.parentHash]

@@ -25,12 +25,34 @@ export function progressBoundMs(history: History, height: number): number {
   return Math.max(...waitsMs) + RECONNECTION_MS
 }
 
+/** When the faults that had ended by `untilMs` have no more effect. Nothing is promised before that. */
+export function aftermathEndsMs(history: History, untilMs = Number.POSITIVE_INFINITY): number {
+  return Math.max(clocksTrustedFromMs(history, untilMs), delaysServedMs(history, untilMs))
+}
+
+/** A message or a sync that is under way keeps its delay when the fault ends, and holds up all that is behind it. */
+function delaysServedMs(history: History, untilMs: number): number {
+  const delaysMs = new Map<string, number>()
+  let servedMs = 0
+  const change = (subject: string, delayMs: number, atMs: number) => {
+    if (atMs > untilMs) return
+    const beforeMs = delaysMs.get(subject) ?? 0
+    if (delayMs < beforeMs) servedMs = Math.max(servedMs, atMs + beforeMs)
+    delaysMs.set(subject, delayMs)
+  }
+  for (const { from, to, fault, atMs } of history.all('link'))
+    change(`${from} ${to}`, fault.latency ? fault.latency.delayMs + fault.latency.jitterMs : 0, atMs)
+  for (const { node, fault, atMs } of history.all('disk'))
+    change(node, fault?.kind === 'slow' ? fault.delayMs : 0, atMs)
+  return servedMs
+}
+
 /**
  * Clocks that run ahead can date a block, or lock validators on one, that lies in the future. Once they are set
  * right, nothing is promised until that time has come. A single clock among several cannot do this, as the others
- * refuse its blocks. Only what happened by `untilMs` counts.
+ * refuse its blocks.
  */
-export function clocksTrustedFromMs(history: History, untilMs = Number.POSITIVE_INFINITY): number {
+function clocksTrustedFromMs(history: History, untilMs: number): number {
   const validators = history.all('node').filter((node) => node.address)
   const skews = new Map<string, number>()
   const everAhead = new Set<string>()
@@ -41,6 +63,7 @@ export function clocksTrustedFromMs(history: History, untilMs = Number.POSITIVE_
     skews.set(node, skewMs)
     if (skewMs > 0 && validators.some((validator) => validator.node === node)) everAhead.add(node)
   }
+  if (trustedFromMs === 0) return 0
   const setSizes = history.all('commit').flatMap((commit) => commit.validators?.length || [])
   const smallestSet = setSizes.reduce((a, b) => Math.min(a, b), validators.length)
   return everAhead.size >= quorumOf(smallestSet) ? trustedFromMs : 0

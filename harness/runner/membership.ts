@@ -9,10 +9,16 @@ import { ignoreUnreachable, RpcAnswerError } from './errors.ts'
 
 const LOOK_AGAIN_MS = 5000
 const CONTRACT_CALL_GAS = 2_000_000n
+/** An epoch longer than this is not waited out for the sake of a validator contract. */
+const EPOCH_AWAITED_MAX = 128
 
 interface Change {
   node: string
   action: 'add' | 'remove'
+}
+
+export function describeChange({ node, action }: Change): string {
+  return `${node} to ${action === 'add' ? 'join' : 'leave'}`
 }
 
 /**
@@ -32,6 +38,15 @@ export class Membership {
   /** Oldest first. */
   get pending(): readonly Change[] {
     return this.#queue
+  }
+
+  /** How many blocks one change may take, unless that is too many to wait for. */
+  blocksPerChangeMax(): number | undefined {
+    const net = this.#net
+    const { contract, epochLength } = qbftSettingsAt(net.plan.genesis, net.height() + 1)
+    if (contract && epochLength > EPOCH_AWAITED_MAX) return undefined
+    // A majority of turns decides a vote, and an epoch's end can void them once; a contract acts at the next epoch.
+    return 3 * net.nodes.names().length + (contract ? 2 * epochLength : 0) + 5
   }
 
   /** A node that is removed is stopped for good once it is out of the set. */

@@ -1,4 +1,6 @@
 import { formatDuration } from '../../base/duration.ts'
+import { InputError } from '../../base/errors.ts'
+import { aftermathEndsMs } from '../checks/promise.ts'
 import type { Devnet } from './devnet.ts'
 import { ExpectationError } from './errors.ts'
 
@@ -21,9 +23,10 @@ export async function whileClosingIn(net: Devnet, missing: () => number, patienc
   return true
 }
 
-/** How long to wait for a block before calling it a stall: the stated bound, and more over slow links. */
+/** How long to wait for a block before calling it a stall: the stated bound, and more while a fault holds it up. */
 export function patienceMs(net: Devnet): number {
-  return net.progressBoundMs() + 10 * net.links.latencyMsMax() + 1000
+  const aftermathMs = Math.max(0, Math.ceil(aftermathEndsMs(net.history) - net.nowMs()))
+  return aftermathMs + net.progressBoundMs() + 10 * net.links.latencyMsMax() + 1000
 }
 
 export interface Demand {
@@ -33,13 +36,27 @@ export interface Demand {
   withinMs?: number
 }
 
+/** A demand on no node would be met whatever the network does, and one on a node that has left never could be. */
+export async function resolveWatched(net: Devnet, references: string[]): Promise<string[]> {
+  const names = await net.resolve(references)
+  if (names.length === 0) throw new InputError(`there is no node to watch: no node is ${references.join(' or ')}`)
+  const gone = names.find((name) => net.nodes.get(name).status === 'left')
+  if (gone) throw new InputError(`${gone} cannot be watched: it has left the network`)
+  return names
+}
+
+/** The nodes that a demand concerns now. One that has left since it was made is let off. */
+export function concernedBy(net: Devnet, on: Demand['on']): string[] {
+  return on?.filter((node) => net.nodes.get(node).status !== 'left') ?? net.running()
+}
+
 /** Waits until each node has reached the height that `target` gives for it. */
 export async function reachHeights(
   net: Devnet,
   target: (node: string) => number,
   { on, withinMs, what }: Demand & { what: string },
 ): Promise<void> {
-  const concerned = () => on ?? net.running()
+  const concerned = () => concernedBy(net, on)
   const short = () => concerned().filter((node) => net.heightOf(node) < target(node))
   // With no node running, the demand is unmet rather than met by nobody.
   const missing = () =>
@@ -71,9 +88,9 @@ export async function gainBlocks(net: Devnet, count: number, demand: Demand): Pr
 /** Waits until each node holds the highest block that any of them holds now. */
 export async function converge(net: Devnet, demand: Demand): Promise<void> {
   await net.refresh()
-  const number = net.height(demand.on ?? net.running())
+  const number = net.height(concernedBy(net, demand.on))
   await reachHeights(net, () => number, { ...demand, what: `the nodes to converge on block ${number}` })
-  const hashes = (demand.on ?? net.running()).map((node) => ({ node, hash: net.observer.hashAt(node, number) }))
+  const hashes = concernedBy(net, demand.on).map((node) => ({ node, hash: net.observer.hashAt(node, number) }))
   if (new Set(hashes.map(({ hash }) => hash)).size > 1)
     throw new ExpectationError(`expected the nodes to converge, but they hold different blocks at height ${number}`, {
       details: hashes.map(({ node, hash }) => `${node} holds ${hash}`),

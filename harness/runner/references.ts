@@ -1,8 +1,9 @@
+import { InputError } from '../../base/errors.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { QbftStatus } from '../../base/node-events.ts'
 import type { History } from '../history/history.ts'
 import type { NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
-import { ExpectationError } from './errors.ts'
+import { ignoreUnreachable } from './errors.ts'
 import { isDown, type NodeState, type Nodes } from './nodes.ts'
 import type { Observer } from './observer.ts'
 
@@ -27,7 +28,8 @@ const GROUPS: Record<keyof typeof NODE_GROUPS, (state: NodeState) => boolean> = 
 const ROLES: Record<keyof typeof NODE_ROLES, (net: Network, leader: string) => Promise<Hex | undefined>> = {
   async proposer(net) {
     // Nodes that are cut off, and followers, stay in an old round.
-    const statuses = await Promise.all(net.nodes.running().map((node) => net.rpc<QbftStatus>(node, 'debug_qbftStatus')))
+    const ask = (node: string) => net.rpc<QbftStatus>(node, 'debug_qbftStatus').catch(ignoreUnreachable)
+    const statuses = (await Promise.all(net.nodes.running().map(ask))).filter((status) => status !== undefined)
     return statuses.sort((a, b) => b.height - a.height || b.round - a.round)[0]?.proposer
   },
   async lastProposer({ observer, history }, leader) {
@@ -49,15 +51,17 @@ export async function resolveReferences(references: readonly string[], net: Netw
     else if (isKeyOf(ROLES, reference)) names.push(await nodeInRole(reference, net))
     else names.push(net.nodes.get(reference).plan.name)
   }
+  // That no node is down or paused is a state of the run. That none is a follower is a mistake in the scenario.
+  if (names.length === 0 && references.includes('followers')) throw new InputError('this network has no followers')
   return [...new Set(names)]
 }
 
 async function nodeInRole(role: keyof typeof ROLES, net: Network): Promise<string> {
   await net.refresh()
   const leader = net.leader()
-  if (!leader) throw new ExpectationError(`no node is running that could say who ${role} is`)
+  if (!leader) throw new InputError(`no node is running that could say who ${role} is`)
   const address = await ROLES[role](net, leader)
   const [name] = net.nodes.names(({ plan }) => plan.key.address === address)
-  if (!name) throw new ExpectationError(`no node of this network is ${role} yet`)
+  if (!name) throw new InputError(`no node of this network is ${role} yet`)
   return name
 }

@@ -1,14 +1,12 @@
 import type { Hex } from '../../base/hex.ts'
 import { outstandingTransactions } from '../checks/outstanding-transactions.ts'
-import { clocksTrustedFromMs } from '../checks/promise.ts'
+import { aftermathEndsMs } from '../checks/promise.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
-import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
 import type { Devnet } from './devnet.ts'
 import { ExpectationError } from './errors.ts'
+import { describeChange } from './membership.ts'
 import { converge, gainBlocks, patienceMs, whileClosingIn } from './progress.ts'
 
-/** An epoch longer than this is not waited out for the sake of a validator contract. */
-const EPOCH_AWAITED_MAX = 128
 const ACCOUNTS_READ_MAX = 500
 
 /**
@@ -21,7 +19,7 @@ export async function settle(
 ): Promise<ExpectationError | undefined> {
   const { net, traffic } = context
   for (const step of used) await step.undo?.(context)
-  await net.sleep(Math.max(0, clocksTrustedFromMs(net.history) - net.nowMs()))
+  await net.sleep(Math.max(0, aftermathEndsMs(net.history) - net.nowMs()))
   await traffic.stop()
   const boundMs = net.progressBoundMs()
   net.record({ type: 'settle', phase: 'began', boundMs })
@@ -51,14 +49,12 @@ async function moveOn(net: Devnet): Promise<void> {
 
 async function awaitMembership({ net, membership }: StepContext): Promise<void> {
   for (let change = membership.pending[0]; change; change = membership.pending[0]) {
-    const { contract, epochLength } = qbftSettingsAt(net.plan.genesis, net.height() + 1)
-    if (contract && epochLength > EPOCH_AWAITED_MAX) return
-    // A majority of turns decides a vote, and an epoch's end can void them once; a contract acts at the next epoch.
-    const blocksMax = 3 * net.nodes.names().length + (contract ? 2 * epochLength : 0) + 5
+    const blocksMax = membership.blocksPerChangeMax()
+    if (blocksMax === undefined) return
     for (let blocks = 0; membership.pending[0] === change && blocks < blocksMax; blocks++) await gainBlocks(net, 1, {})
     if (membership.pending[0] !== change) continue
-    const what = `${change.node} to ${change.action === 'add' ? 'join' : 'leave'} the validators`
-    net.fail(new ExpectationError(`expected ${what}, but it had not ${blocksMax} blocks after the last fault ended`))
+    const what = `${describeChange(change)} the validators`
+    net.fail(new ExpectationError(`expected ${what}, but ${blocksMax} blocks without a fault did not bring it about`))
     return
   }
 }

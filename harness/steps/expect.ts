@@ -3,10 +3,19 @@ import { formatDuration } from '../../base/duration.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError, ignoreUnreachable } from '../runner/errors.ts'
-import { converge, type Demand, gainBlocks, patienceMs, reachHeights } from '../runner/progress.ts'
+import { describeChange } from '../runner/membership.ts'
+import {
+  concernedBy,
+  converge,
+  type Demand,
+  gainBlocks,
+  patienceMs,
+  reachHeights,
+  resolveWatched,
+} from '../runner/progress.ts'
 import { count, duration } from '../scenario/values.ts'
 import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
-import { defineStep } from './step.ts'
+import { defineStep, type StepContext } from './step.ts'
 
 const CONDITIONS = ['progress', 'height', 'converged', 'validators', 'stalled'] as const
 /** A proposal, the prepares, the commits, and the announcement of the block. */
@@ -40,7 +49,7 @@ export const expectStep = defineStep({
         within: duration
           .optional()
           .describe(
-            'The time allowed. Default: as long as blocks keep coming within the liveness bound; for `validators`, that bound once.',
+            'The time allowed. Default: as long as blocks keep coming within the liveness bound; for `validators`, that bound once the pending joins and leaves have had their blocks.',
           ),
       })
       .refine((args) => CONDITIONS.filter((key) => args[key] !== undefined).length === 1, {
@@ -50,19 +59,33 @@ export const expectStep = defineStep({
         path: ['within'],
         error: 'stalled gives its own time, and takes no within',
       }),
-  async run({ progress, height, converged, validators, stalled, on, within }, { net }) {
-    const demand = { on: on && (await net.resolve(on)), withinMs: within }
+  async run({ progress, height, converged, validators, stalled, on, within }, context) {
+    const { net } = context
+    const demand = { on: on && (await resolveWatched(net, on)), withinMs: within }
     if (progress) await gainBlocks(net, progress, demand)
     if (height) await reachHeights(net, () => height, { ...demand, what: `block ${height}` })
     if (converged) await converge(net, demand)
     if (validators)
-      await expectValidators(net, typeof validators === 'number' ? validators : await net.resolve(validators), demand)
+      await expectValidators(
+        context,
+        typeof validators === 'number' ? validators : await net.resolve(validators),
+        demand,
+      )
     if (stalled !== undefined) await expectStall(net, stalled, demand.on)
   },
 })
 
-async function expectValidators(net: Devnet, expected: number | string[], { on, withinMs = patienceMs(net) }: Demand) {
-  const deadlineMs = net.nowMs() + withinMs
+async function expectValidators(
+  { net, membership }: StepContext,
+  expected: number | string[],
+  { on, withinMs }: Demand,
+) {
+  const beganMs = net.nowMs()
+  let deadlineMs = beganMs + (withinMs ?? patienceMs(net))
+  // A join or a leave takes a number of blocks, however slow they are, so each of those renews the default time.
+  let height = net.height()
+  const blocksAllowed = withinMs === undefined ? membership.pending.length * (membership.blocksPerChangeMax() ?? 0) : 0
+  const heightMax = height + blocksAllowed
   const wanted =
     typeof expected === 'number' ? `${expected} validators` : `the validators ${expected.toSorted().join(', ')}`
   const dissent = async (node: string) => {
@@ -74,13 +97,20 @@ async function expectValidators(net: Devnet, expected: number | string[], { on, 
     return agrees ? [] : [`${node} reports ${names.length}: ${names.join(', ')}`]
   }
   for (;;) {
-    const nodes = on ?? net.running()
+    if (height < net.height() && height < heightMax) {
+      height = net.height()
+      deadlineMs = net.nowMs() + patienceMs(net)
+    }
+    const nodes = concernedBy(net, on)
     const found = nodes.length > 0 ? (await Promise.all(nodes.map(dissent))).flat() : ['no node is running']
     if (found.length === 0) return
-    if (net.nowMs() >= deadlineMs)
-      throw new ExpectationError(`expected ${wanted} within ${formatDuration(withinMs)}, but ${found[0]}`, {
-        details: [...found.slice(1), ...(await net.explainStall())],
+    if (net.nowMs() >= deadlineMs) {
+      const pending = membership.pending.map(describeChange).join(', then ')
+      const queue = pending ? [`still waiting for ${pending}`] : []
+      throw new ExpectationError(`expected ${wanted} within ${formatDuration(deadlineMs - beganMs)}, but ${found[0]}`, {
+        details: [...found.slice(1), ...queue, ...(await net.explainStall())],
       })
+    }
     await net.nextChange(Math.ceil(deadlineMs - net.nowMs()))
   }
 }

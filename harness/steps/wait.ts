@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { gainBlocks } from '../runner/progress.ts'
+import { gainBlocks, resolveWatched } from '../runner/progress.ts'
 import { count, duration } from '../scenario/values.ts'
 import { defineStep } from './step.ts'
 
@@ -20,6 +20,6 @@ export const waitStep = defineStep({
     ]),
   async run(args, { net }) {
     if (typeof args === 'number') return net.sleep(args)
-    await gainBlocks(net, args.blocks, { on: args.on && (await net.resolve(args.on)), withinMs: args.within })
+    await gainBlocks(net, args.blocks, { on: args.on && (await resolveWatched(net, args.on)), withinMs: args.within })
   },
 })
