@@ -3,7 +3,7 @@ import { defineStep } from './step.ts'
 export const leaveStep = defineStep({
   name: 'leave',
   summary:
-    'Takes nodes out of the network for good. A validator is first voted out, or removed from the contract, in the background, and stops once it is out. Joins and leaves of validators take effect one at a time, in order.',
+    'Takes nodes out of the network: the end of the run does not start them again. A validator is first voted out, or removed from the contract, in the background, and stops once it is out. Joins and leaves of validators take effect one at a time, in order.',
   examples: ['leave: v3', 'leave: f0'],
   schema: ({ nodes }) => nodes,
   async run(references, { net, membership }) {

@@ -13,7 +13,7 @@ export function renderScenario(result: ScenarioResult, screen: Screen, runFolder
   const { colors } = screen
   const checksWith = (...verdicts: CheckResult['verdict'][]) =>
     result.checks.filter(({ verdict }) => verdicts.includes(verdict))
-  const passed = checksWith('pass').map((check) => inert(`${check.name} (${check.examined} ${check.unit})`))
+  const passed = checksWith('pass').map((check) => inert(`${check.name} (${examinedBy(check)})`))
   const body = [
     colors.dim(facts(result)),
     ...fill(passed, screen),
@@ -54,7 +54,7 @@ function fill(cells: string[], screen: Screen): string[] {
 }
 
 function renderCheck(check: CheckResult, screen: Screen): string[] {
-  const examined = `${check.examined} ${check.unit} examined`
+  const examined = `${examinedBy(check)} examined`
   if (check.verdict !== 'fail')
     return hanging('inconclusive', check.name, [`inconclusive: ${check.reason} (${examined})`], screen)
   const shown = check.violations.slice(0, VIOLATIONS_SHOWN_MAX)
@@ -90,4 +90,8 @@ function renderReplay({ folder, runtime }: ScenarioResult, runFolder: string): s
 
 function shellQuote(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`
+}
+
+function examinedBy({ examined, unit }: CheckResult): string {
+  return `${examined} ${examined === 1 ? unit.replace(/s\b/, '') : unit}`
 }
