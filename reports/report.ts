@@ -46,6 +46,8 @@ export interface ScenarioResult {
   fingerprint?: string
   wallMs: number
   simulatedMs?: number
+  /** The wall time of each phase that the run got to, in order: launch, start, steps, settle, clean-up, checks. */
+  phases?: { name: string; wallMs: number }[]
   blocks: number
   transactions: number
   checks: CheckResult[]

@@ -1,6 +1,6 @@
 import type { Hex } from '../../base/hex.ts'
 import type { NodeEvent, QbftStatus } from '../../base/node-events.ts'
-import type { DiskFault, LinkFault } from './faults.ts'
+import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
 import type { RpcBlock, RpcHeader, RpcReceipt } from './rpc-objects.ts'
 
 export const HISTORY_FORMAT_VERSION = 1
@@ -20,6 +20,9 @@ export type Fact =
   | { type: 'ready'; node: string }
   /** All that is wrong with one direction of a link from now on. */
   | { type: 'link'; from: string; to: string; fault: LinkFault }
+  /** The connections between two nodes were broken, once. */
+  | { type: 'reset'; from: string; to: string }
+  | { type: 'limits'; node: string; limits: ResourceLimits }
   | { type: 'clock-skew'; node: string; skewMs: number }
   | { type: 'disk'; node: string; fault: DiskFault | null }
   | { type: 'event'; node: string; event: NodeEvent }

@@ -6,6 +6,7 @@ export interface LinkFault {
   /** Nothing gets through. */
   cut?: true
   latency?: { delayMs: number; jitterMs: number }
+  bytesPerSecond?: number
   /** The chance that a message of each kind vanishes. */
   drop?: Partial<Record<MessageKind, number>>
 }
@@ -17,3 +18,9 @@ export type DiskFault =
   | { kind: 'slow'; delayMs: number }
   /** The node crashes right after it has made this many more writes. */
   | { kind: 'crash'; afterWrites: number }
+
+/** What a node may use. No limit is `{}`. */
+export interface ResourceLimits {
+  cpus?: number
+  memoryBytes?: number
+}

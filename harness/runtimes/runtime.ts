@@ -1,20 +1,55 @@
 import type { LogFields, LogLevel, NodeEvent } from '../../base/node-events.ts'
-import type { DiskFault, LinkFault } from '../history/faults.ts'
+import type { DiskFault, LinkFault, ResourceLimits } from '../history/faults.ts'
 import type { NetworkPlan, NodePlan } from '../network/plan.ts'
 
 /** What a step can need that not every runtime has. */
-export type Capability = 'drop' | 'diskFault'
+export type Capability = 'drop' | 'diskFault' | 'limit'
+
+/** What the command line can set. A runtime ignores what does not concern it. */
+export interface RuntimeSettings {
+  /** Pins the ports on loopback: they count up from this one. */
+  basePort?: number
+  /** A ready image of the client, in place of the one that is built on first use. */
+  image?: string
+  /** Makes the nodes' data outlast `close({ keepData: true })`, and takes up what an earlier launch kept. */
+  store?: DataStore
+}
+
+/** Names the data of one devnet. `id` is unique on the machine, and safe in a name or a label. */
+export interface DataStore {
+  id: string
+  folder: string
+}
+
+export interface LaunchOptions extends RuntimeSettings {
+  seed: number
+  listener: ClusterListener
+  /** Gives up a launch that is under way, leaving nothing behind. */
+  signal?: AbortSignal
+}
 
 export interface Runtime {
   readonly name: string
-  /** An empty cluster for this network: the runner adds and starts the nodes. */
-  launch(plan: NetworkPlan, options: { seed: number; listener: ClusterListener }): Promise<Cluster>
+  /** An empty cluster for this network: the runner adds and starts the nodes. Throws `CannotJudgeError`. */
+  launch(plan: NetworkPlan, options: LaunchOptions): Promise<Cluster>
+  /**
+   * Removes what harnesses that were killed have left behind, and nobody else's; with `discard`, the data kept in
+   * that store too. A launch does the first by itself. Says what it removed, a line each.
+   */
+  sweep(options?: { discard?: DataStore }): Promise<string[]>
+}
+
+/** Where programs on this machine reach a node. It stays the same across restarts. */
+export interface NodeEndpoints {
+  rpcUrl: string
+  wsUrl?: string
+  enode?: string
 }
 
 export interface ClusterListener {
   event(node: string, event: NodeEvent): void
   log(node: string, level: LogLevel, message: string, fields?: LogFields): void
-  /** The node ended by itself: through a disk fault that was set to crash it, or else unasked. */
+  /** The node ended by itself: through a disk fault or a memory limit that was set for it, or else unasked. */
   exit(node: string, exit: { planned: boolean; reason: string }): void
 }
 
@@ -29,7 +64,7 @@ export interface Cluster {
 
   /** Makes a node known as a peer of all the others, without starting it. */
   add(node: NodePlan): Promise<void>
-  /** Resolves when the node answers RPC, or has exited. */
+  /** Resolves when the node answers RPC. One that has exited, or never answers, is a `CannotJudgeError` or an `exit`. */
   start(node: string): Promise<void>
   stop(node: string): Promise<void>
   crash(node: string): Promise<void>
@@ -39,14 +74,20 @@ export interface Cluster {
   resume(node: string): Promise<void>
 
   setLink(from: string, to: string, fault: LinkFault): Promise<void>
-  /** Like a disk fault, it outlasts a restart. */
+  /** Breaks the connections between two nodes, which are free to dial again. */
+  resetLink(a: string, b: string): Promise<void>
+  /** Like a disk fault and limits, it outlasts a restart. */
   setClockSkew(node: string, skewMs: number): Promise<void>
   setDiskFault(node: string, fault: DiskFault | null): Promise<void>
+  setLimits(node: string, limits: ResourceLimits): Promise<void>
 
   /** Throws `RpcAnswerError` for an error answer, and `NodeUnreachableError` for none. */
   rpc(node: string, method: string, params: readonly unknown[]): Promise<unknown>
 
+  endpoints(node: string): Promise<NodeEndpoints>
+
   /** A hash over every event so far, where the runtime is deterministic. */
   fingerprint(): string | undefined
-  close(): Promise<void>
+  /** Ends every node and frees everything, at any moment. After it no timer fires and the listener hears nothing. */
+  close(options?: { keepData?: boolean }): Promise<void>
 }

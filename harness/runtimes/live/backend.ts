@@ -1,0 +1,55 @@
+import type { NodeCommand, NodeSite } from '../../../nodes/adapters/adapter.ts'
+import type { LinkFault, ResourceLimits } from '../../history/faults.ts'
+import type { NodePlan } from '../../network/plan.ts'
+
+// What differs between the runtimes that run real programs. `cluster.ts` does all the rest.
+
+export interface Address {
+  host: string
+  port: number
+}
+
+export interface Backend {
+  readonly proxy: LinkProxy
+  /** Calls for several nodes can be under way at once. The order of the calls decides pinned ports. */
+  place(node: NodePlan): Promise<Place>
+  /** Kills what still runs, and removes all that it made. It can come at any moment, and more than once. */
+  close(options: { keepData: boolean }): Promise<void>
+}
+
+/** Where one node runs, life after life. */
+export interface Place {
+  readonly site: NodeSite
+  /** Where the proxy reaches its p2p port. */
+  readonly peerAddress: Address
+  /** Where programs on this machine reach it, on loopback. */
+  readonly published: { http: Address; p2p: Address; authrpc: Address }
+  run(command: NodeCommand, options: { limits: ResourceLimits; onLine: LineListener }): Promise<Life>
+  /** Only between lives. */
+  wipe(): Promise<void>
+}
+
+export type LineListener = (line: string, stream: 'stdout' | 'stderr') => void
+
+/** One run of a node's program. Acting on one that has ended does nothing. */
+export interface Life {
+  /** Resolves once the program has ended, its last line has been delivered, and its ports are free. Never rejects. */
+  readonly ended: Promise<{ reason: string; isOutOfMemory: boolean }>
+  /** SIGTERM. */
+  terminate(): Promise<void>
+  /** SIGKILL, also when it is paused. */
+  kill(): Promise<void>
+  pause(): Promise<void>
+  resume(): Promise<void>
+  setLimits(limits: ResourceLimits): Promise<void>
+}
+
+/** Stands in every peer link. It knows the two ends of a connection by the port that was dialled. */
+export interface LinkProxy {
+  /** The address that `from` has to dial to reach `to`, which listens at `target`. Asking again gives the same. */
+  route(from: string, to: string, target: Address): Promise<Address>
+  /** For what `from` sends to `to`, whichever of them dialled. */
+  setFault(from: string, to: string, fault: LinkFault): Promise<void>
+  reset(a: string, b: string): Promise<void>
+  close(): Promise<void>
+}

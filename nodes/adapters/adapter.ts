@@ -1,0 +1,44 @@
+import type { Genesis } from '../../base/genesis.ts'
+import type { LogFields, LogLevel, NodeEvent } from '../../base/node-events.ts'
+
+/** A node's surroundings, as the node itself sees them. */
+export interface NodeSite {
+  /** Outlives the process, until a wipe. */
+  dataDir: string
+  /** Holds the `files` of its command. */
+  configDir: string
+  bindAddress: string
+  ports: { p2p: number; http: number; authrpc: number }
+}
+
+/** All that one start of a node depends on. */
+export interface NodeSetup {
+  site: NodeSite
+  genesis: Genesis
+  nodeKey: Uint8Array
+  isValidator: boolean
+  /** Enode URLs. */
+  peers: string[]
+  clockSkewMs: number
+}
+
+export interface NodeCommand {
+  /** What follows the client's program. */
+  args: string[]
+  /** By name within `configDir`. Some are keys. */
+  files: Record<string, string>
+}
+
+export type NodeOutput = { event: NodeEvent } | { log: { level: LogLevel; message: string; fields?: LogFields } }
+
+/** How to configure, start and read one kind of node. */
+export interface Adapter {
+  readonly name: string
+  /** The program and its first arguments, for a run as a process. An image has them as its entry point. */
+  program(): string[]
+  command(setup: NodeSetup): NodeCommand
+  /** Never throws: a line that it cannot read is a log message. */
+  readLine(line: string, stream: 'stdout' | 'stderr'): NodeOutput
+  /** The JSON-RPC call that sets a running node's clock. */
+  clockSkewCall(skewMs: number): { method: string; params: unknown[] }
+}
