@@ -73,15 +73,16 @@ function clocksTrustedFromMs(history: History, untilMs: number): number {
 export function owedProgress(history: History, conditions: Conditions, validators: readonly Hex[]): Set<string> {
   const delayMsMax = qbftSettingsAt(history.genesis, 0).maxRequestTimeoutMs / DELAY_SHARE_OF_CAP
   const healthy = [...conditions.nodes]
-    .filter(([name, { skewMs, disk }]) => {
+    .filter(([name, { skewMs, disk, limits }]) => {
       const diskWorks = disk?.kind !== 'failing' && !(disk?.kind === 'slow' && disk.delayMs > delayMsMax)
-      return conditions.isRunning(name) && diskWorks && Math.abs(skewMs) <= SKEW_TOLERATED_MS
+      const isLimited = limits.cpus !== undefined || limits.memoryBytes !== undefined
+      return conditions.isRunning(name) && diskWorks && !isLimited && Math.abs(skewMs) <= SKEW_TOLERATED_MS
     })
     .map(([name]) => name)
   const carries = (from: string, to: string) => {
-    const { cut, latency, drop = {} } = conditions.link(from, to)
+    const { cut, latency, bytesPerSecond, drop = {} } = conditions.link(from, to)
     const losesMessages = Object.entries(drop).some(([kind, chance]) => kind !== 'transactions' && chance > 0)
-    return !cut && !losesMessages && (!latency || latency.delayMs + latency.jitterMs <= delayMsMax)
+    return !cut && !bytesPerSecond && !losesMessages && (!latency || latency.delayMs + latency.jitterMs <= delayMsMax)
   }
   const linked = (a: string, b: string) => a === b || (carries(a, b) && carries(b, a))
 

@@ -1,8 +1,9 @@
 import { formatDuration } from '../../base/duration.ts'
 import type { QbftStatus } from '../../base/node-events.ts'
 import { Conditions } from '../history/conditions.ts'
+import type { LinkFault } from '../history/faults.ts'
 import type { History } from '../history/history.ts'
-import { quorumOf } from '../verify/qbft-schedule.ts'
+import { qbftSettingsAt, quorumOf } from '../verify/qbft-schedule.ts'
 
 /**
  * Where each node stood after the first `entryCount` entries: its height and round, whom it had heard from, what was
@@ -12,7 +13,8 @@ export function explainStall(history: History, entryCount: number): string[] {
   const conditions = new Conditions()
   const statuses = new Map<string, QbftStatus>()
   const rounds = new Map<string, { height: number; round: number }>()
-  for (const entry of history.entries.slice(0, entryCount)) {
+  const entries = history.entries.slice(0, entryCount)
+  for (const entry of entries) {
     conditions.apply(entry)
     if (entry.type === 'status') statuses.set(entry.node, entry.status)
     if (entry.type === 'event' && entry.event.type === 'round') rounds.set(entry.node, entry.event)
@@ -32,6 +34,12 @@ export function explainStall(history: History, entryCount: number): string[] {
     else facts.push(...(status ? heard(history, node, status) : []), ...faultsOf(conditions, node))
     return `${node.padEnd(width)}  ${facts.join('; ')}`
   })
+  const newest = entries.findLast((entry) => entry.type === 'block')
+  const number = Number(newest?.block.number ?? 0)
+  const ageMs = (entries.at(-1)?.atMs ?? 0) - (newest?.atMs ?? 0)
+  const { blockPeriodMs, requestTimeoutMs } = qbftSettingsAt(history.genesis, number + 1)
+  if (number > 0 && ageMs < blockPeriodMs + requestTimeoutMs)
+    return [`the chain has not stalled: block ${number} came ${formatDuration(ageMs)} ago`, ...lines]
   return [...quorumLine(history, [...statuses.values()]), ...lines]
 }
 
@@ -72,15 +80,18 @@ function heard(history: History, node: string, status: QbftStatus): string[] {
 
 function faultsOf(conditions: Conditions, node: string): string[] {
   const others = [...conditions.nodes.keys()].filter((other) => other !== node)
-  const senders = (label: string, key: 'cut' | 'drop' | 'latency') => {
+  const senders = (label: string, key: keyof LinkFault) => {
     const names = others.filter((other) => conditions.link(other, node)[key])
     return names.length > 0 ? [`${label} ${names.join(', ')}`] : []
   }
-  const { skewMs = 0, disk } = conditions.nodes.get(node) ?? {}
+  const { skewMs = 0, disk, limits } = conditions.nodes.get(node) ?? {}
   return [
     ...senders('cannot hear', 'cut'),
     ...senders('loses messages from', 'drop'),
     ...senders('slow links from', 'latency'),
+    ...senders('narrow links from', 'bytesPerSecond'),
+    ...(limits?.cpus ? [`limited to ${limits.cpus} CPUs`] : []),
+    ...(limits?.memoryBytes ? [`limited to ${Math.round(limits.memoryBytes / 1e6)}MB`] : []),
     ...(skewMs ? [`clock ${formatDuration(Math.abs(skewMs))} ${skewMs > 0 ? 'ahead' : 'behind'}`] : []),
     ...(disk && disk.kind !== 'crash' ? [`${disk.kind} disk`] : []),
   ]

@@ -1,5 +1,7 @@
 import type { Entry, LifecycleChange } from './entries.ts'
-import type { DiskFault, LinkFault } from './faults.ts'
+import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
+
+const CHANGES: Entry['type'][] = ['lifecycle', 'ready', 'link', 'reset', 'clock-skew', 'disk', 'limits']
 
 export interface NodeCondition {
   /** Its last change; undefined before its first start. */
@@ -9,6 +11,9 @@ export interface NodeCondition {
   height: number
   skewMs: number
   disk: DiskFault | null
+  limits: ResourceLimits
+  /** Started, but not yet answering. */
+  isStarting: boolean
 }
 
 /** The state of the nodes and links at one point of a history, found by applying its entries in order. */
@@ -18,18 +23,29 @@ export class Conditions {
 
   /** Whether this kind of entry begins or ends a fault. */
   static isChangedBy({ type }: Entry): boolean {
-    return type === 'lifecycle' || type === 'link' || type === 'clock-skew' || type === 'disk'
+    return CHANGES.includes(type)
   }
 
   apply(entry: Entry): void {
-    if (entry.type === 'node') this.nodes.set(entry.node, { changedAtMs: entry.atMs, height: 0, skewMs: 0, disk: null })
+    if (entry.type === 'node')
+      this.nodes.set(entry.node, {
+        changedAtMs: entry.atMs,
+        height: 0,
+        skewMs: 0,
+        disk: null,
+        limits: {},
+        isStarting: false,
+      })
     if (entry.type === 'link') this.#links.set(`${entry.from} ${entry.to}`, entry.fault)
     const node = 'node' in entry ? this.nodes.get(entry.node) : undefined
     if (!node) return
     if (entry.type === 'commit') node.height = entry.number
     if (entry.type === 'clock-skew') node.skewMs = entry.skewMs
     if (entry.type === 'disk') node.disk = entry.fault
+    if (entry.type === 'limits') node.limits = entry.limits
+    if (entry.type === 'ready') node.isStarting = false
     if (entry.type === 'lifecycle') {
+      node.isStarting = entry.change === 'started'
       node.change = entry.change
       node.changedAtMs = entry.atMs
       if (entry.change === 'wiped') node.height = 0
@@ -37,8 +53,8 @@ export class Conditions {
   }
 
   isRunning(node: string): boolean {
-    const change = this.nodes.get(node)?.change
-    return change === 'started' || change === 'resumed'
+    const { change, isStarting } = this.nodes.get(node) ?? {}
+    return (change === 'started' && !isStarting) || change === 'resumed'
   }
 
   link(from: string, to: string): LinkFault {

@@ -35,6 +35,14 @@ export class Links {
     return this.#apply()
   }
 
+  /** A connection has two directions, so choosing either breaks it. */
+  async reset(isChosen: (from: string, to: string) => boolean): Promise<void> {
+    const pairs = this.#nodes.flatMap((from, index) => this.#nodes.slice(index + 1).map((to) => ({ from, to })))
+    const chosen = pairs.filter(({ from, to }) => isChosen(from, to) || isChosen(to, from))
+    for (const pair of chosen) this.#journal.record({ type: 'reset', ...pair })
+    await Promise.all(chosen.map(({ from, to }) => this.#cluster.resetLink(from, to)))
+  }
+
   latencyMsMax(): number {
     const latencies = [...this.#faults.values()].map(({ latency }) =>
       latency ? latency.delayMs + latency.jitterMs : 0,

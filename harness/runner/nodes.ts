@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.ts'
 import type { LifecycleChange } from '../history/entries.ts'
-import type { DiskFault } from '../history/faults.ts'
+import type { DiskFault, ResourceLimits } from '../history/faults.ts'
 import type { NodePlan } from '../network/plan.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
 import type { Journal } from './journal.ts'
@@ -12,6 +12,7 @@ export interface NodeState {
   life: number
   skewMs: number
   diskFault: DiskFault | null
+  limits: ResourceLimits
 }
 
 export function isDown({ status }: NodeState): boolean {
@@ -52,7 +53,7 @@ export class Nodes {
 
   async add(plan: NodePlan): Promise<void> {
     if (this.#states.has(plan.name)) throw new InputError(`there already is a node named ${plan.name}`)
-    this.#states.set(plan.name, { plan, status: 'stopped', life: 0, skewMs: 0, diskFault: null })
+    this.#states.set(plan.name, { plan, status: 'stopped', life: 0, skewMs: 0, diskFault: null, limits: {} })
     const address = plan.role === 'validator' ? plan.key.address : undefined
     this.#journal.record({ type: 'node', node: plan.name, address })
     await this.#cluster.add(plan)
@@ -72,6 +73,11 @@ export class Nodes {
       }
       if (state.status === 'up') this.#journal.record({ type: 'ready', node: name })
     })
+  }
+
+  /** For the undoing of a fault that can crash a node by itself. */
+  async restartCrashed(): Promise<void> {
+    await Promise.all(this.names(({ status }) => status === 'crashed').map((name) => this.restart(name)))
   }
 
   stop(name: string): Promise<void> {
@@ -130,12 +136,20 @@ export class Nodes {
     await this.#cluster.setDiskFault(name, fault)
   }
 
-  /** Notes that a node ended by itself. A planned end has used up the disk fault that caused it. */
+  async setLimits(name: string, limits: ResourceLimits): Promise<void> {
+    const state = this.get(name)
+    if (JSON.stringify(state.limits) === JSON.stringify(limits)) return
+    state.limits = limits
+    this.#journal.record({ type: 'limits', node: name, limits })
+    await this.#cluster.setLimits(name, limits)
+  }
+
+  /** Notes that a node ended by itself. A disk fault that crashes a node is used up by that. */
   exited(name: string, { planned, reason }: { planned: boolean; reason: string }): void {
     const state = this.get(name)
     const change = planned ? 'crashed' : 'died'
     this.#change(state, change, change, reason)
-    if (!planned) return
+    if (!planned || state.diskFault?.kind !== 'crash') return
     state.diskFault = null
     this.#journal.record({ type: 'disk', node: name, fault: null })
   }

@@ -5,6 +5,9 @@ import type { NetworkPlan, NodePlan } from '../network/plan.ts'
 /** What a step can need that not every runtime has. */
 export type Capability = 'drop' | 'diskFault' | 'limit'
 
+/** With `basePort`, the node that joined i-th has its RPC at `basePort + i * PORTS_PER_NODE`. */
+export const PORTS_PER_NODE = 10
+
 /** What the command line can set. A runtime ignores what does not concern it. */
 export interface RuntimeSettings {
   /** Pins the ports on loopback: they count up from this one. */

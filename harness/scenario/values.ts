@@ -25,7 +25,7 @@ type Refuse = (reason?: string) => never
  * A value that is read from its spelling. YAML hands over an unquoted `0x…` or a number beyond 2^53 as text, and
  * others as numbers, so every reader takes text.
  */
-function scalar<T>(expected: string, read: (text: string, refuse: Refuse) => T) {
+export function scalar<T>(expected: string, read: (text: string, refuse: Refuse) => T) {
   const mismatch = (input: unknown) => `expected ${expected}, found ${describeValue(input)}`
   return z
     .union([z.string(), z.number(), z.bigint()], { error: ({ input }) => mismatch(input) })

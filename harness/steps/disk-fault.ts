@@ -44,6 +44,6 @@ export const diskFaultStep = defineStep({
   },
   async undo({ net: { nodes } }) {
     for (const name of nodes.names()) await nodes.setDiskFault(name, null)
-    await Promise.all(nodes.names(({ status }) => status === 'crashed').map((name) => nodes.restart(name)))
+    await nodes.restartCrashed()
   },
 })

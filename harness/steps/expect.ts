@@ -120,8 +120,9 @@ async function expectStall(net: Devnet, durationMs: number, on: string[] | undef
   const beganMs = net.nowMs()
   // Over all nodes, so that one that is only catching up does not count.
   const height = () => net.height(on)
-  const inFlightMs =
-    qbftSettingsAt(net.plan.genesis, height()).requestTimeoutMs / 4 + TRIPS_PER_BLOCK * net.links.latencyMsMax()
+  // A block that is being decided has until the end of its round.
+  const roundMs = Math.min(durationMs, qbftSettingsAt(net.plan.genesis, height()).requestTimeoutMs)
+  const inFlightMs = roundMs + TRIPS_PER_BLOCK * net.links.latencyMsMax()
 
   const before = height()
   const landed = await net.until(() => height() > before, inFlightMs)

@@ -3,7 +3,8 @@ import { defineStep } from './step.ts'
 
 export const healStep = defineStep({
   name: 'heal',
-  summary: 'Ends every fault on the links: partitions, isolation, latency and drops. Faults of nodes stay.',
+  summary:
+    'Ends every fault on the links: partitions, isolation, latency, bandwidth limits and drops. Faults of nodes stay.',
   examples: ['heal'],
   schema: () => z.undefined('heal takes no arguments'),
   run: (_, { net }) => net.links.remove(),

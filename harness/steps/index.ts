@@ -1,3 +1,4 @@
+import { bandwidthStep } from './bandwidth.ts'
 import { clockSkewStep } from './clock-skew.ts'
 import { crashStep } from './crash.ts'
 import { diskFaultStep } from './disk-fault.ts'
@@ -8,11 +9,13 @@ import { isolateStep } from './isolate.ts'
 import { joinStep } from './join.ts'
 import { latencyStep } from './latency.ts'
 import { leaveStep } from './leave.ts'
+import { limitStep } from './limit.ts'
 import { loadStep } from './load.ts'
 import { parallelStep } from './parallel.ts'
 import { partitionStep } from './partition.ts'
 import { pauseStep } from './pause.ts'
 import { repeatStep } from './repeat.ts'
+import { resetStep } from './reset.ts'
 import { restartStep } from './restart.ts'
 import { resumeStep } from './resume.ts'
 import { rpcStep } from './rpc.ts'
@@ -30,6 +33,8 @@ export const STEPS: StepDefinition[] = [
   isolateStep,
   healStep,
   latencyStep,
+  bandwidthStep,
+  resetStep,
   dropStep,
   crashStep,
   stopStep,
@@ -39,6 +44,7 @@ export const STEPS: StepDefinition[] = [
   resumeStep,
   clockSkewStep,
   diskFaultStep,
+  limitStep,
   joinStep,
   leaveStep,
   loadStep,

@@ -26,12 +26,11 @@ function keysOf(schema) {
   )
 }
 
-function stepSection({ name, summary, examples, schema, needs }) {
+function stepSection({ name, summary, examples, schema }) {
   const keys = keysOf(schema(parts))
-  const runtimes = Object.keys(RUNTIMES).filter((runtime) => RUNTIMES[runtime].capabilities.includes(needs))
   return [
     `## ${name}`,
-    needs ? `${summary} Runtimes: ${runtimes.join(', ')}.` : summary,
+    summary,
     ['```yaml', ...examples.map((example) => `- ${example}`), '```'].join('\n'),
     keys.length > 0 && table(['key', 'meaning'], keys),
   ]
@@ -40,7 +39,17 @@ function stepSection({ name, summary, examples, schema, needs }) {
 it('docs/steps.md follows the steps', async () => {
   const intro =
     'Steps run in order. Where a step takes nodes, it takes [names, roles and groups](scenarios.md). Doing to a node what is already so, such as crashing a stopped one, does nothing. Every fault is undone at [the end of the run](verdicts.md).'
-  await expect(page('# Steps', intro, ...STEPS.flatMap(stepSection))).toMatchFileSnapshot('../../docs/steps.md')
+  const byRuntime = table(
+    ['step', ...Object.keys(RUNTIMES)],
+    [...STEPS.filter(({ needs }) => needs), { name: 'every other' }].map(({ name, needs }) => [
+      needs ? `\`${name}\`` : name,
+      ...Object.values(RUNTIMES).map(({ capabilities }) => (!needs || capabilities.includes(needs) ? 'yes' : 'no')),
+    ]),
+  )
+  const refusal = 'A step that the [runtime](runtimes.md) lacks is refused before anything starts.'
+  await expect(page('# Steps', intro, byRuntime, refusal, ...STEPS.flatMap(stepSection))).toMatchFileSnapshot(
+    '../../docs/steps.md',
+  )
 })
 
 it('docs/loads.md follows the load kinds', async () => {

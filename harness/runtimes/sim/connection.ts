@@ -7,6 +7,10 @@ import type { SimProcess } from './process.ts'
 import type { Scheduler } from './scheduler.ts'
 
 const TRANSIT_US = { min: 100, max: 1500 }
+/** Behind a longer queue than this, keep-alive messages time out. */
+const BACKLOG_SECONDS_MAX = 20
+/** Headers, padding and checksums. */
+const FRAME_BYTES = 48
 const VERSIONS: [ProtocolName, number][] = [
   ['eth', 69],
   ['istanbul', 100],
@@ -27,6 +31,12 @@ export interface Wire {
   closed(): void
 }
 
+interface Segment {
+  label: string
+  byteCount: number
+  arrive: Task
+}
+
 /** One end of a connection, with the stream that leaves it. */
 class Socket {
   readonly endpoint: Endpoint
@@ -34,8 +44,11 @@ class Socket {
   open = true
   /** What it has sent will not arrive. */
   silenced = false
-  /** Sent into a cut link, and delivered if that heals in time. */
-  waiting: [label: string, arrive: Task][] = []
+  /** Sent into a link that is cut or busy, and delivered if that changes in time. */
+  waiting: Segment[] = []
+  waitingBytes = 0
+  /** Set while the first that waits is passing through a bandwidth limit. */
+  cancelPassage?: () => void
   lastArrivalUs = 0
 
   constructor(endpoint: Endpoint) {
@@ -72,8 +85,11 @@ export class Connection {
 
   /** Sends on what waited, where the link now allows it. */
   retransmit(): void {
-    for (const socket of this.#sockets)
-      for (const [label, arrive] of socket.waiting.splice(0)) this.#transmit(socket, label, arrive)
+    for (const socket of this.#sockets) {
+      socket.cancelPassage?.()
+      socket.cancelPassage = undefined
+      this.#flow(socket)
+    }
   }
 
   reset(): void {
@@ -94,7 +110,7 @@ export class Connection {
     const dropChance = kind && this.#faultFrom(socket).drop?.[kind]
     if (dropChance && this.#wire.random.chance(dropChance)) return
     const receiver = this.#other(socket)
-    this.#transmit(socket, `${protocol} ${code} from ${socket.endpoint.process.name}`, () => {
+    this.#transmit(socket, `${protocol} ${code} from ${socket.endpoint.process.name}`, payload.length, () => {
       const peer = receiver.peers.get(protocol)
       if (!peer || !receiver.open || socket.silenced) return
       this.#wire.scheduler.trace(payload)
@@ -102,12 +118,34 @@ export class Connection {
     })
   }
 
-  #transmit(socket: Socket, label: string, arrive: Task): void {
-    const { cut, latency } = this.#faultFrom(socket)
-    if (cut) {
-      socket.waiting.push([label, arrive])
+  #transmit(socket: Socket, label: string, payloadBytes: number, arrive: Task): void {
+    const byteCount = payloadBytes + FRAME_BYTES
+    socket.waiting.push({ label, byteCount, arrive })
+    socket.waitingBytes += byteCount
+    this.#flow(socket)
+  }
+
+  #flow(socket: Socket): void {
+    const { cut, bytesPerSecond } = this.#faultFrom(socket)
+    if (cut || !this.#other(socket).open) return
+    if (!bytesPerSecond) {
+      for (const segment of socket.waiting.splice(0)) this.#depart(socket, segment)
       return
     }
+    const [next] = socket.waiting
+    if (socket.waitingBytes > bytesPerSecond * BACKLOG_SECONDS_MAX) this.reset()
+    else if (next)
+      socket.cancelPassage ??= this.#wire.scheduler.after((next.byteCount * 1e6) / bytesPerSecond, 'passage', () => {
+        socket.cancelPassage = undefined
+        socket.waiting.shift()
+        this.#depart(socket, next)
+        this.#flow(socket)
+      })
+  }
+
+  #depart(socket: Socket, { label, byteCount, arrive }: Segment): void {
+    socket.waitingBytes -= byteCount
+    const { latency } = this.#faultFrom(socket)
     const { scheduler, random } = this.#wire
     const jitterUs = Math.round((latency?.jitterMs ?? 0) * 1000)
     const addedUs = latency ? Math.max(0, Math.round(latency.delayMs * 1000) + random.integer(-jitterUs, jitterUs)) : 0
@@ -118,7 +156,7 @@ export class Connection {
 
   #hangUp(socket: Socket): void {
     if (!socket.open) return
-    this.#transmit(socket, 'hang-up', () => this.#close(this.#other(socket)))
+    this.#transmit(socket, 'hang-up', 0, () => this.#close(this.#other(socket)))
     this.#close(socket)
   }
 

@@ -71,11 +71,15 @@ export class SimNetwork {
   setFault(from: string, to: string, fault: LinkFault): void {
     const healed = this.#fault(from, to).cut && !fault.cut
     this.#faults.get(from)?.set(to, fault)
-    const pair = this.#pairsOf(from).find(({ a, b }) => a === to || b === to)
+    const pair = this.#pair(from, to)
     if (!pair) return
     if (healed && pair.connection?.hasWaitingData() && pair.random.chance(RESET_CHANCE_AT_HEAL)) pair.connection.reset()
     pair.connection?.retransmit()
     this.#tend(pair, REDIAL_US)
+  }
+
+  reset(a: string, b: string): void {
+    this.#pair(a, b)?.connection?.reset()
   }
 
   /** Starts or cancels the pair's one timer: a dial where a connection could be, a reset where one has gone silent. */
@@ -121,6 +125,10 @@ export class SimNetwork {
 
   #fault(from: string, to: string): LinkFault {
     return this.#faults.get(from)?.get(to) ?? HEALTHY
+  }
+
+  #pair(one: string, other: string): Pair | undefined {
+    return this.#pairsOf(one).find(({ a, b }) => a === other || b === other)
   }
 
   #pairsOf(name: string): Pair[] {

@@ -49,10 +49,13 @@ export class SimNode {
   }
 
   async rpc(method: string, params: readonly unknown[]): Promise<unknown> {
+    return resultOf((await this.handle(requestBody(method, params), method)) ?? '')
+  }
+
+  async handle(body: string, label = 'a call'): Promise<string | undefined> {
     const client = this.#client
-    if (!client) throw this.#unreachable(method, 'it is not running')
-    const body = requestBody(method, params)
-    return resultOf((await this.#inProcess(method, () => client.rpc.handle(body))) ?? '')
+    if (!client) throw this.#unreachable(label, 'it is not running')
+    return this.#inProcess(label, () => client.rpc.handle(body))
   }
 
   /** Rejects only when no answer comes: an error in `work` ends the process, as it would a real one. */

@@ -1,12 +1,14 @@
+import { CannotJudgeError, messageOf } from '../../../base/errors.ts'
 import { toHex } from '../../../base/hex.ts'
 import { VERSION } from '../../../base/package.ts'
 import { createRandom } from '../../../base/random.ts'
 import { publicKeyOf } from '../../../base/signature.ts'
 import { startClient } from '../../../nodes/client/client.ts'
-import type { Cluster, Runtime } from '../runtime.ts'
+import { type Cluster, PORTS_PER_NODE, type Runtime } from '../runtime.ts'
 import { Machine, type World } from './machine.ts'
 import { SimNetwork } from './network.ts'
 import { SimNode } from './node.ts'
+import { RpcBridge } from './rpc-bridge.ts'
 import { Scheduler } from './scheduler.ts'
 
 /** Every simulated run begins at this time, or at its genesis if that is later. */
@@ -16,10 +18,12 @@ const EPOCH_MS = Date.UTC(2026, 0, 1)
 export function createSimRuntime(start: typeof startClient): Runtime {
   return {
     name: 'sim',
-    async launch({ genesis }, { seed, listener }): Promise<Cluster> {
+    sweep: async () => [],
+    async launch({ genesis }, { seed, listener, basePort }): Promise<Cluster> {
       const scheduler = new Scheduler()
       const random = createRandom(seed).fork('sim')
       const nodes = new Map<string, SimNode>()
+      const bridge = new RpcBridge()
       const world: World = {
         scheduler,
         network: new SimNetwork(scheduler, random.fork('network')),
@@ -60,14 +64,26 @@ export function createSimRuntime(start: typeof startClient): Runtime {
         pause: async (name) => node(name).machine.setPaused(true),
         resume: async (name) => node(name).machine.setPaused(false),
         setLink: async (from, to, fault) => world.network.setFault(from, to, fault),
+        resetLink: async (a, b) => world.network.reset(a, b),
+        setLimits: () => Promise.reject(new Error('the simulator has no CPU or memory to limit')),
         async setClockSkew(name, skewMs) {
           node(name).machine.skewMs = skewMs
         },
         setDiskFault: async (name, fault) => node(name).machine.disk.setFault(fault),
         rpc: (name, method, params) => node(name).rpc(method, params),
         fingerprint: () => scheduler.fingerprint(),
-        // Nothing runs unless it is driven, so there is nothing to end.
-        close: async () => undefined,
+        async endpoints(name) {
+          const port = basePort ? basePort + PORTS_PER_NODE * [...nodes.keys()].indexOf(name) : 0
+          const handle = (body: string) => scheduler.drive(() => node(name).handle(body))
+          const rpcUrl = await bridge.open(name, port, handle).catch((cause) => {
+            throw new CannotJudgeError(`cannot open the RPC port of ${name}: ${messageOf(cause)}`, { cause })
+          })
+          return { rpcUrl }
+        },
+        async close() {
+          scheduler.stop()
+          await bridge.close()
+        },
       }
     },
   }

@@ -21,8 +21,10 @@ export class Scheduler {
   #sequence = 0
   readonly #queue = new SortedMap<SimEvent, undefined>(undefined, (a, b) => a.atUs - b.atUs || a.sequence - b.sequence)
   readonly #trace = createHash('sha256')
-  #drivers = 0
-  #pump?: Promise<void>
+  /** The drives under way, each by the function that fails it. */
+  readonly #drivers = new Set<(error: unknown) => void>()
+  #isStopped = false
+  #isPumping = false
 
   get nowUs(): number {
     return this.#nowUs
@@ -46,26 +48,28 @@ export class Scheduler {
     return this.#trace.copy().digest('hex').slice(0, 32)
   }
 
+  /** No event runs any more, and work that waits for one never settles. */
+  stop(): void {
+    this.#isStopped = true
+  }
+
   /** Runs events until `work` has settled, and not one more. */
-  async drive<T>(work: () => Promise<T>): Promise<T> {
-    this.#drivers++
-    const result = (async () => {
-      try {
-        return await work()
-      } finally {
-        this.#drivers--
-      }
-    })()
-    this.#pump ??= this.#run()
-    return Promise.race([result, this.#pump.then(() => result)])
+  drive<T>(work: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const result = work()
+      this.#drivers.add(reject)
+      result.then(resolve, reject).finally(() => this.#drivers.delete(reject))
+      if (!this.#isPumping) void this.#run()
+    })
   }
 
   async #run(): Promise<void> {
+    this.#isPumping = true
     try {
       await setImmediate()
       for (let count = 1; ; count++) {
         await microtasksDrained()
-        if (this.#drivers === 0) return
+        if (this.#drivers.size === 0 || this.#isStopped) return
         const event = this.#queue.minKey()
         if (!event) throw new Error('the simulation waits for something that no event can bring')
         this.#queue.delete(event)
@@ -74,8 +78,11 @@ export class Scheduler {
         event.run()
         if (count % EVENTS_PER_TURN === 0) await setImmediate()
       }
+    } catch (error) {
+      for (const fail of this.#drivers) fail(error)
+      this.#drivers.clear()
     } finally {
-      this.#pump = undefined
+      this.#isPumping = false
     }
   }
 }

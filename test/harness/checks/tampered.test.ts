@@ -249,6 +249,9 @@ describe('liveness', () => {
     ['unheard', link('v2', 'v0', { cut: true })],
     ['losing votes', link('v2', 'v0', { drop: { commit: 0.5 } })],
     ['far away', link('v2', 'v0', { latency: { delayMs: 5000, jitterMs: 0 } })],
+    ['on a narrow link', link('v2', 'v0', { bytesPerSecond: 1000 })],
+    ['short of CPU', { type: 'limits', node: 'v2', limits: { cpus: 0.1 } }],
+    ['still starting', lifecycle('v2', 'started')],
     ['on a wrong clock', { type: 'clock-skew', node: 'v2', skewMs: -5000 }],
     ['on a failing disk', { type: 'disk', node: 'v2', fault: { kind: 'failing' } }],
   ])('demands nothing when one validator is down and another is %s', async (_, fact) => {

@@ -74,6 +74,11 @@ describe('expect', () => {
     expect(await problemOf(steps)).toMatchObject({ verdict: 'fail', message: expect.stringMatching(message) })
   })
 
+  it('does not call a slow chain stalled', async () => {
+    const { details } = await problemOf(['expect: { progress: 50, within: 3s }'], ONE)
+    expect(details[0]).toMatch(/^the chain has not stalled: block \d came/)
+  })
+
   it('takes exactly one condition', () => {
     expect(() => parseScenario(scenario(['expect: { progress: 1, converged: true }']), {})).toThrow(/exactly one of/)
   })
@@ -102,6 +107,19 @@ describe('link faults', () => {
     const times = history.all('block').map(({ atMs }) => atMs)
     expect(times[3] - times[2]).toBeGreaterThan(600)
     expect(times[6] - times[5]).toBeLessThan(200)
+  })
+
+  it('a narrow link slows blocks down, until the heal', async () => {
+    const steps = ['wait: { blocks: 1 }', 'bandwidth: 16kbit/s', 'wait: { blocks: 3 }', 'heal', 'wait: { blocks: 4 }']
+    const times = (await passes(steps, '{ validators: 2, blockTime: 100ms }')).all('block').map(({ atMs }) => atMs)
+    expect(times[3] - times[2]).toBeGreaterThan(450)
+    expect(times[8] - times[7]).toBeLessThan(200)
+  })
+
+  it('a reset breaks the chosen connections, and the nodes dial again', async () => {
+    const steps = ['wait: { blocks: 1 }', 'reset: { on: v0 }', 'rpc: { on: v0, method: net_peerCount, result: 0 }']
+    const history = await passes([...steps, 'rpc: { on: v0, method: net_peerCount, result: 3, within: 2s }'])
+    expect(history.all('reset').map(({ to }) => to)).toEqual(['v1', 'v2', 'v3'])
   })
 
   it('dropped commits stall the chain', async () => {
