@@ -1,0 +1,166 @@
+import { formatDuration } from '../../../base/duration.ts'
+import { CannotJudgeError } from '../../../base/errors.ts'
+import type { Genesis } from '../../../base/genesis.ts'
+import type { Adapter } from '../../../nodes/adapters/adapter.ts'
+import type { ResourceLimits } from '../../history/faults.ts'
+import type { NodePlan } from '../../network/plan.ts'
+import { NodeUnreachableError } from '../../runner/errors.ts'
+import type { ClusterListener } from '../runtime.ts'
+import type { LineListener, Place } from './backend.ts'
+import type { Clock } from './clock.ts'
+import { LastLines } from './last-lines.ts'
+import { RpcClient, unreachable } from './rpc-client.ts'
+import { RunningProgram } from './running-program.ts'
+
+export const CLOSED = 'the network has been closed'
+/** A dying node's sockets close before the news of its end arrives. */
+const NEWS_OF_END_MS = 2000
+
+/** How long a start, a clean stop and a call are waited for. */
+export interface Patience {
+  startMs: number
+  stopMs: number
+  callMs: number
+}
+
+/** What the nodes of a cluster share. */
+interface Surroundings {
+  genesis: Genesis
+  adapter: Adapter
+  listener: ClusterListener
+  clock: Clock
+  patience: Patience
+}
+
+/** One node of a live cluster, life after life. */
+export class LiveNode {
+  readonly plan: NodePlan
+  readonly place: Place
+  readonly #around: Surroundings
+  #program?: RunningProgram
+  #wasEverReady = false
+  #isClosed = false
+  #limits: ResourceLimits = {}
+  #skewMs = 0
+  /** What the running program has confirmed. */
+  #programSkewMs?: number
+  #skewTurn: Promise<unknown> = Promise.resolve()
+
+  constructor(plan: NodePlan, place: Place, around: Surroundings) {
+    this.plan = plan
+    this.place = place
+    this.#around = around
+  }
+
+  /** A node that never ran says nothing about the network, whereas one that cannot come back has failed. */
+  async start(peers: string[]): Promise<void> {
+    const { name } = this.plan
+    const { listener, patience } = this.#around
+    const lastLines = new LastLines()
+    const program = await this.#run(peers, lastLines)
+    const failure = await program.awaitReadiness(this.#atItsPace(patience.startMs))
+    if (this.#isClosed) throw new CannotJudgeError(CLOSED)
+    if (!failure) {
+      this.#wasEverReady = true
+      program.exit.then((exit) => exit && listener.exit(name, exit))
+      await this.#sendSkew()
+    } else if (failure.planned || this.#wasEverReady) listener.exit(name, failure)
+    else throw new CannotJudgeError(`${name} never started: ${failure.reason}`, { details: lastLines.lines })
+  }
+
+  async stop(): Promise<void> {
+    const program = this.#program
+    if (!program) return
+    const { listener, patience } = this.#around
+    const withinMs = this.#atItsPace(patience.stopMs)
+    await program.terminate()
+    if (await program.endsWithin(withinMs)) return
+    listener.log(this.plan.name, 'warn', `killed, as it did not stop within ${formatDuration(withinMs)}`)
+    await program.kill()
+  }
+
+  async crash(): Promise<void> {
+    await this.#program?.kill()
+  }
+
+  async pause(): Promise<void> {
+    await this.#program?.pause()
+  }
+
+  async resume(): Promise<void> {
+    await this.#program?.resume()
+    await this.#sendSkew()
+  }
+
+  async setClockSkew(skewMs: number): Promise<void> {
+    this.#skewMs = skewMs
+    if (this.#program?.isAnswering) await this.#sendSkew()
+  }
+
+  async setLimits(limits: ResourceLimits): Promise<void> {
+    this.#limits = limits
+    await this.#program?.setLimits(limits)
+  }
+
+  async rpc(method: string, params: readonly unknown[]): Promise<unknown> {
+    if (!this.#program) throw unreachable(this.plan.name, method, 'it is not running')
+    return this.#program.rpc.call(method, params)
+  }
+
+  /** Lets go of the program, which the backend then ends. */
+  close(): void {
+    this.#isClosed = true
+    this.#program?.letGo(CLOSED)
+    this.#program = undefined
+  }
+
+  async #run(peers: string[], lastLines: LastLines): Promise<RunningProgram> {
+    if (this.#isClosed) throw new CannotJudgeError(CLOSED)
+    const { name, role, key } = this.plan
+    const { genesis, adapter, listener, clock, patience } = this.#around
+    const { site, published } = this.place
+    const [clockSkewMs, limits] = [this.#skewMs, this.#limits]
+    const onLine: LineListener = (line, stream) => {
+      const output = adapter.readLine(line, stream)
+      if ('event' in output) return listener.event(name, output.event)
+      lastLines.add(output.log)
+      listener.log(name, output.log.level, output.log.message, output.log.fields)
+    }
+    const setup = { site, genesis, nodeKey: key.privateKey, isValidator: role === 'validator', peers, clockSkewMs }
+    const life = await this.place.run(adapter.command(setup), { limits, onLine })
+    if (this.#isClosed) {
+      await life.kill()
+      throw new CannotJudgeError(CLOSED)
+    }
+    const rpc = new RpcClient(name, { address: published.http, timeoutMs: patience.callMs })
+    const program = new RunningProgram(life, { rpc, clock, limits })
+    this.#program = program
+    this.#programSkewMs = clockSkewMs
+    if (limits !== this.#limits) await program.setLimits(this.#limits)
+    return program
+  }
+
+  /** A node that cannot hear of its skew now does so when it resumes or starts. */
+  #sendSkew(): Promise<void> {
+    const sent = this.#skewTurn.then(async () => {
+      const [program, skewMs] = [this.#program, this.#skewMs]
+      if (!program?.isAnswering || skewMs === this.#programSkewMs) return
+      const { method, params } = this.#around.adapter.clockSkewCall(skewMs)
+      this.#programSkewMs = undefined
+      try {
+        await program.rpc.call(method, params)
+        if (program === this.#program) this.#programSkewMs = skewMs
+      } catch (error) {
+        if (!(error instanceof NodeUnreachableError)) throw error
+        if (program.isAnswering && !(await program.endsWithin(NEWS_OF_END_MS))) throw error
+      }
+    })
+    this.#skewTurn = sent.catch(() => undefined)
+    return sent
+  }
+
+  /** A node that a step has held to part of a core is not late for being slow. */
+  #atItsPace(durationMs: number): number {
+    return durationMs / Math.min(1, this.#limits.cpus ?? 1)
+  }
+}

@@ -1,0 +1,123 @@
+import { setMaxListeners } from 'node:events'
+import { Agent } from 'node:http'
+import { formatDuration } from '../../../base/duration.ts'
+import { messageOf } from '../../../base/errors.ts'
+import { NodeUnreachableError, RpcAnswerError } from '../../runner/errors.ts'
+import type { Address } from './backend.ts'
+import { type HttpAnswer, post } from './http-post.ts'
+
+const CONNECTIONS_MAX = 8
+/** A node runs a batch in order, so small ones keep its other work waiting less. Every client accepts this many. */
+const BATCH_CALLS_MAX = 100
+const BATCH_CHARACTERS_MAX = 256 * 1024
+
+interface Call {
+  id: number
+  method: string
+  text: string
+  resolve(result: unknown): void
+  reject(error: Error): void
+}
+
+interface Response {
+  id?: unknown
+  result?: unknown
+  error?: { code: number; message: string; data?: unknown }
+}
+
+/** JSON-RPC to one life of a node. Calls made in the same turn of the event loop travel as batches, in their order. */
+export class RpcClient {
+  readonly #node: string
+  readonly #address: Address
+  readonly #timeoutMs: number
+  readonly #agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS_MAX })
+  readonly #unsent: Call[] = []
+  readonly #underWay = new Set<AbortController>()
+  #lastId = 0
+  #closedBecause?: string
+
+  constructor(node: string, { address, timeoutMs }: { address: Address; timeoutMs: number }) {
+    this.#node = node
+    this.#address = address
+    this.#timeoutMs = timeoutMs
+  }
+
+  call(method: string, params: readonly unknown[]): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.#closedBecause) throw unreachable(this.#node, method, this.#closedBecause)
+      const id = ++this.#lastId
+      const text = JSON.stringify({ jsonrpc: '2.0', id, method, params })
+      if (this.#unsent.push({ id, method, text, resolve, reject }) === 1) setImmediate(() => this.#flush())
+    })
+  }
+
+  /** Fails every call, now and later, for this reason. */
+  close(reason: string): void {
+    this.#closedBecause ??= reason
+    this.#fail(this.#unsent.splice(0), reason)
+    for (const request of this.#underWay) request.abort(new Error(reason))
+    this.#agent.destroy()
+  }
+
+  #flush(): void {
+    let batch: Call[] = []
+    let characters = 0
+    for (const call of this.#unsent.splice(0)) {
+      if (batch.length === BATCH_CALLS_MAX || characters + call.text.length > BATCH_CHARACTERS_MAX) {
+        this.#send(batch)
+        batch = []
+        characters = 0
+      }
+      batch.push(call)
+      characters += call.text.length
+    }
+    this.#send(batch)
+  }
+
+  async #send(batch: Call[]): Promise<void> {
+    if (batch.length === 0) return
+    const request = new AbortController()
+    // Each sending of the request listens to it.
+    setMaxListeners(0, request.signal)
+    const giveUp = () => request.abort(new Error(`it timed out after ${formatDuration(this.#timeoutMs)}`))
+    const timer = setTimeout(giveUp, this.#timeoutMs)
+    this.#underWay.add(request)
+    const texts = batch.map(({ text }) => text).join(',')
+    try {
+      const options = { address: this.#address, agent: this.#agent, signal: request.signal }
+      this.#settle(batch, await post(batch.length === 1 ? texts : `[${texts}]`, options))
+    } catch (error) {
+      this.#fail(batch, messageOf(error))
+    } finally {
+      clearTimeout(timer)
+      this.#underWay.delete(request)
+    }
+  }
+
+  #settle(batch: Call[], { status, body }: HttpAnswer): void {
+    const responses = new Map(parseResponses(body).map((response) => [response.id, response]))
+    for (const call of batch) {
+      // An error without an id refuses the request as a whole.
+      const response = responses.get(call.id) ?? responses.get(null)
+      if (response?.error) call.reject(new RpcAnswerError(response.error))
+      else if (response?.id === call.id) call.resolve(response.result)
+      else this.#fail([call], `it sent HTTP ${status} with ${JSON.stringify(body.slice(0, 200))}`)
+    }
+  }
+
+  #fail(calls: Call[], reason: string): void {
+    for (const { method, reject } of calls) reject(unreachable(this.#node, method, reason))
+  }
+}
+
+export function unreachable(node: string, method: string, reason: string): NodeUnreachableError {
+  return new NodeUnreachableError(`${node} did not answer ${method}: ${reason}`)
+}
+
+function parseResponses(body: string): Response[] {
+  try {
+    return [JSON.parse(body)].flat().filter((response) => typeof response === 'object' && response !== null)
+  } catch {
+    return []
+  }
+}
