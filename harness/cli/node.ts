@@ -1,0 +1,1 @@
+export { keyCommand, nodeCommand } from '../../nodes/client/host/command.ts'

@@ -1,0 +1,30 @@
+import { InputError } from '../../../base/errors.ts'
+import type { Genesis } from '../../../base/genesis.ts'
+import { parseGenesis } from '../../../base/genesis-json.ts'
+import type { Hex } from '../../../base/hex.ts'
+import { readJsonFile } from '../../../base/text-file.ts'
+import { genesisBlock, genesisChanges } from '../chain/genesis-block.ts'
+import { createChainSpec } from '../chain/spec.ts'
+import { createQbftRules } from '../qbft/rules.ts'
+import { deriveLayer } from '../state/derive.ts'
+import { EMPTY_STATE } from '../state/flat.ts'
+
+const GAS_LIMIT = { min: 5000n, max: 2n ** 63n - 1n }
+
+/** Refuses a genesis that the client cannot run, before a data folder is tied to it. */
+export function readChainFile(path: string): { genesis: Genesis; genesisHash: Hex } {
+  const json = readJsonFile(path)
+  try {
+    const genesis = parseGenesis(json)
+    const { gasLimit } = genesis.header
+    if (gasLimit < GAS_LIMIT.min || gasLimit > GAS_LIMIT.max)
+      throw new InputError(`gasLimit is ${gasLimit}, and a valid block has one from ${GAS_LIMIT.min} to 2^63-1`)
+    const rules = createQbftRules({ genesis, clock: { wallMs: Date.now } })
+    const spec = createChainSpec(genesis)
+    const { root } = deriveLayer(EMPTY_STATE, genesisChanges(spec))
+    return { genesis, genesisHash: rules.hashOf(genesisBlock(spec, root).header) }
+  } catch (cause) {
+    if (!(cause instanceof InputError)) throw cause
+    throw new InputError(`${path}: ${cause.message}`, { details: cause.details, cause })
+  }
+}

@@ -1,0 +1,89 @@
+import { Command, Option } from 'commander'
+import {
+  DEFAULT_PORTS,
+  growingList,
+  ipAddress,
+  LOG_LEVELS,
+  LOOPBACK,
+  list,
+  listenAddress,
+  milliseconds,
+  type NodeFlags,
+  path,
+  port,
+} from './flags.ts'
+import { runNode } from './run-node.ts'
+import type { StartClient } from './start-node.ts'
+
+const NODE_EXAMPLE = `
+Example:
+  chainquake node --chain genesis.json --datadir data --validator-key node.key`
+
+function listOption(flags: string, description: string, fallback: string): Option {
+  return new Option(flags, description).argParser(list).default(list(fallback), fallback)
+}
+
+/** The command takes the process over, and ends it. `start` replaces the client that it runs. */
+export function nodeCommand(start?: StartClient): Command {
+  const { p2p, http, ws, authrpc } = DEFAULT_PORTS
+  return new Command('node')
+    .description('run one client, alone')
+    .requiredOption('--chain <file>', 'the genesis file of a QBFT chain', path)
+    .option('--datadir <folder>', 'where the chain is kept', path, '.chainquake/node')
+    .option('--validator-key <file>', 'sign blocks with this key, which is then the p2p key too', path)
+    .optionsGroup('Peers:')
+    .option('--p2p-secret-key <file>', 'the key that peers know it by (default: nodekey in the data folder)', path)
+    .option('--addr <ip>', 'the address to accept peers on', ipAddress, LOOPBACK)
+    .option('--port <port>', 'the port to accept peers on', port, p2p)
+    .option('--trusted-peers <enodes>', 'enode URLs to stay connected to, separated by commas', growingList)
+    .optionsGroup('JSON-RPC:')
+    .option('--http', 'changes nothing: HTTP is always on')
+    .option('--http.addr <ip>', 'the address to serve HTTP on', ipAddress, LOOPBACK)
+    .option('--http.port <port>', 'the port to serve HTTP on', port, http)
+    .addOption(listOption('--http.api <namespaces>', 'also: debug, txpool, test', 'eth,net,web3,qbft'))
+    .addOption(listOption('--http.vhosts <hosts>', 'host names that requests may use, or *', 'localhost'))
+    .option('--http.corsdomain <origins>', 'origins that browsers may call from, or *', list)
+    .option('--ws', 'serve WebSocket too: on the HTTP port, unless a --ws.* flag is given')
+    .option('--ws.addr <ip>', `the address of a WebSocket server of its own (default: ${LOOPBACK})`, ipAddress)
+    .option('--ws.port <port>', `its port (default: ${ws})`, port)
+    .option('--ws.api <namespaces>', 'its namespaces (default: those of HTTP)', list)
+    .option('--authrpc.addr <ip>', `any --authrpc.* flag serves eth behind a JWT (default: ${LOOPBACK})`, ipAddress)
+    .option('--authrpc.port <port>', `its port (default: ${authrpc})`, port)
+    .option('--authrpc.jwtsecret <file>', 'its secret (default: jwt.hex in the data folder)', path)
+    .optionsGroup('Watching and testing:')
+    .option('--metrics <[addr:]port>', 'serve Prometheus metrics', listenAddress)
+    .addOption(new Option('--log.level <level>', 'the least that is logged').choices(LOG_LEVELS).default('info'))
+    .addOption(new Option('--log.format <format>', 'of the log on stderr').choices(['text', 'json']).default('text'))
+    .option('--events', 'write heads, rounds, votes and pool changes to stdout, as JSON lines')
+    .option('--clock-skew <ms>', 'run the wall clock this far ahead; behind if negative', milliseconds, 0)
+    .addHelpText('after', NODE_EXAMPLE)
+    .action((flags: NodeFlags) => runNode(flags, start))
+}
+
+export function keyCommand(): Command {
+  const key = new Command('key').description('make a node key, or show its address and enode')
+  const subcommand = (name: string, description: string) =>
+    key
+      .command(name)
+      .description(description)
+      .option('--addr <ip>', 'the address in the enode', ipAddress, LOOPBACK)
+      .option('--port <port>', 'the port in the enode', port, DEFAULT_PORTS.p2p)
+
+  async function show(file: string, command: Command): Promise<void> {
+    const { describeKey } = await import('./identity.ts')
+    const { addr, port } = command.opts<Pick<NodeFlags, 'addr' | 'port'>>()
+    command.configureOutput().writeOut?.(describeKey(file, { bindAddress: addr, port }))
+  }
+
+  subcommand('generate', 'write a new key to a new file')
+    .option('--out <file>', 'the file, which must not exist', path, 'node.key')
+    .action(async ({ out }: { out: string }, command: Command) => {
+      const { generateKeyFile } = await import('./secret-files.ts')
+      generateKeyFile(out)
+      await show(out, command)
+    })
+  subcommand('show', 'print the address and the enode of a key')
+    .argument('<file>', 'a key file', path)
+    .action((file: string, _options: unknown, command: Command) => show(file, command))
+  return key
+}

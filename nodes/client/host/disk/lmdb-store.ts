@@ -1,0 +1,95 @@
+import { statfsSync } from 'node:fs'
+import { constants } from 'node:os'
+import { dirname } from 'node:path'
+import { open, type RootDatabase } from 'lmdb'
+import { InputError, messageOf } from '../../../../base/errors.ts'
+import { DiskError } from '../host.ts'
+import type { DurableStore } from './buffered-disk.ts'
+import { syncPath } from './durable-file.ts'
+
+const MEBIBYTE = 1024 * 1024
+/** Address space only. LMDB maps more when the file outgrows it. */
+const FIRST_MAP_BYTES = 256 * MEBIBYTE
+const { EDQUOT, EFBIG, EIO, ENOSPC } = constants.errno
+
+/**
+ * LMDB in its plain mode: a commit flushes the new pages, and only then writes and flushes the page that points to
+ * them, all on the library's writer thread. Its synchronous transactions are of no use here. They flush on the
+ * calling thread, even with `overlappingSync`, unless `noSync` is set, and then a power cut can corrupt the file.
+ */
+export function openLmdbStore(file: string): DurableStore {
+  const database = openDatabase(file)
+  return {
+    get(key) {
+      const value = database.getBinary(keyBytes(key))
+      return value && plainBytes(value)
+    },
+
+    *entries(from, to) {
+      for (const { key, value } of database.getRange({ start: keyBytes(from), end: keyBytes(to) }))
+        yield [Buffer.from(key).toString('latin1'), plainBytes(value)]
+    },
+
+    async commit(changes) {
+      try {
+        await database.batch(() => {
+          for (const [key, value] of changes) {
+            if (value) database.put(keyBytes(key), value)
+            else database.remove(keyBytes(key))
+          }
+        })
+      } catch (error) {
+        const cause = await causeOf(error)
+        const message = `cannot write to ${file}: ${messageOf(cause)}`
+        throw isOutOfRoom(cause, file) ? new DiskError(message, { cause }) : new Error(message, { cause })
+      }
+      database.resetReadTxn()
+    },
+
+    close: () => database.close(),
+  }
+}
+
+function openDatabase(file: string): RootDatabase<Uint8Array, Uint8Array> {
+  try {
+    const database = open<Uint8Array, Uint8Array>(file, {
+      noSubdir: true,
+      encoding: 'binary',
+      keyEncoding: 'binary',
+      mapSize: FIRST_MAP_BYTES,
+      overlappingSync: false,
+      // Each commit is one explicit batch, and starts at once.
+      eventTurnBatching: false,
+      txnStartThreshold: 0,
+    })
+    // The file may be new, or a process killed within a commit may have left it readable and not yet flushed.
+    syncPath(file)
+    syncPath(dirname(file))
+    return database
+  } catch (cause) {
+    throw new InputError(`cannot open the database ${file}: ${messageOf(cause)}`, { cause })
+  }
+}
+
+function keyBytes(key: string): Buffer {
+  return Buffer.from(key, 'latin1')
+}
+
+/** The library hands out copies, but as Buffers, whose `slice` shares memory where a Uint8Array's copies. */
+function plainBytes({ buffer, byteOffset, length }: Uint8Array): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, length)
+}
+
+/** The library tells why a commit failed by a second promise, which rejects. */
+async function causeOf(error: unknown): Promise<unknown> {
+  if (!(error instanceof Error && 'commitError' in error)) return error
+  return Promise.resolve(error.commitError).catch((cause: unknown) => cause)
+}
+
+/** A write that fills the disk part of the way through is reported as EIO. */
+function isOutOfRoom(error: unknown, file: string): boolean {
+  const code = error instanceof Error && 'code' in error ? error.code : undefined
+  if (code !== EIO) return code === ENOSPC || code === EDQUOT || code === EFBIG
+  const { bavail, bsize } = statfsSync(file)
+  return bavail * bsize < MEBIBYTE
+}

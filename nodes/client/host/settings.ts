@@ -1,0 +1,26 @@
+import { InputError } from '../../../base/errors.ts'
+import { readChainFile } from './chain-file.ts'
+import { endpointsOf } from './endpoints.ts'
+import type { NodeFlags } from './flags.ts'
+import { parseEnode } from './rlpx/enode.ts'
+import { readKeyFile, readSecretFile } from './secret-files.ts'
+
+/** Reads and checks all that the flags name, and changes nothing. Throws `InputError`. */
+export function readSettings(flags: NodeFlags) {
+  const { validatorKey: validatorKeyFile, p2pSecretKey: nodeKeyFile, 'authrpc.jwtsecret': jwtSecretFile } = flags
+  const validatorKey = validatorKeyFile ? readKeyFile(validatorKeyFile) : undefined
+  const nodeKey = nodeKeyFile ? readKeyFile(nodeKeyFile) : validatorKey
+  if (validatorKey && nodeKey && Buffer.compare(validatorKey, nodeKey) !== 0)
+    throw new InputError(
+      '--p2p-secret-key differs from --validator-key, which is the key that peers know a validator by: leave it out',
+    )
+  return {
+    validatorKey,
+    nodeKey,
+    jwtSecret: jwtSecretFile ? readSecretFile(jwtSecretFile) : undefined,
+    trustedPeers: (flags.trustedPeers ?? []).map((url) => parseEnode(url)),
+    endpoints: endpointsOf(flags),
+    givenFiles: [flags.chain, validatorKeyFile, nodeKeyFile, jwtSecretFile].filter((file) => file !== undefined),
+    ...readChainFile(flags.chain),
+  }
+}

@@ -1,0 +1,48 @@
+import type { Clock, Host } from './host.ts'
+
+/** `setTimeout` takes a longer delay for 1 ms. */
+const TIMER_MS_MAX = 2 ** 31 - 1
+
+/** How the client's work gets its turn in a real process. */
+export interface Tasks extends Pick<Host, 'spawn' | 'yield'> {
+  readonly clock: Clock
+  setClockSkew(skewMs: number): void
+}
+
+export function createTasks(onFailure: (error: unknown) => void): Tasks {
+  let skewMs = 0
+
+  const spawn: Host['spawn'] = (task) => {
+    try {
+      task()?.catch(onFailure)
+    } catch (error) {
+      onFailure(error)
+    }
+  }
+
+  return {
+    spawn,
+    yield: () => new Promise((resolve) => setImmediate(resolve)),
+
+    setClockSkew(ms) {
+      skewMs = ms
+    },
+
+    clock: {
+      wallMs: () => Date.now() + skewMs,
+      monotonicMs: () => performance.now(),
+
+      after(delayMs, task) {
+        const dueMs = performance.now() + delayMs
+        const arm = () => setTimeout(fire, Math.min(Math.max(Math.ceil(dueMs - performance.now()), 1), TIMER_MS_MAX))
+        let timer = arm()
+        function fire(): void {
+          // Node's timers can also be a millisecond early.
+          if (performance.now() < dueMs) timer = arm()
+          else spawn(task)
+        }
+        return () => clearTimeout(timer)
+      },
+    },
+  }
+}
