@@ -7,9 +7,10 @@ import { createPool } from './pool/pool.ts'
 import { qbftMethods } from './qbft/rpc.ts'
 import { createQbftRules } from './qbft/rules.ts'
 import { startQbft } from './qbft/service.ts'
+import { createFeeds } from './rpc/listening/feeds.ts'
 import { standardMethods } from './rpc/methods.ts'
 import { createRpcServer } from './rpc/server.ts'
-import type { RpcServer } from './rpc/types.ts'
+import type { RpcMethods, RpcServer } from './rpc/types.ts'
 import { createStateStore } from './state/store.ts'
 
 interface ClientConfig {
@@ -18,6 +19,8 @@ interface ClientConfig {
   validatorKey?: Uint8Array
   /** What `web3_clientVersion` answers. */
   clientVersion: string
+  /** Methods that only the host can answer. */
+  extraMethods?: RpcMethods
 }
 
 export interface Client {
@@ -27,7 +30,8 @@ export interface Client {
 }
 
 /** Opens the chain on the host's disk, and joins the network. */
-export async function startClient(host: Host, { genesis, validatorKey, clientVersion }: ClientConfig): Promise<Client> {
+export async function startClient(host: Host, config: ClientConfig): Promise<Client> {
+  const { genesis, validatorKey, clientVersion, extraMethods } = config
   const rules = createQbftRules({ genesis, clock: host.clock })
   const chain = await openChain({ host, spec: createChainSpec(genesis), rules, state: createStateStore(host.disk) })
   const pool = createPool({ host, chain, rules })
@@ -36,12 +40,15 @@ export async function startClient(host: Host, { genesis, validatorKey, clientVer
   const methods = {
     ...standardMethods({ host, chain, rules, pool, eth, clientVersion }),
     ...qbftMethods({ chain, qbft }),
+    ...extraMethods,
   }
+  const rpc = createRpcServer({ host, methods, feeds: createFeeds({ host, chain, pool }) })
   host.network.open({ eth: eth.handler, istanbul: qbft.handler })
 
   return {
-    rpc: createRpcServer({ host, methods }),
+    rpc,
     async stop() {
+      rpc.close()
       qbft.stop()
       eth.stop()
       await chain.close()

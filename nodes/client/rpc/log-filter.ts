@@ -36,6 +36,14 @@ export const logFilter = z
     'expected either blockHash or fromBlock and toBlock, not both',
   )
 
+/** For the logs of blocks to come. */
+export const liveLogFilter = logFilter
+  .refine(({ blockHash }) => !blockHash, 'expected no blockHash: eth_getLogs serves the logs of one block')
+  .refine(
+    ({ fromBlock, toBlock }) => typeof fromBlock !== 'number' || typeof toBlock !== 'number' || fromBlock <= toBlock,
+    'expected fromBlock not to be after toBlock',
+  )
+
 export type LogFilter = z.output<typeof logFilter>
 
 interface LogMatcher {

@@ -12,16 +12,33 @@ export interface Outcome {
   firstLogIndex: number
 }
 
-export function outcomesOf(chain: ChainReader, block: HashedBlock): Outcome[] {
-  const receipts = chain.receipts(block.hash)
-  let gasBefore = 0n
-  let firstLogIndex = 0
-  return block.transactions.map((transaction, index) => {
-    const receipt = stored(receipts?.[index], 'receipts', block.hash)
-    const gasUsed = receipt.cumulativeGasUsed - gasBefore
-    const outcome = { block, index, transaction, receipt, gasUsed, firstLogIndex }
-    gasBefore = receipt.cumulativeGasUsed
-    firstLogIndex += receipt.logs.length
-    return outcome
+/** Counted once for each list that the chain holds in memory, and forgotten with it. */
+const logsBefore = new WeakMap<Receipt[], number[]>()
+
+function logsBeforeEach(receipts: Receipt[]): number[] {
+  const known = logsBefore.get(receipts)
+  if (known) return known
+  let total = 0
+  const counts = receipts.map(({ logs }) => {
+    total += logs.length
+    return total - logs.length
   })
+  logsBefore.set(receipts, counts)
+  return counts
+}
+
+function outcomeIn(block: HashedBlock, receipts: Receipt[], index: number): Outcome {
+  const transaction = stored(block.transactions[index], 'body', block.hash)
+  const receipt = stored(receipts[index], 'receipts', block.hash)
+  const gasUsed = receipt.cumulativeGasUsed - (receipts[index - 1]?.cumulativeGasUsed ?? 0n)
+  return { block, index, transaction, receipt, gasUsed, firstLogIndex: logsBeforeEach(receipts)[index] ?? 0 }
+}
+
+export function outcomeAt(chain: ChainReader, block: HashedBlock, index: number): Outcome {
+  return outcomeIn(block, chain.receipts(block.hash) ?? [], index)
+}
+
+export function outcomesOf(chain: ChainReader, block: HashedBlock): Outcome[] {
+  const receipts = chain.receipts(block.hash) ?? []
+  return block.transactions.map((_, index) => outcomeIn(block, receipts, index))
 }

@@ -63,6 +63,11 @@ export const quantity64 = reading('a quantity of at most 64 bits in 0x-prefixed 
 export const storageKey = reading('a storage key of at most 32 bytes in 0x-prefixed hex', (value) =>
   matches(value, /^0x[0-9a-fA-F]{0,64}$/) ? lowerHex(value) : undefined,
 )
+/** Of a filter or a subscription. Some libraries read it as a number, and write it back padded. */
+export const listenerId = reading('an id in 0x-prefixed hex', (value) =>
+  matches(value, /^0x[0-9a-fA-F]{1,64}$/) ? toQuantity(BigInt(value)) : undefined,
+)
+export const flagOrFalse = z.boolean().default(false)
 
 const TAGS = ['earliest', 'finalized', 'safe', 'latest', 'pending'] as const
 

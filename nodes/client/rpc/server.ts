@@ -1,116 +1,92 @@
-import { messageOf } from '../../../base/errors.ts'
 import type { Host } from '../host/host.ts'
-import { ERROR_CODE, invalidParams } from './errors.ts'
+import { answerBody } from './envelope.ts'
+import { ERROR_CODE } from './errors.ts'
+import type { Feeds } from './listening/feeds.ts'
+import { filterMethods } from './listening/filters.ts'
+import { createListeners } from './listening/listeners.ts'
+import { type CreateQueue, createQueue } from './listening/queue.ts'
+import { createSubscriptions } from './listening/subscriptions.ts'
 import { method } from './params.ts'
-import { RpcError, type RpcMethods, type RpcServer } from './types.ts'
+import { createPermits, isHeavy } from './permits.ts'
+import {
+  RpcError,
+  type RpcMethod,
+  type RpcMethods,
+  type RpcServer,
+  type RpcSession,
+  type SessionOptions,
+} from './types.ts'
 
-const BATCH_REQUESTS_MAX = 1000
-/** Once a batch's answers are this long, its other requests are refused without being run. */
-const BATCH_CHARACTERS_MAX = 64 * 1024 * 1024
-
-type Id = string | number | null
-
-interface Request {
-  /** Undefined in a notification. */
-  id?: Id
-  method: string
-  params?: object | null
+interface ServerOptions {
+  host: Host
+  methods: RpcMethods
+  feeds: Feeds
+  /** The factories of those parts that can be replaced. */
+  parts?: { createQueue?: CreateQueue }
 }
 
-export function createRpcServer({ host, methods }: { host: Pick<Host, 'log'>; methods: RpcMethods }): RpcServer {
+const namespaceOf = (name: string) => name.split('_', 1)[0] ?? ''
+
+export function createRpcServer({ host, methods, feeds, parts }: ServerOptions): RpcServer {
+  const permits = createPermits(host)
+  const listeners = createListeners(host, parts?.createQueue ?? createQueue)
   // A Map, so that `constructor` and `__proto__` name nothing.
-  const table = new Map(Object.entries(methods))
-  table.set(
-    'rpc_modules',
-    method([], () => Object.fromEntries([...table.keys()].map((name) => [name.split('_')[0], '1.0']))),
-  )
+  const table = new Map(Object.entries({ ...filterMethods({ host, feeds, listeners }), ...methods }))
+  const allNamespaces = [...new Set([...table.keys(), 'rpc'].map(namespaceOf))]
+  let isServerClosed = false
 
-  function run({ method: name, params }: Request): unknown {
-    const found = table.get(name)
-    if (!found) throw new RpcError(ERROR_CODE.methodNotFound, `the method ${name} does not exist/is not available`)
-    const positional = params ?? []
-    if (!Array.isArray(positional)) throw invalidParams('params must be an array: named parameters are not supported')
-    return found(positional)
-  }
+  function open({ namespaces = allNamespaces, notify }: SessionOptions = {}): RpcSession {
+    const visible = allNamespaces.filter((namespace) => namespace === 'rpc' || namespaces.includes(namespace))
+    const modules = method([], () => Object.fromEntries(visible.map((namespace) => [namespace, '1.0'])))
+    const subscriptions = createSubscriptions({ host, feeds, listeners, notify })
+    let isClosed = false
 
-  async function answer(message: unknown, perform = run): Promise<string | undefined> {
-    const flaw = flawOf(message)
-    if (flaw) return failure(idOf(message), new RpcError(ERROR_CODE.invalidRequest, `invalid request: ${flaw}`))
-    const request = message as Request
-    const { id } = request
-    try {
-      const result = (await perform(request)) ?? null
-      return id === undefined ? undefined : JSON.stringify({ jsonrpc: '2.0', id, result })
-    } catch (thrown) {
-      const error = thrown instanceof RpcError ? thrown : internalError(request, thrown)
-      return id === undefined ? undefined : failure(id, error)
+    function requireOpen(): void {
+      if (isClosed || isServerClosed) throw new RpcError(ERROR_CODE.refused, 'not run: the connection is closing')
     }
-  }
 
-  function internalError(request: Request, thrown: unknown): RpcError {
-    host.log('error', 'an RPC method failed', { method: request.method, error: messageOf(thrown) })
-    return new RpcError(ERROR_CODE.internal, `internal error: ${messageOf(thrown)}`)
-  }
+    function find(name: string, answered: Promise<void>): RpcMethod | undefined {
+      requireOpen()
+      if (!visible.includes(namespaceOf(name))) return undefined
+      if (name === 'rpc_modules') return modules
+      if (name === 'eth_subscribe') return (params) => subscriptions.subscribe(params, answered)
+      if (name === 'eth_unsubscribe') return subscriptions.unsubscribe
+      const found = table.get(name)
+      return found && ((params) => (isHeavy(name, params) ? runHeavy(found, params) : found(params)))
+    }
 
-  /** One at a time, so that a batch can send a sender's transactions in nonce order and then read the result. */
-  async function answerBatch(messages: unknown[]): Promise<string | undefined> {
-    if (messages.length === 0)
-      return failure(null, new RpcError(ERROR_CODE.invalidRequest, 'invalid request: the batch is empty'))
-    if (messages.length > BATCH_REQUESTS_MAX) {
-      const reason = `a batch holds at most ${BATCH_REQUESTS_MAX} requests, not ${messages.length}`
-      return failure(null, new RpcError(ERROR_CODE.limitExceeded, reason))
+    function runHeavy(heavy: RpcMethod, params: readonly unknown[]): Promise<unknown> {
+      return permits.run(() => {
+        requireOpen()
+        return heavy(params)
+      })
     }
-    const answers: string[] = []
-    let characters = 0
-    for (const message of messages) {
-      const text = await answer(message, characters < BATCH_CHARACTERS_MAX ? run : refuseOverflow)
-      if (text === undefined) continue
-      answers.push(text)
-      characters += text.length
+
+    return {
+      handle(body) {
+        let markAnswered = () => {}
+        const answered = new Promise<void>((resolve) => {
+          markAnswered = resolve
+        })
+        const answer = answerBody(host, body, (name) => find(name, answered))
+        answer.then(markAnswered)
+        return answer
+      },
+      close() {
+        isClosed = true
+        subscriptions.close()
+      },
     }
-    return answers.length === 0 ? undefined : `[${answers.join(',')}]`
   }
 
   return {
-    handle(body) {
-      let message: unknown
-      try {
-        message = JSON.parse(body)
-      } catch {
-        // The engine's own message differs between Node versions, and answers must not.
-        return Promise.resolve(failure(null, new RpcError(ERROR_CODE.parse, 'parse error: the body is not JSON')))
-      }
-      return Array.isArray(message) ? answerBatch(message) : answer(message)
+    namespaces: allNamespaces,
+    handle: open().handle,
+    open,
+    stats: () => ({ ...listeners.stats(), heavyRunning: permits.running(), heavyWaiting: permits.waiting() }),
+    close() {
+      isServerClosed = true
+      listeners.close()
     },
   }
-}
-
-function refuseOverflow(): never {
-  throw new RpcError(ERROR_CODE.limitExceeded, `not run: the batch's answers exceed ${BATCH_CHARACTERS_MAX} characters`)
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
-
-function isId(value: unknown): value is Id {
-  return value === null || typeof value === 'string' || Number.isFinite(value)
-}
-
-function idOf(message: unknown): Id {
-  return isObject(message) && isId(message.id) ? message.id : null
-}
-
-/** Why this is not a `Request`, or undefined if it is one. */
-function flawOf(message: unknown): string | undefined {
-  if (!isObject(message)) return 'expected an object'
-  if (message.jsonrpc !== '2.0') return 'jsonrpc must be "2.0"'
-  if (message.id !== undefined && !isId(message.id)) return 'id must be a string, a number or null'
-  if (typeof message.method !== 'string') return 'method must be a string'
-  if (message.params !== undefined && typeof message.params !== 'object') return 'params must be an array'
-  return undefined
-}
-
-function failure(id: Id, { code, message, data }: RpcError): string {
-  return JSON.stringify({ jsonrpc: '2.0', id, error: { code, message, data } })
 }

@@ -6,10 +6,9 @@ import type { HashedBlock, Withdrawal } from '../../chain/types.ts'
 import { transactionToJson } from './transaction.ts'
 
 /** A field that the header lacks is undefined here, and so absent from the JSON. */
-export function blockToJson(block: HashedBlock, fullTransactions: boolean) {
-  const { header } = block
+export function headerToJson({ hash, header }: HashedBlock) {
   return {
-    hash: block.hash,
+    hash,
     parentHash: header.parentHash,
     sha3Uncles: header.ommersHash,
     miner: header.coinbase,
@@ -33,6 +32,12 @@ export function blockToJson(block: HashedBlock, fullTransactions: boolean) {
     requestsHash: header.requestsHash,
     blockAccessListHash: header.blockAccessListHash,
     slotNumber: optionalQuantity(header.slotNumber),
+  }
+}
+
+export function blockToJson(block: HashedBlock, fullTransactions: boolean) {
+  return {
+    ...headerToJson(block),
     size: toQuantity(encodeRlp(blockToRlp(block)).length),
     transactions: block.transactions.map((transaction, index) =>
       fullTransactions ? transactionToJson(transaction, { block, index }) : transaction.hash,

@@ -33,6 +33,8 @@ export function receiptToJson(outcome: Outcome, spec: ChainSpec) {
   }
 }
 
+export type LogJson = ReturnType<typeof logsToJson>[number]
+
 export function logsToJson({ block, index, transaction, receipt, firstLogIndex }: Outcome) {
   return receipt.logs.map(({ address, topics, data }, offset) => ({
     address,

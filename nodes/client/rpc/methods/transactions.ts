@@ -6,7 +6,7 @@ import { ERROR_CODE, invalidParams } from '../errors.ts'
 import { stored } from '../history.ts'
 import { receiptToJson } from '../json/receipt.ts'
 import { transactionToJson } from '../json/transaction.ts'
-import { outcomesOf } from '../outcomes.ts'
+import { outcomeAt } from '../outcomes.ts'
 import { bytes, hash, method } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
 
@@ -41,8 +41,7 @@ export function transactionMethods({ chain, pool }: { chain: ChainReader; pool: 
 
     eth_getTransactionReceipt: method([hash], (transactionHash) => {
       const place = placeOf(transactionHash)
-      const outcome = place && outcomesOf(chain, place.block)[place.index]
-      return outcome ? receiptToJson(outcome, chain.spec) : null
+      return place ? receiptToJson(outcomeAt(chain, place.block, place.index), chain.spec) : null
     }),
 
     debug_getRawTransaction: method([hash], (transactionHash) => {

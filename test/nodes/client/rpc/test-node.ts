@@ -3,6 +3,7 @@ import { privateKeyToAccount } from 'viem/accounts'
 import { expect } from 'vitest'
 import { toHex } from '../../../../base/hex.ts'
 import { createPool } from '../../../../nodes/client/pool/pool.ts'
+import { createFeeds } from '../../../../nodes/client/rpc/listening/feeds.ts'
 import { standardMethods } from '../../../../nodes/client/rpc/methods.ts'
 import { createRpcServer } from '../../../../nodes/client/rpc/server.ts'
 import {
@@ -35,7 +36,7 @@ export async function startNode({ genesis = testGenesis(), rules = plainRules, w
   const peers = { count: 0, progress: undefined }
   const eth = { peerCount: () => peers.count, sync: { progress: () => peers.progress } }
   const methods = standardMethods({ host, chain: wrap(chain), rules, pool, eth, clientVersion: 'chainquake/test' })
-  const server = createRpcServer({ host, methods })
+  const server = createRpcServer({ host, methods, feeds: createFeeds({ host, chain, pool }) })
 
   // viem asks several things at once, and the world is driven by one caller at a time.
   let turn = Promise.resolve()
