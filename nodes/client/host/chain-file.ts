@@ -2,6 +2,7 @@ import { InputError } from '../../../base/errors.ts'
 import type { Genesis } from '../../../base/genesis.ts'
 import { parseGenesis } from '../../../base/genesis-json.ts'
 import type { Hex } from '../../../base/hex.ts'
+import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import { readJsonFile } from '../../../base/text-file.ts'
 import { genesisBlock, genesisChanges } from '../chain/genesis-block.ts'
 import { createChainSpec } from '../chain/spec.ts'
@@ -21,7 +22,7 @@ export function readChainFile(path: string): { genesis: Genesis; genesisHash: He
       throw new InputError(`gasLimit is ${gasLimit}, and a valid block has one from ${GAS_LIMIT.min} to 2^63-1`)
     const rules = createQbftRules({ genesis, clock: { wallMs: Date.now } })
     const spec = createChainSpec(genesis)
-    const { root } = deriveLayer(EMPTY_STATE, genesisChanges(spec))
+    const { root } = deriveLayer(EMPTY_STATE, EMPTY_TRIE_ROOT, genesisChanges(spec))
     return { genesis, genesisHash: rules.hashOf(genesisBlock(spec, root).header) }
   } catch (cause) {
     if (!(cause instanceof InputError)) throw cause

@@ -8,6 +8,8 @@ import { createTasks } from './tasks.ts'
 const STDOUT = 1
 const STDERR = 2
 const STOP_DEADLINE_MS = 20_000
+/** Under `npx` one Ctrl-C comes twice: from the terminal, and passed on by npm. */
+const ECHO_MS = 500
 
 /** The life of the process: starts the node, waits for a signal, stops the node, and exits. */
 export async function runNode(flags: NodeFlags, start?: StartClient): Promise<never> {
@@ -24,22 +26,20 @@ export async function runNode(flags: NodeFlags, start?: StartClient): Promise<ne
     return process.exit(EXIT_STATUS.badInput)
   }
 
-  // The data is as safe as after a kill, and a kill is the one exit that does not wait for a thread stuck on the disk.
   function force(reason: string): never {
     log('error', 'stopping by force', { reason })
-    process.kill(process.pid, 'SIGKILL')
-    // The first process of a container cannot kill itself.
     return process.exit(EXIT_STATUS.failed)
   }
 
   process.prependListener('uncaughtException', fail)
   // Heard from before the client loads: the first process of a container ignores a signal that it does not handle.
   const signalled = new Promise<void>((resolve) => {
-    let isStopping = false
+    let first: { signal: NodeJS.Signals; atMs: number } | undefined
     for (const signal of ['SIGTERM', 'SIGINT'] as const)
       process.on(signal, () => {
-        if (isStopping) force(`a second signal, ${signal}`)
-        isStopping = true
+        if (first?.signal === signal && performance.now() - first.atMs < ECHO_MS) return
+        if (first) force(`a second signal, ${signal}`)
+        first = { signal, atMs: performance.now() }
         log('info', 'stopping', { signal })
         setTimeout(() => force(`it did not stop in ${STOP_DEADLINE_MS / 1000}s`), STOP_DEADLINE_MS)
         resolve()

@@ -62,7 +62,10 @@ async function openParts(flags: NodeFlags, surroundings: Surroundings, onStop: (
   const lock = await claimDataFolder(flags.datadir, { genesisHash, givenFiles })
   onStop(() => lock.release())
   const disk = createBufferedDisk(openLmdbStore(inFolder(FILES.database)), { spawn: tasks.spawn, log })
-  onStop(() => disk.close())
+  onStop(() => {
+    tasks.halt()
+    return disk.close()
+  })
 
   const privateKey = secrets.nodeKey ?? readKeyFile(ensureSecretFile(inFolder(FILES.nodeKey)))
   const network = await createRlpxNetwork({

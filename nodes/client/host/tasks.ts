@@ -7,10 +7,13 @@ const TIMER_MS_MAX = 2 ** 31 - 1
 export interface Tasks extends Pick<Host, 'spawn' | 'yield'> {
   readonly clock: Clock
   setClockSkew(skewMs: number): void
+  /** From now on no timer fires and no `yield` returns, so that nothing is left to touch a closed disk. */
+  halt(): void
 }
 
 export function createTasks(onFailure: (error: unknown) => void): Tasks {
   let skewMs = 0
+  let isHalted = false
 
   const spawn: Host['spawn'] = (task) => {
     try {
@@ -22,10 +25,14 @@ export function createTasks(onFailure: (error: unknown) => void): Tasks {
 
   return {
     spawn,
-    yield: () => new Promise((resolve) => setImmediate(resolve)),
+    yield: () => new Promise((resolve) => setImmediate(() => isHalted || resolve())),
 
     setClockSkew(ms) {
       skewMs = ms
+    },
+
+    halt() {
+      isHalted = true
     },
 
     clock: {
@@ -37,6 +44,7 @@ export function createTasks(onFailure: (error: unknown) => void): Tasks {
         const arm = () => setTimeout(fire, Math.min(Math.max(Math.ceil(dueMs - performance.now()), 1), TIMER_MS_MAX))
         let timer = arm()
         function fire(): void {
+          if (isHalted) return
           // Node's timers can also be a millisecond early.
           if (performance.now() < dueMs) timer = arm()
           else spawn(task)

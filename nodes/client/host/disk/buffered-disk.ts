@@ -1,6 +1,10 @@
+import { createRequire } from 'node:module'
 import { setTimeout as sleep } from 'node:timers/promises'
-import btree from 'sorted-btree'
+import type btree from 'sorted-btree'
 import { type Disk, DiskError, type Host } from '../host.ts'
+
+// Node and bundlers disagree on what the default import of this CommonJS package is.
+const SortedMap: typeof btree.default = createRequire(import.meta.url)('sorted-btree').default
 
 const RETRY_MS = 500
 const KEY_LENGTH_MAX = 500
@@ -18,7 +22,7 @@ export interface DurableStore {
 }
 
 /**
- * A `Disk` that takes writes into memory, and commits them behind the caller's back: one commit at a time, each
+ * A `Disk` that takes writes into memory, and commits them in the background: one commit at a time, each
  * with all the batches that came while the last was under way. So the store always holds a prefix of the batches.
  */
 export function createBufferedDisk(
@@ -26,7 +30,7 @@ export function createBufferedDisk(
   { spawn, log }: Pick<Host, 'spawn' | 'log'>,
 ): Disk & { close(): Promise<void> } {
   /** What reads see in place of the store. */
-  const uncommitted = new btree.default<string, Uint8Array | null>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0))
+  const uncommitted = new SortedMap<string, Uint8Array | null>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0))
   let waiting = new Map<string, Uint8Array | null>()
   let syncs: { batches: number; resolve(): void }[] = []
   let batchesWritten = 0

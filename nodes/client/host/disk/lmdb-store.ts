@@ -10,6 +10,8 @@ import { syncPath } from './durable-file.ts'
 const MEBIBYTE = 1024 * 1024
 /** Address space only. LMDB maps more when the file outgrows it. */
 const FIRST_MAP_BYTES = 256 * MEBIBYTE
+/** Each commit is one explicit batch, and starts at once. */
+const EAGER_BATCHES = { eventTurnBatching: false, txnStartThreshold: 0 }
 const { EDQUOT, EFBIG, EIO, ENOSPC } = constants.errno
 
 /**
@@ -58,9 +60,7 @@ function openDatabase(file: string): RootDatabase<Uint8Array, Uint8Array> {
       keyEncoding: 'binary',
       mapSize: FIRST_MAP_BYTES,
       overlappingSync: false,
-      // Each commit is one explicit batch, and starts at once.
-      eventTurnBatching: false,
-      txnStartThreshold: 0,
+      ...EAGER_BATCHES,
     })
     // The file may be new, or a process killed within a commit may have left it readable and not yet flushed.
     syncPath(file)
