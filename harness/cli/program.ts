@@ -4,6 +4,7 @@ import type { Verdict } from '../../reports/report.ts'
 import { inert } from '../../reports/terminal/screen.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
 import { listCommand } from './list.ts'
+import { keyCommand, nodeCommand } from './node.ts'
 import { runCommand } from './run.ts'
 import type { Terminal } from './terminal.ts'
 import { validateCommand } from './validate.ts'
@@ -33,6 +34,8 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(validateCommand(terminal))
     .addCommand(listCommand(terminal))
     .addCommand(verifyCommand(terminal, onVerdict))
+    .addCommand(nodeCommand())
+    .addCommand(keyCommand())
   attach(program, terminal)
   try {
     await program.parseAsync(args, { from: 'user' })

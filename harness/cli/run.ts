@@ -1,18 +1,23 @@
 import { randomInt } from 'node:crypto'
 import { availableParallelism } from 'node:os'
-import { Command, Option } from 'commander'
-import type { Report, Verdict } from '../../reports/report.ts'
+import { Command } from 'commander'
+import { CannotJudgeError, InputError } from '../../base/errors.ts'
+import type { Verdict } from '../../reports/report.ts'
 import { createLiveProgress } from '../../reports/terminal/live-progress.ts'
 import { renderScenario } from '../../reports/terminal/scenario-result.ts'
 import { counted, inert, screenOf } from '../../reports/terminal/screen.ts'
 import { renderSummary } from '../../reports/terminal/summary.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import type { Selection } from '../suite/select-scenarios.ts'
+import { reportError } from './exit-status.ts'
+import { type Interrupts, withInterrupts } from './interrupts.ts'
 import { path, pattern, shard, wholeNumber } from './option-values.ts'
+import { basePortOption, imageOption, type RuntimeFlags, runtimeOption, settingsFrom } from './runtime-options.ts'
 import type { Terminal } from './terminal.ts'
 
 const JOBS_MAX = 256
-const INTERRUPTS = ['SIGINT', 'SIGTERM'] as const
+/** Containers take a while to remove. A simulation has only its files to write. */
+const CLEAN_UP_MS_MAX = { live: 60_000, simulated: 5000 }
 
 const EXAMPLES = `
 Examples:
@@ -20,7 +25,7 @@ Examples:
   chainquake run outage.yaml --seed 7 --out results
   chainquake run scenarios/ --grep partition --shard 2/4`
 
-interface RunOptions extends Selection {
+interface RunOptions extends Selection, RuntimeFlags {
   runtime: string
   seed?: number
   out?: string
@@ -31,34 +36,43 @@ export function runCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => 
   return new Command('run')
     .description('run scenarios, and give a verdict for each invariant')
     .argument('<scenarios...>', 'files, folders or shipped suites')
-    .addOption(runtimeOption())
+    .addOption(runtimeOption('where the nodes run').default('sim'))
     .option('--seed <number>', "use this seed instead of a file's own or a drawn one", wholeNumber(0))
     .option('--out <folder>', 'where to record the run (default: a new folder under .chainquake/runs/)', path)
     .option('--grep <pattern>', 'only scenarios whose name or file name matches this regular expression', pattern)
     .option(
       '--jobs <number>',
-      'how many scenarios run at once (default: the number of cores)',
+      'how many scenarios run at once (default: in sim the number of cores, else 1)',
       wholeNumber(1, JOBS_MAX),
     )
     .option('--shard <i/n>', 'only the i-th of n equal parts', shard)
+    .addOption(basePortOption())
+    .addOption(imageOption())
     .addHelpText('after', EXAMPLES)
     .action(async (targets: string[], options: RunOptions) =>
-      onVerdict((await run(targets, options, terminal)).verdict),
+      onVerdict(await withInterrupts(terminal, (interrupts) => run(targets, options, terminal, interrupts))),
     )
 }
 
-function runtimeOption(): Option {
-  return new Option('--runtime <name>', 'where the nodes run').choices(Object.keys(RUNTIMES)).default('sim')
-}
-
-async function run(targets: string[], options: RunOptions, terminal: Terminal): Promise<Report> {
+async function run(
+  targets: string[],
+  options: RunOptions,
+  terminal: Terminal,
+  interrupts: Interrupts,
+): Promise<Verdict> {
   const startedAtMs = performance.now()
   const { selectScenarios } = await import('../suite/select-scenarios.ts')
   const { requireCapabilities } = await import('../scenario/capabilities.ts')
   const { createRunFolder } = await import('../suite/run-folder.ts')
   const { runSuite } = await import('../suite/run-suite.ts')
+  const { threadLane } = await import('../suite/thread.ts')
 
-  const runtime = { name: options.runtime, capabilities: RUNTIMES[options.runtime]?.capabilities ?? [] }
+  const { capabilities = [], isLive = false } = RUNTIMES[options.runtime] ?? {}
+  const runtime = { name: options.runtime, capabilities }
+  const settings = settingsFrom(options, runtime.name)
+  const isPinned = settings.basePort !== undefined
+  if (isPinned && (options.jobs ?? 1) > 1)
+    throw new InputError('--base-port needs --jobs 1: scenarios that run at once cannot have the same ports')
   const scenarios = selectScenarios(targets, { ...options, vet: (scenario) => requireCapabilities(scenario, runtime) })
   const folder = createRunFolder(options.out)
   const drawnSeed = randomInt(2 ** 32)
@@ -66,28 +80,33 @@ async function run(targets: string[], options: RunOptions, terminal: Terminal): 
 
   const screen = screenOf(terminal.stdout, terminal.env)
   const live = createLiveProgress(terminal.stdout, screen)
-  const interruption = new AbortController()
-  const interrupt = () => interruption.abort()
-  for (const signal of INTERRUPTS) terminal.on(signal, interrupt)
+  const { signal } = interrupts
+  if (isLive) signal.addEventListener('abort', () => live.print(['cleaning up; Ctrl-C again gives that up']))
   try {
     const opening = `running ${counted(scenarios.length, 'scenario')} on ${runtime.name}, recorded in ${folder.path}`
     live.print([inert(opening), ...(isSeedDrawn ? [`drawn seed: ${drawnSeed}`] : []), ''])
-    const report = await runSuite(scenarios, {
+    const { report, obstacle, isCutOff } = await runSuite(scenarios, {
+      ...interrupts,
       runtime: runtime.name,
+      settings,
       seedOf: (scenario) => options.seed ?? scenario.seed ?? drawnSeed,
       folder,
       shard: options.shard,
-      threads: options.jobs ?? availableParallelism(),
-      signal: interruption.signal,
+      laneCount: options.jobs ?? (isLive || isPinned ? 1 : availableParallelism()),
+      openLane: () => threadLane(),
+      cleanUpMsMax: CLEAN_UP_MS_MAX[isLive ? 'live' : 'simulated'],
       onProgress: (index, progress) => live.update(index, scenarios[index]?.name ?? '', progress),
       onEnd: live.remove,
       onResult: (_, result) => live.print([...renderScenario(result, screen, folder.path), '']),
     })
-    if (interruption.signal.aborted) live.print(['interrupted: what had not ended is inconclusive'])
-    live.print(renderSummary(report, screen, { folder: folder.path, wallMs: performance.now() - startedAtMs }))
-    return interruption.signal.aborted && report.verdict === 'pass' ? { ...report, verdict: 'inconclusive' } : report
+    live.close()
+    if (obstacle) reportError(new CannotJudgeError(obstacle.message, obstacle), terminal)
+    if (signal.aborted) live.print(['interrupted: what had not ended is inconclusive'])
+    if (isCutOff && isLive) live.print(['the clean-up did not finish: `chainquake down` removes what is left'])
+    const summary = renderSummary(report, screen, { folder: folder.path, wallMs: performance.now() - startedAtMs })
+    live.print(summary)
+    return signal.aborted && report.verdict === 'pass' ? 'inconclusive' : report.verdict
   } finally {
     live.close()
-    for (const signal of INTERRUPTS) terminal.off(signal, interrupt)
   }
 }

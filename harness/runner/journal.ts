@@ -4,11 +4,12 @@ import type { Cluster } from '../runtimes/runtime.ts'
 
 /** Stamps facts with the run's time, adds them to the history, and wakes whoever waits for one. */
 export class Journal {
-  readonly history = new History()
+  readonly history: History
   readonly #clock: Pick<Cluster, 'nowMs' | 'after'>
   readonly #listeners = new Set<(entry: Entry) => void>()
 
-  constructor(clock: Pick<Cluster, 'nowMs' | 'after'>) {
+  constructor(clock: Pick<Cluster, 'nowMs' | 'after'>, history = new History()) {
+    this.history = history
     this.#clock = clock
   }
 

@@ -4,33 +4,50 @@ import { LineFile } from './line-file.ts'
 
 const LAST_LINES_KEPT = 10
 
-/** Each node's log: all of it in the scenario's folder, if there is one, and its last lines at hand. */
+export interface LogLine {
+  atMs: number
+  level: LogLevel
+  message: string
+  fields?: LogFields
+}
+
+export function logFileOf(folder: string, node: string): string {
+  return join(folder, 'logs', `${node}.jsonl`)
+}
+
+/** Each node's log, in a file of its own. */
 export class NodeLogs {
-  readonly #folder?: string
-  readonly #logs = new Map<string, { file?: LineFile; last: string[] }>()
+  readonly #folder: string
+  readonly #limit?: { bytesMax: number }
+  readonly #files = new Map<string, LineFile>()
 
-  constructor(folder?: string) {
+  constructor(folder: string, limit?: { bytesMax: number }) {
     this.#folder = folder
+    this.#limit = limit
   }
 
-  add(node: string, line: { atMs: number; level: LogLevel; message: string; fields?: LogFields }): void {
-    let log = this.#logs.get(node)
-    if (!log) {
-      log = { file: this.#folder ? new LineFile(join(this.#folder, 'logs', `${node}.jsonl`)) : undefined, last: [] }
-      this.#logs.set(node, log)
-    }
-    const { atMs, level, message, fields } = line
-    log.file?.add(JSON.stringify({ atMs, level, message, ...fields }))
-    if (level === 'debug') return
-    log.last.push(fields ? `${level} ${message} ${JSON.stringify(fields)}` : `${level} ${message}`)
-    if (log.last.length > LAST_LINES_KEPT) log.last.shift()
-  }
-
-  lastLines(node: string): string[] {
-    return this.#logs.get(node)?.last.flatMap((line) => line.split('\n')) ?? []
+  add(node: string, { atMs, level, message, fields }: LogLine): void {
+    const file = this.#files.get(node) ?? new LineFile(logFileOf(this.#folder, node), this.#limit)
+    this.#files.set(node, file)
+    file.add(JSON.stringify({ atMs, level, message, ...fields }))
   }
 
   close(): void {
-    for (const { file } of this.#logs.values()) file?.close()
+    for (const file of this.#files.values()) file.close()
+  }
+}
+
+/** What each node said last, for when it dies. */
+export class LastLines {
+  readonly #lines = new Map<string, string[]>()
+
+  add(node: string, { level, message, fields }: LogLine): void {
+    if (level === 'debug') return
+    const line = fields ? `${level} ${message} ${JSON.stringify(fields)}` : `${level} ${message}`
+    this.#lines.set(node, [...(this.#lines.get(node) ?? []), line].slice(-LAST_LINES_KEPT))
+  }
+
+  of(node: string): string[] {
+    return this.#lines.get(node)?.flatMap((line) => line.split('\n')) ?? []
   }
 }

@@ -1,88 +1,71 @@
-import { join } from 'node:path'
-import { genesisToJson } from '../../base/genesis-json.ts'
-import { type CheckResult, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
-import { runCheck } from '../checks/check.ts'
-import { CHECKS } from '../checks/index.ts'
+import { type ScenarioResult, worstVerdict } from '../../reports/report.ts'
+import type { Progress } from '../../reports/terminal/live-progress.ts'
 import { canonicalChain } from '../history/canonical-chain.ts'
-import { HISTORY_FORMAT_VERSION } from '../history/entries.ts'
-import type { History } from '../history/history.ts'
+import type { Entry } from '../history/entries.ts'
+import { History } from '../history/history.ts'
 import { planNetwork } from '../network/plan-network.ts'
-import type { Runtime } from '../runtimes/runtime.ts'
+import { RUNTIMES } from '../runtimes/index.ts'
 import type { Scenario } from '../scenario/scenario.ts'
-import { Journal } from './journal.ts'
-import { LineFile } from './line-file.ts'
-import { NodeLogs } from './node-logs.ts'
-import { Play } from './play.ts'
+import { INTERRUPTED } from './interrupted.ts'
+import { type Judgement, judge } from './judge.ts'
+import { OpenNetwork, type OpenOptions } from './open-network.ts'
+import { play } from './play.ts'
 import { problemOf } from './problems.ts'
+import { Recording } from './recording.ts'
+import { Stopwatch } from './stopwatch.ts'
 
-export interface Progress {
-  step: string
-  height: number
-  atMs: number
-}
-
-export interface RunOptions {
-  runtime: Runtime
-  seed: number
+export interface RunOptions extends Omit<OpenOptions, 'name' | 'signal' | 'onEntry'> {
   /** Where `history.jsonl` and `logs/` go. Without it nothing is written. */
   folder?: string
+  /** Closes the network at once, and makes the result inconclusive. */
+  signal?: AbortSignal
+  /** A network that started and did not pass is left open, and after a failed step with its faults in place. */
+  keepsFailure?: boolean
   onProgress?(progress: Progress): void
 }
 
+export interface RunOutcome {
+  result: ScenarioResult
+  history: History
+  /** The launch failed, for a reason that has nothing to do with the scenario. */
+  isRuntimeUnusable?: boolean
+  /** With `keepsFailure`: the network, which is now the caller's to close. */
+  kept?: OpenNetwork
+}
+
 /** Runs a scenario on a network of its own, and judges what happened. */
-export async function runScenario(
-  scenario: Scenario,
-  { runtime, seed, folder, onProgress }: RunOptions,
-): Promise<{ result: ScenarioResult; history: History }> {
-  const beganMs = performance.now()
+export async function runScenario(scenario: Scenario, options: RunOptions): Promise<RunOutcome> {
+  const { runtime, seed, folder, signal, onProgress, onLog } = options
+  const stopwatch = new Stopwatch()
   const plan = planNetwork(scenario.network)
-  const logs = new NodeLogs(folder)
-  const cluster = await runtime.launch(plan, {
-    seed,
-    listener: {
-      event: (node, event) => journal.record({ type: 'event', node, event }),
-      log: (node, level, message, fields) => logs.add(node, { atMs: journal.nowMs(), level, message, fields }),
-      exit(node, exit) {
-        play.net.nodes.exited(node, exit)
-        if (exit.planned) return
-        const message = `${node} died unasked: ${exit.reason}`
-        play.report({ verdict: 'fail', message, node, details: logs.lastLines(node), atMs: journal.nowMs() })
-      },
-    },
-  })
-  const journal = new Journal(cluster)
-  const play = new Play(plan, cluster, journal)
-  const historyFile = folder ? new LineFile(join(folder, 'history.jsonl')) : undefined
-  if (historyFile) journal.listen((entry) => historyFile.add(JSON.stringify(entry)))
-  // So every node has a log, even one with nothing to say, and it shows where each life begins and ends.
-  journal.listen((entry) => {
-    if (entry.type === 'lifecycle') logs.add(entry.node, { atMs: entry.atMs, level: 'debug', message: entry.change })
-  })
-  if (onProgress) followProgress(journal, onProgress)
+  const recording = new Recording(folder)
+  const followProgress = onProgress && progressFollower(onProgress)
 
-  const genesis = genesisToJson(plan.genesis)
-  const formatVersion = HISTORY_FORMAT_VERSION
-  journal.record({ type: 'run', formatVersion, scenario: scenario.name, seed, runtime: runtime.name, genesis })
+  let ending: Ending
   try {
-    await cluster.drive(() => play.run(scenario.steps, seed))
-  } finally {
-    await cluster.close()
+    signal?.throwIfAborted()
+    const network = await stopwatch.time('launch', () =>
+      OpenNetwork.launch(plan, {
+        ...options,
+        name: scenario.name,
+        onEntry(entry) {
+          recording.addEntry(entry)
+          followProgress?.(entry)
+        },
+        onLog(node, line) {
+          recording.addLogLine(node, line)
+          onLog?.(node, line)
+        },
+      }),
+    )
+    ending = await playOut(network, scenario, { ...options, stopwatch, recording })
+  } catch (error) {
+    const problem = signal?.aborted ? INTERRUPTED : { ...problemOf(error, 0), atMs: undefined }
+    ending = { history: new History(), checks: [], problems: [problem], isRuntimeUnusable: !signal?.aborted }
   }
-  for (const output of [historyFile, logs])
-    try {
-      output?.close()
-    } catch (error) {
-      play.report(problemOf(error, journal.nowMs()))
-    }
 
-  const { history } = journal
-  const checks: CheckResult[] = []
-  for (const check of CHECKS) checks.push(await runCheck(check, history, scenario.checks[check.name]))
-  // A network that did not converge is never a pass, but a check that says why makes this remark redundant.
-  const explained = worstVerdict([...checks, ...play.problems]) === 'fail'
-  const problems = play.unsettled && !explained ? [...play.problems, play.unsettled] : play.problems
+  const { history, checks, problems, fingerprint, simulatedMs, isRuntimeUnusable, kept } = ending
   const chain = canonicalChain(history)
-  const fingerprint = cluster.fingerprint()
   const result: ScenarioResult = {
     name: scenario.name,
     file: scenario.file,
@@ -90,24 +73,64 @@ export async function runScenario(
     seed,
     verdict: worstVerdict([...checks, ...problems]),
     fingerprint,
-    wallMs: Math.round(performance.now() - beganMs),
-    simulatedMs: fingerprint ? Math.round(cluster.nowMs()) : undefined,
+    wallMs: stopwatch.elapsedMs(),
+    simulatedMs,
+    phases: RUNTIMES[runtime.name]?.isLive ? stopwatch.phases : undefined,
     blocks: Number(chain.at(-1)?.block.number ?? 0),
     transactions: chain.reduce((sum, { block }) => sum + block.transactions.length, 0),
     checks,
     problems,
   }
-  return { result, history }
+  return { result, history, isRuntimeUnusable, kept }
 }
 
-function followProgress(journal: Journal, onProgress: (progress: Progress) => void): void {
+type Ending = Judgement & Omit<RunOutcome, 'result'> & Pick<ScenarioResult, 'fingerprint' | 'simulatedMs'>
+
+async function playOut(
+  network: OpenNetwork,
+  scenario: Scenario,
+  { signal, keepsFailure, stopwatch, recording }: RunOptions & { stopwatch: Stopwatch; recording: Recording },
+): Promise<Ending> {
+  const { cluster, net } = network
+  const asProblem = (error: unknown) => problemOf(error, net.nowMs())
+  const close = () =>
+    network.close().then(
+      () => [],
+      (error) => [asProblem(error)],
+    )
+  const cleanUp = () => stopwatch.time('clean-up', close)
+
+  if (signal?.aborted) void close()
+  signal?.addEventListener('abort', close)
+  const played = await play(network, scenario.steps, { stopwatch, keepsFailure })
+  signal?.removeEventListener('abort', close)
+  const isInterrupted = signal?.aborted ?? false
+  const canBeJudged = played.hasStarted && !isInterrupted
+  const mayBeKept = keepsFailure && canBeJudged
+
+  const fingerprint = cluster.fingerprint()
+  const facts = { fingerprint, simulatedMs: fingerprint ? Math.round(cluster.nowMs()) : undefined }
+  // A copy, since an open network goes on recording, and a closing one sees its calls fail.
+  const history = new History(net.history.entries)
+  const problems = [...(isInterrupted ? [INTERRUPTED] : played.problems), ...recording.close().map(asProblem)]
+  if (!mayBeKept) problems.push(...(await cleanUp()))
+  if (!canBeJudged) return { ...facts, history, checks: [], problems }
+
+  const judgement = await stopwatch.time('checks', () => judge(history, scenario.checks, { ...played, problems }))
+  const ending = { ...facts, ...judgement, history }
+  if (!mayBeKept) return ending
+  if (worstVerdict([...ending.checks, ...ending.problems]) !== 'pass') return { ...ending, kept: network }
+  return { ...ending, problems: await cleanUp() }
+}
+
+function progressFollower(onProgress: (progress: Progress) => void): (entry: Entry) => void {
   let step = 'starting'
   let height = 0
-  journal.listen((entry) => {
+  return (entry) => {
     if (entry.type === 'step' && entry.phase === 'began') step = entry.text
     else if (entry.type === 'settle') step = 'settling'
     else if (entry.type === 'block') height = Math.max(height, Number(entry.block.number))
-    else return
+    else if (entry.type !== 'run') return
     onProgress({ step, height, atMs: entry.atMs })
-  })
+  }
 }

@@ -14,12 +14,13 @@ export class StepFailure extends Error {
 
 /** Runs steps in order and records each, until it is halted. */
 export class StepRunner {
-  /** The kinds of step that have begun, and so may have something to undo. */
-  readonly used = new Set<StepDefinition>()
   readonly #context: StepContext
+  readonly #used: Set<StepDefinition>
   #halted = false
 
-  constructor(context: StepContext) {
+  /** `used` gathers the kinds of step that have begun, and so may have something to undo. */
+  constructor(context: StepContext, used: Set<StepDefinition>) {
+    this.#used = used
     this.#context = context
   }
 
@@ -43,7 +44,7 @@ export class StepRunner {
     const definition = STEPS.find((step) => step.name === name)
     if (!definition) throw new Error(`there is no step ${name}`)
     const { net } = this.#context
-    this.used.add(definition)
+    this.#used.add(definition)
     net.record({ type: 'step', phase: 'began', step: name, text, line })
     await definition.run(args, { ...this.#context, children, runSteps: (steps) => this.run(steps) })
     net.record({ type: 'step', phase: 'ended', step: name, text, line })

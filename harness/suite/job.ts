@@ -1,20 +1,29 @@
-import type { ScenarioResult } from '../../reports/report.ts'
+import type { ScenarioResult, Violation } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
+import type { RuntimeSettings } from '../runtimes/runtime.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 
 /** One scenario to run. It is plain data, so that it can be handed to a thread. */
 export interface Job {
   scenario: Scenario
   runtime: string
+  settings?: RuntimeSettings
   seed: number
   /** The path of the scenario's own folder. */
   folder: string
 }
 
-export type WorkerMessage = { progress: Progress } | { result: ScenarioResult }
+export interface JobEnd {
+  result: ScenarioResult
+  /** The launch failed, as it would for any other scenario. */
+  isRuntimeUnusable?: boolean
+}
+
+export type WorkerOrder = Job | 'abort'
+export type WorkerMessage = { progress: Progress } | JobEnd
 
 /** The result of a job that did not get as far as a verdict. */
-export function unjudged({ scenario, runtime, seed }: Job, message: string, details?: string[]): ScenarioResult {
+export function unjudged({ scenario, runtime, seed }: Job, { message, details }: Violation): ScenarioResult {
   return {
     name: scenario.name,
     file: scenario.file,

@@ -1,81 +1,76 @@
-import { join } from 'node:path'
-import { Worker } from 'node:worker_threads'
-import { messageOf } from '../../base/errors.ts'
-import { PACKAGE_ROOT } from '../../base/package.ts'
-import type { ScenarioResult } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
-import { type Job, unjudged, type WorkerMessage } from './job.ts'
+import type { Job, JobEnd } from './job.ts'
 
-/** The compiled file even when this one runs from source, since a thread cannot load TypeScript. */
-const WORKER_SCRIPT = join(PACKAGE_ROOT, 'dist', 'harness', 'suite', 'worker.js')
+/** Runs one job after another, away from the main thread. */
+export interface Lane {
+  run(job: Job, onProgress: (progress: Progress) => void): Promise<JobEnd>
+  /** Asks the job under way to clean up and end. */
+  abort(): void
+  /** Ends it without asking. A job under way gets some result. */
+  end(): Promise<void>
+}
 
 export interface JobOptions {
-  threads: number
-  /** Stops every thread. Jobs that had not ended get no result. */
+  laneCount: number
+  openLane(): Lane
+  /** Aborts the jobs under way and waits for their clean-up. No further job starts. */
   signal?: AbortSignal
-  script?: string
+  /** How long that clean-up may take. */
+  cleanUpMsMax: number
+  /** Ends the wait for it. */
+  giveUp?: AbortSignal
   onProgress?(index: number, progress: Progress): void
-  onResult(index: number, result: ScenarioResult): void
+  onEnd(index: number, end: JobEnd): void
 }
 
 /**
- * Runs the jobs in worker threads, starting them in order. A single job gets a thread too, so that there is one way
- * of running, and so that a busy or broken run cannot keep Ctrl-C or the report from the main thread.
+ * Runs the jobs side by side, starting them in order. A single job gets a lane too, so that there is one way of
+ * running, and so that a busy or broken run cannot keep Ctrl-C or the report from the main thread. After a job whose
+ * runtime is unusable no further one starts. A job that is cut off in its clean-up gets no result.
  */
-export async function runJobs(jobs: readonly Job[], options: JobOptions): Promise<void> {
-  const { threads, signal, script = WORKER_SCRIPT, onProgress, onResult } = options
-  const queue = [...jobs.entries()]
-  const workers = new Set<Worker>()
-  let isStopped = signal?.aborted ?? false
+export async function runJobs(jobs: readonly Job[], options: JobOptions): Promise<{ isCutOff: boolean }> {
+  const { laneCount, openLane, signal, giveUp, cleanUpMsMax, onProgress, onEnd } = options
+  const queue = signal?.aborted ? [] : [...jobs.entries()]
+  const lanes = Array.from({ length: Math.min(laneCount, queue.length) }, openLane)
+  const endLanes = () => Promise.all(lanes.map((lane) => lane.end()))
+  let deadline: NodeJS.Timeout | undefined
+  let isCutOff = false
 
-  function spawn(): Worker {
-    const worker = new Worker(script)
-    workers.add(worker)
-    const forget = () => workers.delete(worker)
-    return worker.on('error', forget).on('exit', forget)
+  function abort(): void {
+    queue.length = 0
+    for (const lane of lanes) lane.abort()
+    deadline ??= setTimeout(cutOff, cleanUpMsMax)
   }
 
-  async function stop(): Promise<void> {
-    isStopped = true
-    await Promise.all([...workers].map((worker) => worker.terminate()))
+  function cutOff(): void {
+    queue.length = 0
+    isCutOff = true
+    void endLanes()
   }
 
-  async function serve(): Promise<void> {
-    let worker: Worker | undefined
-    for (let next = queue.shift(); next && !isStopped; next = queue.shift()) {
+  async function serve(lane: Lane): Promise<void> {
+    for (let next = queue.shift(); next; next = queue.shift()) {
       const [index, job] = next
-      if (!worker || !workers.has(worker)) worker = spawn()
-      const result = await runOn(worker, job, (progress) => onProgress?.(index, progress))
-      if (!isStopped) onResult(index, result)
+      const end = await lane.run(job, (progress) => onProgress?.(index, progress))
+      if (end.isRuntimeUnusable) queue.length = 0
+      if (!isCutOff) onEnd(index, end)
     }
   }
 
-  signal?.addEventListener('abort', stop)
+  signal?.addEventListener('abort', abort)
+  giveUp?.addEventListener('abort', cutOff)
+  const served = lanes.map(serve)
   try {
-    await Promise.all(Array.from({ length: Math.min(threads, jobs.length) }, serve))
+    await Promise.all(served)
+    return { isCutOff }
+  } catch (error) {
+    abort()
+    await Promise.allSettled(served)
+    throw error
   } finally {
-    signal?.removeEventListener('abort', stop)
-    await stop()
+    clearTimeout(deadline)
+    signal?.removeEventListener('abort', abort)
+    giveUp?.removeEventListener('abort', cutOff)
+    await endLanes()
   }
-}
-
-function runOn(worker: Worker, job: Job, onProgress: (progress: Progress) => void): Promise<ScenarioResult> {
-  return new Promise((resolve) => {
-    function finish(result: ScenarioResult): void {
-      worker.off('message', onMessage).off('error', onError).off('exit', onExit)
-      resolve(result)
-    }
-    function onMessage(message: WorkerMessage): void {
-      if ('result' in message) finish(message.result)
-      else onProgress(message.progress)
-    }
-    function onError(error: unknown): void {
-      const frames = (error instanceof Error && error.stack?.match(/at .*:\d+\)?$/gm)) || undefined
-      finish(unjudged(job, `the thread that ran the scenario died: ${messageOf(error)}`, frames))
-    }
-    function onExit(status: number): void {
-      finish(unjudged(job, `the thread that ran the scenario ended without a result (status ${status})`))
-    }
-    worker.on('message', onMessage).on('error', onError).on('exit', onExit).postMessage(job)
-  })
 }

@@ -1,33 +1,51 @@
 import { join } from 'node:path'
 import { VERSION } from '../../base/package.ts'
-import { REPORT_FORMAT_VERSION, type Report, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
+import {
+  type Problem,
+  REPORT_FORMAT_VERSION,
+  type Report,
+  type ScenarioResult,
+  worstVerdict,
+} from '../../reports/report.ts'
+import { INTERRUPTED } from '../runner/interrupted.ts'
 import type { Scenario } from '../scenario/scenario.ts'
-import { unjudged } from './job.ts'
+import { type Job, unjudged } from './job.ts'
 import type { RunFolder } from './run-folder.ts'
 import { type JobOptions, runJobs } from './run-jobs.ts'
 
-export interface SuiteOptions extends JobOptions {
-  runtime: string
+export interface SuiteOptions extends Omit<JobOptions, 'onEnd'>, Pick<Job, 'runtime' | 'settings'> {
   seedOf(scenario: Scenario): number
   folder: RunFolder
   shard?: Report['shard']
   /** A scenario has ended. `onResult` follows once all before it have too, so that it is called in order. */
   onEnd?(index: number): void
+  onResult(index: number, result: ScenarioResult): void
+}
+
+export interface SuiteEnd {
+  report: Report
+  /** Why the runtime could not launch. The scenarios that this kept from running have it, and are not announced. */
+  obstacle?: Problem
+  /** An interrupted scenario did not get to finish its clean-up. */
+  isCutOff: boolean
 }
 
 /**
  * `report.json` is written at the start and after each scenario, with those still to come as inconclusive:
  * however the run ends, what it leaves behind does not claim a pass.
  */
-export async function runSuite(scenarios: readonly Scenario[], options: SuiteOptions): Promise<Report> {
-  const { runtime, seedOf, folder, shard, onEnd, onResult } = options
-  const entries = scenarios.map((scenario) => {
+export async function runSuite(scenarios: readonly Scenario[], options: SuiteOptions): Promise<SuiteEnd> {
+  const { runtime, settings, seedOf, folder, shard, onEnd, onResult } = options
+  const entries = scenarios.map((scenario): { job: Job; name: string; result?: ScenarioResult } => {
     const seed = seedOf(scenario)
     const name = folder.add(scenario, seed)
-    const job = { scenario, runtime, seed, folder: join(folder.path, name) }
-    return { job, name, result: unjudged(job, 'the run was interrupted before this scenario ended'), hasEnded: false }
+    return { job: { scenario, runtime, settings, seed, folder: join(folder.path, name) }, name }
   })
-  const resultOf = ({ result, name }: (typeof entries)[number]): ScenarioResult => ({ ...result, folder: name })
+  let obstacle: Problem | undefined
+  const resultOf = ({ job, name, result }: (typeof entries)[number]): ScenarioResult => ({
+    ...(result ?? unjudged(job, obstacle ?? INTERRUPTED)),
+    folder: name,
+  })
 
   function record(): Report {
     const results = entries.map(resultOf)
@@ -39,18 +57,19 @@ export async function runSuite(scenarios: readonly Scenario[], options: SuiteOpt
 
   let announced = 0
   function announce({ isLast }: { isLast: boolean }): void {
-    for (let entry = entries[announced]; entry && (entry.hasEnded || isLast); entry = entries[++announced])
-      if (entry.hasEnded) onResult(announced, resultOf(entry))
+    for (let entry = entries[announced]; entry && (entry.result || isLast); entry = entries[++announced])
+      if (entry.result) onResult(announced, resultOf(entry))
   }
 
   let report = record()
-  await runJobs(
+  const { isCutOff } = await runJobs(
     entries.map(({ job }) => job),
     {
       ...options,
-      onResult(index, result) {
+      onEnd(index, { result, isRuntimeUnusable }) {
         const entry = entries[index]
-        if (entry) entries[index] = { ...entry, result, hasEnded: true }
+        if (isRuntimeUnusable) obstacle ??= result.problems[0]
+        else if (entry) entry.result = result
         onEnd?.(index)
         announce({ isLast: false })
         report = record()
@@ -58,5 +77,5 @@ export async function runSuite(scenarios: readonly Scenario[], options: SuiteOpt
     },
   )
   announce({ isLast: true })
-  return report
+  return { report, obstacle, isCutOff }
 }

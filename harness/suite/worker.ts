@@ -1,41 +1,42 @@
 import { parentPort } from 'node:worker_threads'
-import { ChainquakeError, InputError } from '../../base/errors.ts'
-import type { ScenarioResult } from '../../reports/report.ts'
-import { runScenario } from '../runner/run-scenario.ts'
-import { RUNTIMES } from '../runtimes/index.ts'
-import { type Job, unjudged, type WorkerMessage } from './job.ts'
+import { ChainquakeError } from '../../base/errors.ts'
+import { type Job, type JobEnd, unjudged, type WorkerMessage, type WorkerOrder } from './job.ts'
+import { runJob } from './run-job.ts'
 
-const PROGRESS_PERIOD_MS = 100
+const interruption = new AbortController()
+let running: Promise<unknown> = Promise.resolve()
+let isBroken = false
 
 const post = (message: WorkerMessage) => parentPort?.postMessage(message)
 
-async function run(job: Job): Promise<ScenarioResult> {
-  const { scenario, seed, folder } = job
-  let postedAtMs = -PROGRESS_PERIOD_MS
+async function run(job: Job): Promise<JobEnd> {
   try {
-    const runtime = await RUNTIMES[job.runtime]?.load()
-    if (!runtime) throw new InputError(`unknown runtime "${job.runtime}"`)
-    const { result } = await runScenario(scenario, {
-      runtime,
-      seed,
-      folder,
-      onProgress(progress) {
-        if (performance.now() - postedAtMs < PROGRESS_PERIOD_MS) return
-        postedAtMs = performance.now()
-        post({ progress })
-      },
-    })
-    return result
+    const { signal } = interruption
+    const { result, isRuntimeUnusable } = await runJob(job, { signal, onProgress: (progress) => post({ progress }) })
+    return { result, isRuntimeUnusable }
   } catch (error) {
     // Anything else ends the thread, whose state can no longer be trusted.
     if (!(error instanceof ChainquakeError)) throw error
-    return unjudged(job, error.message, [...error.details])
+    return { result: unjudged(job, { message: error.message, details: [...error.details] }) }
   }
 }
 
-parentPort?.on('message', async (job: Job) => {
+parentPort?.on('message', async (order: WorkerOrder) => {
+  if (order === 'abort') return interruption.abort()
   // With the port let go, a run that waits for something that can never happen ends the thread instead of hanging.
   parentPort?.unref()
-  post({ result: await run(job) })
+  const end = run(order)
+  running = end.catch(() => undefined)
+  const message = await end
+  if (isBroken) return
+  post(message)
   parentPort?.ref()
+})
+
+// Nodes would outlive a thread that just died.
+process.once('uncaughtException', async (error) => {
+  isBroken = true
+  interruption.abort()
+  await running
+  throw error
 })

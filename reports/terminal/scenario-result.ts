@@ -16,6 +16,7 @@ export function renderScenario(result: ScenarioResult, screen: Screen, runFolder
   const passed = checksWith('pass').map((check) => inert(`${check.name} (${examinedBy(check)})`))
   const body = [
     colors.dim(facts(result)),
+    ...(result.phases ? [colors.dim(timings(result.phases))] : []),
     ...fill(passed, screen),
     ...checksWith('skipped').map((check) =>
       colors.dim(inert(`${MARKS.skipped} ${check.name} skipped: ${check.reason}`)),
@@ -40,6 +41,10 @@ function facts({ seed, blocks, transactions, wallMs, simulatedMs, fingerprint }:
   const parts = [`seed ${seed}`, counted(blocks, 'block'), counted(transactions, 'transaction'), time]
   if (fingerprint) parts.push(`fingerprint ${fingerprint.slice(0, FINGERPRINT_LENGTH_SHOWN)}`)
   return inert(parts.join(', '))
+}
+
+function timings(phases: NonNullable<ScenarioResult['phases']>): string {
+  return inert(phases.map(({ name, wallMs }) => `${name} ${formatDuration(wallMs)}`).join(', '))
 }
 
 /** As many passed checks on a line as fit. */

@@ -1,0 +1,33 @@
+import { InvalidArgumentError, Option } from 'commander'
+import { InputError } from '../../base/errors.ts'
+import { RUNTIMES } from '../runtimes/index.ts'
+import { PORTS_PER_NODE, type RuntimeSettings } from '../runtimes/runtime.ts'
+import { wholeNumber } from './option-values.ts'
+
+const PORT_MIN = 1024
+const PORT_MAX = 65_535
+
+export type RuntimeFlags = Pick<RuntimeSettings, 'basePort' | 'image'>
+
+export function runtimeOption(description: string): Option {
+  return new Option('--runtime <name>', description).choices(Object.keys(RUNTIMES))
+}
+
+export function basePortOption(): Option {
+  const description = `pin the ports: the first node's RPC is on this one, each next node's ${PORTS_PER_NODE} higher`
+  return new Option('--base-port <port>', description).argParser(wholeNumber(PORT_MIN, PORT_MAX + 1 - PORTS_PER_NODE))
+}
+
+export function imageOption(): Option {
+  return new Option('--image <name>', 'with docker: a ready image of the client').argParser((text) => {
+    if (text.trim() === '') throw new InvalidArgumentError('Expected the name of an image.')
+    return text
+  })
+}
+
+/** An image that is ignored would have the user believe that it was tested. */
+export function settingsFrom({ basePort, image }: RuntimeFlags, runtime: string): RuntimeFlags {
+  if (image !== undefined && runtime !== 'docker')
+    throw new InputError(`--image needs --runtime docker: the ${runtime} runtime runs no image`)
+  return { basePort, image }
+}

@@ -1,0 +1,21 @@
+import { type CheckResult, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
+import { runCheck } from '../checks/check.ts'
+import { CHECKS } from '../checks/index.ts'
+import type { History } from '../history/history.ts'
+import type { Scenario } from '../scenario/scenario.ts'
+import type { Played } from './play.ts'
+
+export type Judgement = Pick<ScenarioResult, 'checks' | 'problems'>
+
+/** Runs every check on a history, which must not grow meanwhile. */
+export async function judge(
+  history: History,
+  settings: Scenario['checks'],
+  { problems, unsettled }: Pick<Played, 'problems' | 'unsettled'>,
+): Promise<Judgement> {
+  const checks: CheckResult[] = []
+  for (const check of CHECKS) checks.push(await runCheck(check, history, settings[check.name]))
+  // A network that did not converge is never a pass, but a check that says why makes this remark redundant.
+  const isExplained = worstVerdict([...checks, ...problems]) === 'fail'
+  return { checks, problems: unsettled && !isExplained ? [...problems, unsettled] : problems }
+}
