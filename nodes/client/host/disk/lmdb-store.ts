@@ -1,4 +1,4 @@
-import { statfsSync } from 'node:fs'
+import { closeSync, openSync, rmSync, statSync, writeSync } from 'node:fs'
 import { constants } from 'node:os'
 import { dirname } from 'node:path'
 import { open, type RootDatabase } from 'lmdb'
@@ -86,10 +86,23 @@ async function causeOf(error: unknown): Promise<unknown> {
   return Promise.resolve(error.commitError).catch((cause: unknown) => cause)
 }
 
-/** A write that fills the disk part of the way through is reported as EIO. */
+/** LMDB reports a write that ran out of room part of the way through as EIO, just like a flush that failed. */
 function isOutOfRoom(error: unknown, file: string): boolean {
   const code = error instanceof Error && 'code' in error ? error.code : undefined
-  if (code !== EIO) return code === ENOSPC || code === EDQUOT || code === EFBIG
-  const { bavail, bsize } = statfsSync(file)
-  return bavail * bsize < MEBIBYTE
+  return code === EIO ? !canGrow(file) : code === ENOSPC || code === EDQUOT || code === EFBIG
+}
+
+/** Tries it on a sparse file of the same length, since free space says nothing of quotas and size limits. */
+function canGrow(file: string): boolean {
+  const probe = `${file}-probe`
+  let descriptor: number | undefined
+  try {
+    descriptor = openSync(probe, 'w')
+    return writeSync(descriptor, new Uint8Array(MEBIBYTE), 0, MEBIBYTE, statSync(file).size) === MEBIBYTE
+  } catch (error) {
+    return !(error instanceof Error && 'code' in error && ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(String(error.code)))
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor)
+    rmSync(probe, { force: true })
+  }
 }

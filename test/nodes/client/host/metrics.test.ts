@@ -1,0 +1,27 @@
+import { expect, it } from 'vitest'
+import { built, launch } from './node-process.ts'
+
+// In a process of its own, because the collectors of process metrics cannot be stopped.
+it('counts events, and names a port that is in use', async () => {
+  const script = `import { serveMetrics } from ${built('host/metrics.js')}
+    const metrics = await serveMetrics({ bindAddress: '127.0.0.1', port: 0 }, () => 3)
+    metrics.observe({ type: 'recovered', number: 7 })
+    metrics.observe({ type: 'head', number: 8 })
+    for (const round of [0, 1, 2]) metrics.observe({ type: 'round', round })
+    for (const type of ['pool-added', 'pool-added', 'pool-evicted']) metrics.observe({ type })
+    console.log(await (await fetch('http://127.0.0.1:' + metrics.port)).text())
+    await serveMetrics({ bindAddress: '127.0.0.1', port: metrics.port }).catch((error) => console.error(String(error)))
+    await metrics.close()`
+  const { ended, lines } = launch([process.execPath, '--input-type=module', '-e', script])
+  expect(await ended).toBe(0)
+  expect(lines.stdout.filter((line) => line.startsWith('chainquake_'))).toEqual([
+    'chainquake_peers 3',
+    'chainquake_head_block 8',
+    'chainquake_blocks_imported_total 1',
+    'chainquake_qbft_round 2',
+    'chainquake_qbft_round_changes_total 2',
+    'chainquake_pool_added_total 2',
+    'chainquake_pool_evicted_total 1',
+  ])
+  expect(lines.stderr.join()).toMatch(/^InputError: cannot serve metrics on 127\.0\.0\.1:\d+: address already in use$/)
+})
