@@ -6,12 +6,21 @@ import type { CallRequest, CallResult, ChainSpec, ConsensusRules, Header } from 
 import type { StateView } from '../state/types.ts'
 import { checkPayment, type Environment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
+import type { Pause } from './machine.ts'
 import { readSender } from './sender.ts'
 
 /** Bounds the work of one call, whatever it or the block allows. */
 export const CALL_GAS_MAX = 50_000_000n
 
-type RunCall = (request: CallRequest, header: Header, view: StateView) => Promise<CallResult>
+export interface PausingCall extends CallRequest {
+  /**
+   * Awaited now and then in a long call, which ends with whatever it throws. Consensus gives none: what its calls
+   * answer must not depend on time.
+   */
+  pause?: Pause
+}
+
+type RunCall = (request: PausingCall, header: Header, view: StateView) => Promise<CallResult>
 
 export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession: OpenSession): RunCall {
   return async (request, header, view) => {
@@ -20,7 +29,7 @@ export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession
     if (tx.maxFeePerGas === 0n && environment.baseFee !== undefined) environment.baseFee = 0n
     if (tx.type === 3 && tx.maxFeePerBlobGas === 0n) environment.blobBaseFee = 0n
     const from = request.from ?? ZERO_ADDRESS
-    const evm = openSession(view, environment)
+    const evm = openSession(view, environment, request.pause)
     const sender = await readSender(evm.state, from, spec.isActive('prague', header))
 
     try {

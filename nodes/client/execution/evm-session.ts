@@ -12,7 +12,7 @@ import type { Ancestry } from './ancestry.ts'
 import { commonFor } from './common.ts'
 import type { Environment } from './environment.ts'
 import { toAddress, toLibraryBlock, toLibraryTransaction } from './library-objects.ts'
-import { createMachinePool } from './machine.ts'
+import { createMachinePool, type Pause } from './machine.ts'
 
 const SYSTEM_ADDRESS = toAddress('0xfffffffffffffffffffffffffffffffffffffffe')
 const SYSTEM_CALL_GAS = 30_000_000n
@@ -43,14 +43,14 @@ export interface EvmSession {
   close(): void
 }
 
-export type OpenSession = (view: StateView, environment: Environment) => EvmSession
+export type OpenSession = (view: StateView, environment: Environment, pause?: Pause) => EvmSession
 
 export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSession {
   const pool = createMachinePool()
 
-  return (view, environment) => {
+  return (view, environment, pause) => {
     const common = commonFor(spec.genesis, spec.forkAt(environment.header))
-    const machine = pool.take(common, view, ancestry(environment.header))
+    const machine = pool.take(common, view, ancestry(environment.header), pause)
     const { state } = machine
     let block: Block | undefined
 

@@ -23,7 +23,12 @@ interface WebSockets {
 
 export function createWebSockets({ openSession, access, limits, log }: Collaborators): WebSockets {
   // One message for each turn of the event loop, so that a flood of them cannot hold up timers.
-  const server = new WebSocketServer({ noServer: true, maxPayload: limits.messageBytes, allowSynchronousEvents: false })
+  const server = new WebSocketServer({
+    noServer: true,
+    maxPayload: limits.messageBytes,
+    allowSynchronousEvents: false,
+    autoPong: false,
+  })
 
   function serve(socket: WebSocket): void {
     // A send fails only on a socket that is closing, which ends the session.
@@ -52,6 +57,7 @@ export function createWebSockets({ openSession, access, limits, log }: Collabora
       session.close()
     })
     socket.on('close', () => session.close())
+    answerPings(socket)
   }
 
   return {
@@ -65,6 +71,21 @@ export function createWebSockets({ openSession, access, limits, log }: Collabora
       server.close()
     },
   }
+}
+
+/** The library would queue a pong for each ping of a peer that does not read. RFC 6455 asks only for the latest. */
+function answerPings(socket: WebSocket): void {
+  let latest: Buffer | undefined
+  function pong(data: Buffer): void {
+    socket.pong(data, false, () => {
+      if (latest && latest !== data) pong(latest)
+      else latest = undefined
+    })
+  }
+  socket.on('ping', (data) => {
+    if (!latest) pong(data)
+    latest = data
+  })
 }
 
 function refuseUpgrade(socket: Duplex, { status, reason, headers }: Refusal): void {

@@ -1,10 +1,11 @@
 import { bigIntMin } from '@ethereumjs/util'
-import { toHex, toQuantity, ZERO_ADDRESS } from '../../../../base/hex.ts'
+import { type Hex, toHex, toQuantity, ZERO_ADDRESS } from '../../../../base/hex.ts'
 import { EMPTY_CODE_HASH } from '../../../../base/keccak.ts'
 import { GAS_PER_BLOB } from '../../chain/fee-market.ts'
 import { transactionGasMax } from '../../chain/transaction-rules.ts'
 import type { CallRequest, CallResult, ChainReader, ConsensusRules, Header } from '../../chain/types.ts'
-import { CALL_GAS_MAX } from '../../execution/call.ts'
+import { CALL_GAS_MAX, type PausingCall } from '../../execution/call.ts'
+import { LongPrecompileError } from '../../execution/machine.ts'
 import type { Host } from '../../host/host.ts'
 import { nextPosition } from '../../pool/next-block.ts'
 import type { StateView } from '../../state/types.ts'
@@ -15,6 +16,9 @@ import { stored } from '../history.ts'
 import { type BlockId, blockIdOrLatest, method, requireBlock } from '../params.ts'
 import { revertError } from '../revert.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
+
+/** For one request, however many runs an estimate takes. */
+const EXECUTION_MS_MAX = 10_000
 
 interface Collaborators {
   host: Host
@@ -29,7 +33,15 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
     return transactionGasMax(chain.spec, position, rules.transactionGasLimit(position.number))
   }
 
-  /** Fixes the block, and the most gas that the call may have. */
+  async function execute(call: PausingCall, blockHash: Hex): Promise<CallResult> {
+    try {
+      return await chain.call(call, blockHash)
+    } catch (error) {
+      throw error instanceof LongPrecompileError ? aborted(error.message) : error
+    }
+  }
+
+  /** Fixes the block, the most gas that the call may have, and when its time is up. */
   function prepare(
     { chainId, ...request }: CallRequest & { chainId?: bigint },
     id: BlockId,
@@ -41,12 +53,17 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
     const state = stored(chain.stateAt(hash), 'state', hash)
     const allowed = bigIntMin(request.gas ?? header.gasLimit, CALL_GAS_MAX, capOf?.(header) ?? CALL_GAS_MAX)
     const affordable = affordableGas(request, state, header.baseFee)
+    const deadlineMs = host.clock.monotonicMs() + EXECUTION_MS_MAX
+    async function pause(): Promise<void> {
+      await host.yield()
+      if (host.clock.monotonicMs() > deadlineMs) throw aborted(`it ran for more than ${EXECUTION_MS_MAX / 1000}s`)
+    }
     return {
       state,
       allowed,
       /** Only where the sender's balance is the tighter bound. */
       affordable: affordable !== undefined && affordable < allowed ? affordable : undefined,
-      run: (gas: bigint) => chain.call({ ...request, gas }, hash),
+      run: (gas: bigint) => execute({ ...request, gas, pause }, hash),
     }
   }
 
@@ -72,6 +89,10 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
       return toQuantity(await searchGasLimit(runAfterYield, { gasUsed: result.gasUsed, gasMax }))
     }),
   }
+}
+
+function aborted(reason: string): RpcError {
+  return new RpcError(ERROR_CODE.limitExceeded, `execution aborted: ${reason}`)
 }
 
 /** What the sender can pay for after the value and the blobs. Undefined when gas is free. */
