@@ -1,0 +1,37 @@
+import { existsSync } from 'node:fs'
+import { CannotJudgeError, InputError } from '../../../../base/errors.ts'
+import { tarOf } from '../tar.ts'
+import { findBaseImage } from './base.ts'
+import { readImageContents } from './contents.ts'
+import { contentTag, type ImageWork, imageId, makeImage } from './store.ts'
+
+/** The name of the image of the package at `root`. Its tag is a hash of all that goes in, so it is built only once. */
+export async function ensureClientImage(
+  work: ImageWork,
+  { root, arch, mayPull }: { root: string; arch: string; mayPull: boolean },
+): Promise<string> {
+  const { docker, say } = work
+  const hasGlibc = process.platform === 'linux' && !existsSync('/etc/alpine-release')
+  const platform = { arch, isLocal: hasGlibc && process.arch === arch }
+  const { entries, addons } = readImageContents(root, platform)
+  const base = await findBaseImage(work, { platform, addons, mayPull })
+  const name = `chainquake:${contentTag([base.version, ...entries.flatMap(({ path, content = '' }) => [path, content])])}`
+  if (await imageId(docker, name)) return name
+
+  say(`building the image ${name} on ${base.name}`)
+  await makeImage(work, { verb: 'build', name }, (abortSignal) =>
+    docker.buildImage(tarOf(entries), { t: name, buildargs: { BASE: base.name }, forcerm: true, abortSignal }),
+  )
+  return name
+}
+
+/** The id of an image that the user named: every node runs the same one, even if the name moves during the run. */
+export async function findReadyImage({ docker }: ImageWork, name: string): Promise<string> {
+  // The name becomes part of a URL.
+  if (!/^\w[\w.:/@-]*$/.test(name) || name.includes('..')) throw new InputError(`"${name}" is not the name of an image`)
+  const id = await imageId(docker, name)
+  if (id) return id
+  throw new CannotJudgeError(`the Docker engine has no image ${name}`, {
+    details: ['Get it with docker pull or docker load, or leave out --image to have one built.'],
+  })
+}

@@ -1,0 +1,62 @@
+import type { NodeSite } from '../../../nodes/adapters/adapter.ts'
+import type { Place } from '../live/backend.ts'
+import type { DataStore } from '../runtime.ts'
+import { removeOnceFree } from './clean-up.ts'
+import { LOOPBACK, type Stage, startContainer, USER_ID } from './container.ts'
+import { ask } from './engine.ts'
+import { NODE_LABEL, STORE_LABEL } from './labels.ts'
+import type { TarEntry } from './tar.ts'
+
+/** Every node has a container to itself, so all see the same. */
+const SITE: NodeSite = {
+  dataDir: '/data',
+  configDir: '/config',
+  bindAddress: '0.0.0.0',
+  ports: { p2p: 30303, http: 8545, authrpc: 8551 },
+}
+const PORT_KINDS = ['http', 'p2p', 'authrpc'] as const
+
+/** A volume, and a new container on it for each life. */
+export function createPlace(
+  stage: Stage,
+  { node, ports, store }: { node: string; ports: NodeSite['ports']; store?: DataStore },
+): Place {
+  const { docker } = stage.engine
+  const alias = `node-${node}`
+  const labels = { [NODE_LABEL]: node }
+  const volume = store ? `chainquake-store-${store.id}-${alias}` : `${stage.network}-${alias}`
+  const published = (port: number) => ({ host: LOOPBACK, port })
+  return {
+    site: SITE,
+    peerAddress: { host: alias, port: SITE.ports.p2p },
+    published: { http: published(ports.http), p2p: published(ports.p2p), authrpc: published(ports.authrpc) },
+    async run({ args, files }, { limits, onLine }) {
+      // Left to the container, the volume would have no labels. One that exists stays as it is.
+      const Labels = { ...stage.labels, ...labels, ...(store && { [STORE_LABEL]: store.id }) }
+      await ask(`make the volume of ${node}`, docker.createVolume({ Name: volume, Labels }))
+      return startContainer(stage, {
+        alias,
+        labels,
+        args,
+        files: filesOf(files),
+        volume: { name: volume, path: SITE.dataDir },
+        ports: PORT_KINDS.map((kind) => ({ inside: SITE.ports[kind], published: ports[kind] })),
+        limits,
+        onLine,
+      })
+    },
+    async wipe() {
+      await removeOnceFree(`the volume of ${node}`, () => docker.getVolume(volume).remove())
+    },
+  }
+}
+
+function filesOf(config: Record<string, string>): TarEntry[] {
+  const folders = [SITE.dataDir, SITE.configDir].map((path) => ({ path, mode: 0o700 }))
+  const files = Object.entries(config).map(([name, text]) => ({
+    path: `${SITE.configDir}/${name}`,
+    content: Buffer.from(text),
+    mode: 0o600,
+  }))
+  return [...folders, ...files].map((entry) => ({ ...entry, path: entry.path.slice(1), ownerId: USER_ID }))
+}
