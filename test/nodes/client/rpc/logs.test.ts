@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest'
 import { toWord } from '../../../../base/hex.ts'
 import { walkBack } from '../../../../nodes/client/rpc/history.ts'
 import { ACCOUNTS, testGenesis } from '../chain/test-chain.ts'
-import { addressOfByte, BOX, BOX_CODE, refusal, STRANGER, startNode } from './test-node.ts'
+import { addressOfByte, BOX, BOX_CODE, CHATTER_CODE, refusal, STRANGER, startNode } from './test-node.ts'
 
 const OTHER_BOX = addressOfByte('b1')
 const CHATTER = addressOfByte('b2')
@@ -12,8 +12,7 @@ const genesis = testGenesis({
   alloc: [
     [BOX, { code: BOX_CODE }],
     [OTHER_BOX, { code: BOX_CODE }],
-    // Emits as many empty logs as its calldata says.
-    [CHATTER, { code: '0x6000355b60006000a06001900380600357' }],
+    [CHATTER, { code: CHATTER_CODE }],
   ],
 })
 const put = (to, word) => ({ to, data: toWord(word) })

@@ -4,17 +4,28 @@ import { z } from 'zod'
 import { address, method, quantity } from '../../../../nodes/client/rpc/params.ts'
 import { createRpcServer } from '../../../../nodes/client/rpc/server.ts'
 import { RpcError } from '../../../../nodes/client/rpc/types.ts'
+import { createTestWorld } from '../test-host.ts'
 
 function setUp() {
   const logs = []
   const notes = []
+  const time = { nowMs: 0, yields: 0 }
   const server = createRpcServer({
-    host: { log: (level, _message, fields) => logs.push({ level, ...fields }) },
+    host: {
+      ...createTestWorld().host('node'),
+      clock: { monotonicMs: () => time.nowMs },
+      yield: async () => void time.yields++,
+      log: (level, _message, fields) => logs.push({ level, ...fields }),
+    },
     methods: {
       test_echo: (params) => params[0],
       test_note: async (params) => {
         for (let turn = 0; turn < params[1]; turn++) await undefined
         return notes.push(params[0])
+      },
+      test_take: ([durationMs]) => {
+        time.nowMs += durationMs
+        return time.yields
       },
       test_pay: method([address, z.strictObject({ amounts: z.array(quantity) }).optional()], (to) => to),
       test_refuse: () => Promise.reject(new RpcError(3, 'no', '0x12')),
@@ -85,7 +96,12 @@ describe('the JSON-RPC envelope', () => {
   })
 
   it('lists the namespaces that it serves', async () => {
-    expect((await setUp().send(request('rpc_modules'))).result).toEqual({ test: '1.0', fault: '1.0', rpc: '1.0' })
+    expect((await setUp().send(request('rpc_modules'))).result).toEqual({
+      eth: '1.0',
+      test: '1.0',
+      fault: '1.0',
+      rpc: '1.0',
+    })
   })
 
   it('gives any JSON value an error or no answer', async () => {
@@ -118,11 +134,42 @@ describe('a batch', () => {
     expect(await send(Array(1000).fill(request('test_note', ['a'])))).toHaveLength(1000)
   })
 
+  it('lets other work run after 32 requests, or sooner if they are slow', async () => {
+    const yieldsSeen = async (count, durationMs) =>
+      (await setUp().send(Array(count).fill(request('test_take', [durationMs])))).map(({ result }) => result)
+    expect(await yieldsSeen(65, 0)).toEqual([...Array(32).fill(0), ...Array(32).fill(1), 2])
+    expect(await yieldsSeen(5, 6)).toEqual([0, 0, 1, 1, 2])
+  })
+
   it('runs nothing more once its answers are too long', async () => {
     const { send, notes } = setUp()
     const [, refused] = await send([request('fault_huge'), request('test_note', ['a'], 2)])
     expect(refused).toMatchObject({ id: 2, error: { code: -32005 } })
     expect(notes).toEqual([])
+  })
+})
+
+describe('a session', () => {
+  const ask = async (session, ...args) => JSON.parse(await session.handle(JSON.stringify(request(...args))))
+
+  it('sees only its namespaces, and rpc', async () => {
+    const session = setUp().server.open({ namespaces: ['test'], notify: async () => {} })
+    expect((await ask(session, 'rpc_modules')).result).toEqual({ test: '1.0', rpc: '1.0' })
+    expect((await ask(session, 'test_echo', [1])).result).toBe(1)
+    for (const name of ['fault_throw', 'eth_newBlockFilter', 'eth_subscribe', 'eth_unsubscribe'])
+      expect((await ask(session, name)).error.code).toBe(-32601)
+  })
+
+  it('runs nothing once it is closed, and leaves the others open until the server closes', async () => {
+    const { server, notes } = setUp()
+    const session = server.open()
+    const batch = session.handle(JSON.stringify([request('test_note', ['a', 5]), request('test_note', ['b'])]))
+    session.close()
+    expect(JSON.parse(await batch)).toMatchObject([{ result: 1 }, { error: { code: -32000 } }])
+    await ask(server, 'test_note', ['c'])
+    server.close()
+    await ask(server, 'test_note', ['d'])
+    expect(notes).toEqual(['a', 'c'])
   })
 })
 

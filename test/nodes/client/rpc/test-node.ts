@@ -24,6 +24,11 @@ export const STRANGER = addressOfByte('ee')
 export const BOX_CODE = '0x36156018576000358060005580600052339060206000a2005b60005460005260206000f3'
 export const BOX = addressOfByte('b0')
 
+/** Emits as many empty logs as its calldata says. */
+export const CHATTER_CODE = '0x6000355b60006000a06001900380600357'
+
+export const request = (method, params = [], id = 1) => ({ jsonrpc: '2.0', id, method, params })
+
 /**
  * A real chain and pool behind the RPC server, with viem in front. `wrap` changes the chain that the methods see.
  * `call` gives a result or throws the error object; `send` gives the whole answer.
@@ -61,6 +66,8 @@ export async function startNode({ genesis = testGenesis(), rules = plainRules, w
     world,
     host,
     chain,
+    pool,
+    server,
     methods,
     peers,
     viem,
