@@ -3,11 +3,14 @@ export function exitReason({ code, signal }: { code: number | null; signal: stri
   return signal ? `it was killed by ${signal}` : `it exited with status ${code}`
 }
 
-/**
- * Whether a program that was sent SIGTERM ended badly. Ending by that signal, which a shell, a JVM or a container
- * reports as status 143, is as clean as status 0.
- */
+/** Ending by SIGTERM itself, which a shell, a JVM or a container reports as status 143, is as clean as status 0. */
+const CLEAN_STOPS = [
+  { code: 0, signal: null },
+  { code: 143, signal: null },
+  { code: null, signal: 'SIGTERM' },
+].map(exitReason)
+
+/** Whether a program that was sent SIGTERM ended badly, by the words of `exitReason`. */
 export function isUncleanStop(reason: string): boolean {
-  const [, status, signal] = /\b(?:status|code) (\d+)|\b(SIG[A-Z0-9]+)/.exec(reason) ?? []
-  return !['0', '143', 'SIGTERM'].includes(status ?? signal ?? '0')
+  return !CLEAN_STOPS.includes(reason)
 }
