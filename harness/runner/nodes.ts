@@ -1,4 +1,4 @@
-import { InputError } from '../../base/errors.ts'
+import { InputError, messageOf } from '../../base/errors.ts'
 import type { LifecycleChange } from '../history/entries.ts'
 import type { DiskFault, ResourceLimits } from '../history/faults.ts'
 import type { NodePlan } from '../network/plan.ts'
@@ -68,6 +68,9 @@ export class Nodes {
       this.#change(state, 'up', 'started')
       try {
         await this.#cluster.start(name)
+      } catch (error) {
+        if (state.status === 'up') this.#change(state, 'died', 'died', messageOf(error))
+        throw error
       } finally {
         this.#starting.delete(name)
       }

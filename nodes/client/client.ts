@@ -39,7 +39,7 @@ export async function startClient(host: Host, config: ClientConfig): Promise<Cli
   const qbft = startQbft({ host, chain, rules, pool, sync: eth.sync, validatorKey })
   const methods = {
     ...standardMethods({ host, chain, rules, pool, eth, clientVersion }),
-    ...qbftMethods({ chain, qbft }),
+    ...qbftMethods({ host, chain, qbft }),
     ...extraMethods,
   }
   const rpc = createRpcServer({ host, methods, feeds: createFeeds({ host, chain, pool }) })

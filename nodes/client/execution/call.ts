@@ -6,7 +6,7 @@ import type { CallRequest, CallResult, ChainSpec, ConsensusRules, Header } from 
 import type { StateView } from '../state/types.ts'
 import { checkPayment, type Environment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
-import type { Pause } from './machine.ts'
+import type { Pause } from './pausing.ts'
 import { readSender } from './sender.ts'
 
 /** Bounds the work of one call, whatever it or the block allows. */

@@ -12,7 +12,8 @@ import type { Ancestry } from './ancestry.ts'
 import { commonFor } from './common.ts'
 import type { Environment } from './environment.ts'
 import { toAddress, toLibraryBlock, toLibraryTransaction } from './library-objects.ts'
-import { createMachinePool, type Pause } from './machine.ts'
+import { createMachinePool } from './machine.ts'
+import type { Pause } from './pausing.ts'
 
 const SYSTEM_ADDRESS = toAddress('0xfffffffffffffffffffffffffffffffffffffffe')
 const SYSTEM_CALL_GAS = 30_000_000n

@@ -1,38 +1,13 @@
 import type { Common } from '@ethereumjs/common'
-import {
-  EVMError,
-  type EVMMockBlockchainInterface,
-  type EVMOpts,
-  getActivePrecompiles,
-  getOpcodesForHF,
-  type PrecompileFunc,
-} from '@ethereumjs/evm'
+import type { EVMMockBlockchainInterface } from '@ethereumjs/evm'
 import { createVM, type VM } from '@ethereumjs/vm'
 import { fromHex, ZERO_HASH } from '../../../base/hex.ts'
 import { EvmState } from '../state/evm-state.ts'
 import type { StateView } from '../state/types.ts'
 import type { AncestorHashes } from './ancestry.ts'
+import { boundedPrecompiles, type Meter, type Pause, pausingOpcodes } from './pausing.ts'
 
 const IDLE_MAX = 8
-const JUMPDEST = 0x5b
-/** Some milliseconds of the interpreter's work. */
-const GAS_PER_PAUSE = 50_000n
-/** Entering a frame means reading its whole code, for which the caller pays next to nothing. */
-const FRAME_WEIGHT_GAS = 5000n
-/** A precompile cannot pause, so a run that pauses lets none use more than this at once. */
-const PRECOMPILE_GAS_MAX = 1_000_000n
-
-/** The library's interpreter awaits only microtasks. This lets a long run stop for other work, or be given up. */
-export type Pause = () => Promise<void>
-
-interface Meter {
-  pause: Pause
-  gasSincePause: bigint
-}
-
-export class LongPrecompileError extends Error {
-  override name = 'LongPrecompileError'
-}
 
 /** Before Byzantium the library asks for a root to put in its own receipt, which is thrown away. */
 class RootlessState extends EvmState {
@@ -105,52 +80,4 @@ export function createMachinePool(): MachinePool {
       if (idle.length > IDLE_MAX) idle.shift()
     },
   }
-}
-
-/**
- * Opcodes that count the gas spent and pause at each `GAS_PER_PAUSE`. Only JUMPDEST and those with a variable price
- * count: a run without them has no loop and no call, and is as short as its code.
- */
-function pausingOpcodes(common: Common, meter: Meter): EVMOpts['customOpcodes'] {
-  const gasLeftByFrame = new WeakMap<object, bigint>()
-  const counted = getOpcodesForHF(common).opcodeMap.filter(
-    ({ opcodeInfo }) => opcodeInfo.dynamicGas || opcodeInfo.code === JUMPDEST,
-  )
-  return counted.map(({ opcodeInfo, opHandler, gasHandler }) => {
-    const price: typeof gasHandler = opcodeInfo.dynamicGas ? gasHandler : (_frame, gas) => gas
-    return {
-      opcode: opcodeInfo.code,
-      opcodeName: opcodeInfo.name,
-      baseFee: opcodeInfo.fee,
-      logicFunction: opHandler,
-      async gasFunction(frame, gas) {
-        const gasLeft = frame.interpreter.getGasLeft()
-        const before = gasLeftByFrame.get(frame)
-        gasLeftByFrame.set(frame, gasLeft)
-        meter.gasSincePause += before === undefined ? FRAME_WEIGHT_GAS : before - gasLeft
-        if (meter.gasSincePause >= GAS_PER_PAUSE) {
-          meter.gasSincePause = 0n
-          await meter.pause()
-        }
-        return price(frame, gas, common)
-      },
-    }
-  })
-}
-
-/** Each precompile works out its price before it starts, so one that is offered less gas fails at once. */
-function boundedPrecompiles(common: Common): EVMOpts['customPrecompiles'] {
-  return [...getActivePrecompiles(common)].map(([digits, precompile]) => {
-    const bounded: PrecompileFunc = async (input) => {
-      if (input.gasLimit <= PRECOMPILE_GAS_MAX) return precompile(input)
-      const result = await precompile({ ...input, gasLimit: PRECOMPILE_GAS_MAX })
-      if (result.exceptionError?.error === EVMError.errorMessages.OUT_OF_GAS)
-        throw new LongPrecompileError(
-          `the precompile 0x${digits} needs more than ${PRECOMPILE_GAS_MAX} gas, the most that a call allows`,
-        )
-      // A failure uses all the gas that was offered.
-      return result.exceptionError ? { ...result, executionGasUsed: input.gasLimit } : result
-    }
-    return { address: `0x${digits}`, function: bounded }
-  })
 }

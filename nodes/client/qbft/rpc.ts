@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { type Hex, toQuantity } from '../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../chain/types.ts'
+import type { Host } from '../host/host.ts'
 import { ERROR_CODE, invalidParams } from '../rpc/errors.ts'
 import {
   address,
@@ -22,11 +23,18 @@ const METHOD_NOT_ENABLED = -32604
 const PROPOSALS_MAX = 1000
 const METRICS_BLOCKS_DEFAULT = 100
 const METRICS_BLOCKS_MAX = 100_000
+const METRICS_BLOCKS_PER_YIELD = 256
 
 const isAddition = z.boolean()
 const optionalBlock = blockNumberOrTag.optional()
 
-export function qbftMethods({ chain, qbft }: { chain: ChainReader; qbft: QbftService }): RpcMethods {
+interface Collaborators {
+  host: Pick<Host, 'yield'>
+  chain: ChainReader
+  qbft: QbftService
+}
+
+export function qbftMethods({ host, chain, qbft }: Collaborators): RpcMethods {
   async function validatorsAfter(blockHash: Hex): Promise<Hex[]> {
     try {
       return await qbft.validators.after(blockHash)
@@ -63,6 +71,7 @@ export function qbftMethods({ chain, qbft }: { chain: ChainReader; qbft: QbftSer
       header;
       header = header.number > from ? knownHeader(chain, header.parentHash) : undefined
     ) {
+      if (header.number % METRICS_BLOCKS_PER_YIELD === 0) await host.yield()
       const later = proposed.get(header.coinbase)
       proposed.set(header.coinbase, { count: (later?.count ?? 0) + 1, last: later?.last ?? header.number })
     }

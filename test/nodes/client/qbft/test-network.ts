@@ -27,7 +27,7 @@ export async function startNetwork(count, { qbft = {}, alloc = [], seed = 1, par
     const validatorKey = follower ? undefined : world.key(name).privateKey
     const service = startQbft({ host, chain, rules, pool, sync: eth.sync, validatorKey, parts })
     host.network.open({ eth: eth.handler, istanbul: service.handler })
-    const methods = qbftMethods({ chain, qbft: service })
+    const methods = qbftMethods({ host, chain, qbft: service })
     nodes[name] = { chain, pool, service, rpc: (method, ...params) => world.drive(() => methods[method](params)) }
   }
 
