@@ -6,7 +6,7 @@ import { type Disk, DiskError, type Host } from '../host.ts'
 // Node and bundlers disagree on what the default import of this CommonJS package is.
 const SortedMap: typeof btree.default = createRequire(import.meta.url)('sorted-btree').default
 
-const RETRY_MS = 500
+const RETRY_MS = { first: 100, max: 5000 }
 const KEY_LENGTH_MAX = 500
 
 /** By key. null deletes. */
@@ -52,7 +52,7 @@ export function createBufferedDisk(
 
   /** These changes are visible already and cannot be taken back, so they wait for room, and later ones are refused. */
   async function commitPatiently(changes: Changes): Promise<void> {
-    for (;;) {
+    for (let waitMs = RETRY_MS.first; ; waitMs = Math.min(2 * waitMs, RETRY_MS.max)) {
       try {
         await store.commit(changes)
         if (fault) log('info', 'the disk takes writes again')
@@ -62,7 +62,7 @@ export function createBufferedDisk(
         if (!(error instanceof DiskError)) throw error
         if (!fault) log('error', 'the disk takes no writes', { reason: error.message })
         fault = error
-        await sleep(RETRY_MS)
+        await sleep(waitMs)
       }
     }
   }

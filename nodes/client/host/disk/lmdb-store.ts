@@ -54,6 +54,8 @@ export function openLmdbStore(file: string): DurableStore {
 
 function openDatabase(file: string): RootDatabase<Uint8Array, Uint8Array> {
   try {
+    // LMDB maps its lock file, and a write to that on a full disk ends the process with SIGBUS.
+    if (!canGrow(file)) throw new Error('the disk has no room')
     const database = open<Uint8Array, Uint8Array>(file, {
       noSubdir: true,
       encoding: 'binary',
@@ -98,7 +100,8 @@ function canGrow(file: string): boolean {
   let descriptor: number | undefined
   try {
     descriptor = openSync(probe, 'w')
-    return writeSync(descriptor, new Uint8Array(MEBIBYTE), 0, MEBIBYTE, statSync(file).size) === MEBIBYTE
+    const end = statSync(file, { throwIfNoEntry: false })?.size ?? 0
+    return writeSync(descriptor, new Uint8Array(MEBIBYTE), 0, MEBIBYTE, end) === MEBIBYTE
   } catch (error) {
     return !(error instanceof Error && 'code' in error && ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(String(error.code)))
   } finally {

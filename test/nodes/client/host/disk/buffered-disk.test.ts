@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from 'vitest'
 import { createBufferedDisk } from '../../../../../nodes/client/host/disk/buffered-disk.ts'
 import { openLmdbStore } from '../../../../../nodes/client/host/disk/lmdb-store.ts'
 import { DiskError } from '../../../../../nodes/client/host/host.ts'
-import { scratch } from '../../../../scratch.ts'
+import { refusal, scratch } from '../../../../scratch.ts'
 import { createTestWorld } from '../../test-host.ts'
 import { built, launch } from '../node-process.ts'
 
@@ -105,13 +105,21 @@ describe('on LMDB', () => {
     expect(disk.range('shared').map(([, value]) => Number(Buffer.from(value)))).toEqual(Array(3000).fill(kept))
   })
 
+  it('refuses a file that is no database, and a disk without room', async () => {
+    const at = scratch({ junk: 'junk'.repeat(3000) })
+    expect(refusal(() => openLmdbStore(at('junk')))).toContain(`cannot open the database ${at('junk')}: MDB_INVALID`)
+    const { lines, ended } = launchOnDisk(at('db'), '', 'ulimit -f 100')
+    await ended
+    expect(lines.stderr).toContain(`InputError: cannot open the database ${at('db')}: the disk has no room`)
+  })
+
   it('throws DiskError once the file cannot grow, and keeps it sound', async () => {
     const file = scratch()('db')
     const { lines, ended } = launchOnDisk(
       file,
       `disk.write([{ table: 't', key: 'small', value: Uint8Array.of(1) }])
       await disk.sync()
-      disk.write([{ table: 't', key: 'large', value: new Uint8Array(3_000_000) }])
+      disk.write([{ table: 't', key: 'large', value: new Uint8Array(8_000_000) }])
       setInterval(() => {
         try {
           disk.write([])
@@ -120,7 +128,7 @@ describe('on LMDB', () => {
           process.exit()
         }
       }, 5)`,
-      'ulimit -f 1000',
+      'ulimit -f 4000',
     )
     expect([await ended, ...lines.stdout]).toEqual([0, 'the disk takes no writes', 'DiskError'])
     const disk = lmdbDisk(file)
