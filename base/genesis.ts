@@ -24,6 +24,10 @@ export const FORKS = [
   'bpo2',
 ] as const
 
+/** Of any valid block. */
+export const GAS_LIMIT_MIN = 5000n
+export const GAS_LIMIT_MAX = 2n ** 63n - 1n
+
 export type Fork = (typeof FORKS)[number]
 
 export type ForkActivation = { fork: Fork; block: number } | { fork: Fork; timestamp: bigint }

@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
+import { GAS_LIMIT_MAX, GAS_LIMIT_MIN } from '../../base/genesis.ts'
 import type { NetworkConfig } from '../scenario/scenario.ts'
 import { encodeGenesisExtraData } from '../verify/qbft-header.ts'
 import { baseGenesis } from './base-genesis.ts'
@@ -9,9 +10,6 @@ import type { NetworkPlan, NodePlan } from './plan.ts'
 import { planAlloc } from './plan-alloc.ts'
 import { planQbft } from './plan-qbft.ts'
 import { planValidators } from './plan-validators.ts'
-
-const GAS_LIMIT_MIN = 5000n
-const GAS_LIMIT_MAX = 2n ** 63n - 1n
 
 /** The nodes and the genesis of a devnet: the same for the same config, whatever the seed. Throws `InputError`. */
 export function planNetwork(config: NetworkConfig): NetworkPlan {

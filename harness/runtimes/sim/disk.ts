@@ -1,8 +1,8 @@
 import type { Random } from '../../../base/random.ts'
+import { SortedMap } from '../../../base/sorted-map.ts'
 import { type Disk, DiskError, type DiskWrite } from '../../../nodes/client/host/host.ts'
 import type { DiskFault } from '../../history/faults.ts'
 import type { SimProcess } from './process.ts'
-import { SortedMap } from './sorted-map.ts'
 
 const SYNC_US = { min: 200, max: 3000 }
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { setImmediate } from 'node:timers/promises'
-import { SortedMap } from './sorted-map.ts'
+import { SortedMap } from '../../../base/sorted-map.ts'
 
 /** How many events run before signals, progress output and other real work get a turn. */
 const EVENTS_PER_TURN = 2000

@@ -1,4 +1,5 @@
 import type { Fork } from '../../../base/genesis.ts'
+import { GAS_LIMIT_MAX, GAS_LIMIT_MIN } from '../../../base/genesis.ts'
 import { blockToRlp, bodyRoots } from './block.ts'
 import { InvalidBlockError } from './errors.ts'
 import { inheritedGasLimit } from './fee-market.ts'
@@ -6,8 +7,6 @@ import { LATER_FIELDS } from './header.ts'
 import { encodeRlp } from './rlp.ts'
 import type { Block, ChainSpec, Header } from './types.ts'
 
-const GAS_LIMIT_MIN = 5000n
-const GAS_LIMIT_MAX = 2n ** 63n - 1n
 const OMMERS_MAX = 2
 /** EIP-7934. */
 const OSAKA_BLOCK_BYTES_MAX = 8_388_608

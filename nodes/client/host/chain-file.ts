@@ -1,5 +1,6 @@
 import { InputError } from '../../../base/errors.ts'
 import type { Genesis } from '../../../base/genesis.ts'
+import { GAS_LIMIT_MAX, GAS_LIMIT_MIN } from '../../../base/genesis.ts'
 import { parseGenesis } from '../../../base/genesis-json.ts'
 import type { Hex } from '../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
@@ -10,16 +11,14 @@ import { createQbftRules } from '../qbft/rules.ts'
 import { deriveLayer } from '../state/derive.ts'
 import { EMPTY_STATE } from '../state/flat.ts'
 
-const GAS_LIMIT = { min: 5000n, max: 2n ** 63n - 1n }
-
 /** Refuses a genesis that the client cannot run, before a data folder is tied to it. */
 export function readChainFile(path: string): { genesis: Genesis; genesisHash: Hex } {
   const json = readJsonFile(path)
   try {
     const genesis = parseGenesis(json)
     const { gasLimit } = genesis.header
-    if (gasLimit < GAS_LIMIT.min || gasLimit > GAS_LIMIT.max)
-      throw new InputError(`gasLimit is ${gasLimit}, and a valid block has one from ${GAS_LIMIT.min} to 2^63-1`)
+    if (gasLimit < GAS_LIMIT_MIN || gasLimit > GAS_LIMIT_MAX)
+      throw new InputError(`gasLimit is ${gasLimit}, and a valid block has one from ${GAS_LIMIT_MIN} to 2^63-1`)
     const rules = createQbftRules({ genesis, clock: { wallMs: Date.now } })
     const spec = createChainSpec(genesis)
     const { root } = deriveLayer(EMPTY_STATE, EMPTY_TRIE_ROOT, genesisChanges(spec))

@@ -1,10 +1,6 @@
-import { createRequire } from 'node:module'
 import { setTimeout as sleep } from 'node:timers/promises'
-import type btree from 'sorted-btree'
+import { SortedMap } from '../../../../base/sorted-map.ts'
 import { type Disk, DiskError, type Host } from '../host.ts'
-
-// Node and bundlers disagree on what the default import of this CommonJS package is.
-const SortedMap: typeof btree.default = createRequire(import.meta.url)('sorted-btree').default
 
 const RETRY_MS = { first: 100, max: 5000 }
 const KEY_LENGTH_MAX = 500
