@@ -2,11 +2,16 @@ import { Command } from 'commander'
 import { VERSION } from '../../base/package.ts'
 import type { Verdict } from '../../reports/report.ts'
 import { inert } from '../../reports/terminal/screen.ts'
+import { doCommand } from './do.ts'
+import { downCommand } from './down.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
 import { listCommand } from './list.ts'
+import { logsCommand } from './logs.ts'
 import { keyCommand, nodeCommand } from './node.ts'
 import { runCommand } from './run.ts'
+import { statusCommand } from './status.ts'
 import type { Terminal } from './terminal.ts'
+import { upCommand } from './up.ts'
 import { validateCommand } from './validate.ts'
 import { verifyCommand } from './verify.ts'
 
@@ -31,6 +36,11 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .version(VERSION)
     .addHelpText('after', CLOSING_HELP)
     .addCommand(runCommand(terminal, onVerdict))
+    .addCommand(upCommand(terminal, onVerdict))
+    .addCommand(statusCommand(terminal))
+    .addCommand(doCommand(terminal, onVerdict))
+    .addCommand(logsCommand(terminal))
+    .addCommand(downCommand(terminal))
     .addCommand(validateCommand(terminal))
     .addCommand(listCommand(terminal))
     .addCommand(verifyCommand(terminal, onVerdict))

@@ -3,12 +3,14 @@ import { availableParallelism } from 'node:os'
 import { Command } from 'commander'
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
 import type { Verdict } from '../../reports/report.ts'
+import { renderKept } from '../../reports/terminal/devnet.ts'
 import { createLiveProgress } from '../../reports/terminal/live-progress.ts'
 import { renderScenario } from '../../reports/terminal/scenario-result.ts'
 import { counted, inert, screenOf } from '../../reports/terminal/screen.ts'
 import { renderSummary } from '../../reports/terminal/summary.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import type { Selection } from '../suite/select-scenarios.ts'
+import { devnetCommands } from './devnet-name.ts'
 import { reportError } from './exit-status.ts'
 import { type Interrupts, withInterrupts } from './interrupts.ts'
 import { path, pattern, shard, wholeNumber } from './option-values.ts'
@@ -23,13 +25,15 @@ const EXAMPLES = `
 Examples:
   chainquake run qbft
   chainquake run outage.yaml --seed 7 --out results
-  chainquake run scenarios/ --grep partition --shard 2/4`
+  chainquake run scenarios/ --grep partition --shard 2/4
+  chainquake run outage.yaml --runtime process --keep`
 
 interface RunOptions extends Selection, RuntimeFlags {
   runtime: string
   seed?: number
   out?: string
   jobs?: number
+  keep?: boolean
 }
 
 export function runCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => void): Command {
@@ -46,6 +50,7 @@ export function runCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => 
       wholeNumber(1, JOBS_MAX),
     )
     .option('--shard <i/n>', 'only the i-th of n equal parts', shard)
+    .option('--keep', 'leave the network of a scenario that does not pass up, as a devnet')
     .addOption(basePortOption())
     .addOption(imageOption())
     .addHelpText('after', EXAMPLES)
@@ -65,7 +70,9 @@ async function run(
   const { requireCapabilities } = await import('../scenario/capabilities.ts')
   const { createRunFolder } = await import('../suite/run-folder.ts')
   const { runSuite } = await import('../suite/run-suite.ts')
-  const { threadLane } = await import('../suite/thread.ts')
+  const openLane = options.keep
+    ? (await import('../devnet/keeping-lane.ts')).keepingLane
+    : (await import('../suite/thread.ts')).threadLane
 
   const { capabilities = [], isLive = false } = RUNTIMES[options.runtime] ?? {}
   const runtime = { name: options.runtime, capabilities }
@@ -74,12 +81,15 @@ async function run(
   if (isPinned && (options.jobs ?? 1) > 1)
     throw new InputError('--base-port needs --jobs 1: scenarios that run at once cannot have the same ports')
   const scenarios = selectScenarios(targets, { ...options, vet: (scenario) => requireCapabilities(scenario, runtime) })
+  if (isPinned && options.keep && scenarios.length > 1)
+    throw new InputError('--base-port with --keep takes one scenario: a network that is kept holds on to its ports')
   const folder = createRunFolder(options.out)
   const drawnSeed = randomInt(2 ** 32)
   const isSeedDrawn = options.seed === undefined && scenarios.some(({ seed }) => seed === undefined)
 
   const screen = screenOf(terminal.stdout, terminal.env)
   const live = createLiveProgress(terminal.stdout, screen)
+  const keptLines = new Map<number, string[]>()
   const { signal } = interrupts
   if (isLive) signal.addEventListener('abort', () => live.print(['cleaning up; Ctrl-C again gives that up']))
   try {
@@ -93,11 +103,15 @@ async function run(
       folder,
       shard: options.shard,
       laneCount: options.jobs ?? (isLive || isPinned ? 1 : availableParallelism()),
-      openLane: () => threadLane(),
+      openLane,
       cleanUpMsMax: CLEAN_UP_MS_MAX[isLive ? 'live' : 'simulated'],
       onProgress: (index, progress) => live.update(index, scenarios[index]?.name ?? '', progress),
-      onEnd: live.remove,
-      onResult: (_, result) => live.print([...renderScenario(result, screen, folder.path), '']),
+      onEnd(index, { devnet }) {
+        live.remove(index)
+        if (devnet) keptLines.set(index, [...renderKept(devnet), ...devnetCommands(devnet), ''])
+      },
+      onResult: (index, result) =>
+        live.print([...renderScenario(result, screen, folder.path), '', ...(keptLines.get(index) ?? [])]),
     })
     live.close()
     if (obstacle) reportError(new CannotJudgeError(obstacle.message, obstacle), terminal)

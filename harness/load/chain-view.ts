@@ -40,6 +40,15 @@ export class ChainView {
     return this.#lives.get(node) ?? 0
   }
 
+  /** Takes in what it needs before `trim` removes entries, so that nonces go on from blocks that are forgotten. */
+  trimHistory(trim: () => void): void {
+    this.#catchUp()
+    trim()
+    this.#readCount = this.#history.entries.length
+    for (const [hash, { block }] of this.#inclusions)
+      if (!this.#history.block(block.hash)) this.#inclusions.delete(hash)
+  }
+
   #catchUp(): void {
     const { entries } = this.#history
     while (this.#readCount < entries.length) {

@@ -4,7 +4,7 @@ import type { Random } from '../../base/random.ts'
 import type { RpcReceipt } from '../history/rpc-objects.ts'
 import { loadSenders } from '../network/keys.ts'
 import type { KeyPair } from '../network/plan.ts'
-import { ExpectationError } from '../runner/errors.ts'
+import { ExpectationError, ignoreUnreachable } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
 import { bestNodes } from './best-nodes.ts'
 import { ChainView } from './chain-view.ts'
@@ -54,6 +54,7 @@ export class Traffic {
   readonly #loads: Load[] = []
   #senders?: Wallet[]
   #startedLoadCount = 0
+  #areAccountsShared = false
 
   constructor(net: NetworkAccess, random: Random) {
     this.#net = net
@@ -127,6 +128,16 @@ export class Traffic {
     for (const kind of this.#drafters.usedKinds()) await kind.verify?.(this.#net)
   }
 
+  /** Others may send from the funded accounts too, so a single transaction goes behind what its node has of theirs. */
+  shareAccounts(): void {
+    this.#areAccountsShared = true
+  }
+
+  /** The only safe way to remove entries from the history. */
+  trimHistory(trim: () => void): void {
+    this.#chain.trimHistory(trim)
+  }
+
   #single<Result>(
     request: SendRequest,
     hand: (wallet: Wallet, transaction: Outgoing, node: string) => Promise<Result>,
@@ -138,12 +149,18 @@ export class Traffic {
       const call = { from: from.address, to, data, value }
       const choice = gas === undefined ? await chooseGas(this.#net, call, { nodes, ...this.#terms }) : { gas }
       const [node] = via === undefined ? nodes : [via]
+      const nonceMin = this.#areAccountsShared ? await this.#pendingNonce(from.address, node) : undefined
       const fees = singleFees(this.#chain.baseFee(), request)
       const origin = { origin: 'single', via: via === undefined ? undefined : [via] } as const
-      const transaction = wallet.sign({ to, data, value, nonce, gas: choice.gas, ...fees, ...origin })
+      const transaction = wallet.sign({ to, data, value, nonce, nonceMin, gas: choice.gas, ...fees, ...origin })
       const result = await hand(wallet, transaction, node)
       return { ...result, hash: transaction.hash, nonce: transaction.nonce, node, estimateError: choice.estimateError }
     })
+  }
+
+  async #pendingNonce(address: Hex, node: string): Promise<number> {
+    const count = this.#net.rpc<Hex>(node, 'eth_getTransactionCount', [address, 'pending'])
+    return Number((await count.catch(ignoreUnreachable)) ?? 0)
   }
 
   /** The running nodes, best first, as soon as `via` is among them. */

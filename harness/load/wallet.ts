@@ -64,9 +64,10 @@ export class Wallet {
   }
 
   /** Uses up no nonce: `track` does. */
-  sign(request: Draft & Fees & Pick<Outgoing, 'origin' | 'via'> & { nonce?: number }): Outgoing {
+  sign(request: Draft & Fees & Pick<Outgoing, 'origin' | 'via'> & { nonce?: number; nonceMin?: number }): Outgoing {
     const { chainId, fork } = this.#terms
-    const { type = isAtLeast(fork, 'london') ? 2 : 0, nonce = this.#freeNonce(), maxFeePerGas, origin, via } = request
+    const { type = isAtLeast(fork, 'london') ? 2 : 0, maxFeePerGas, origin, via } = request
+    const { nonce = this.#freeNonce(request.nonceMin) } = request
     const signed = signTransaction({ ...request, type, chainId, nonce }, this.key)
     const same = this.#pending().get(nonce)
     if (same?.hash === signed.hash) return same
@@ -110,9 +111,9 @@ export class Wallet {
     return false
   }
 
-  #freeNonce(): number {
+  #freeNonce(nonceMin = 0): number {
     const pending = this.#pending()
-    let nonce = this.#firstOpenNonce
+    let nonce = Math.max(this.#firstOpenNonce, nonceMin)
     while (pending.has(nonce)) nonce++
     return nonce
   }

@@ -5,7 +5,7 @@ import type { Scenario, Step } from './scenario.ts'
 
 /** Throws an InputError that names each step, at any depth, that needs what the runtime lacks. */
 export function requireCapabilities(
-  scenario: Scenario,
+  scenario: Pick<Scenario, 'name' | 'file' | 'steps'>,
   runtime: { name: string; capabilities: readonly Capability[] },
 ): void {
   const [message, ...details] = flatten(scenario.steps).flatMap(({ name, line }) => {

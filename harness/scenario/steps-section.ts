@@ -12,15 +12,24 @@ const STEPS_MAX = 10_000
 const NESTING_MAX = 8
 const ACCOUNT_VARIABLES = ['admin', ...Array.from({ length: 10 }, (_, index) => `account${index}`)]
 
+interface Surroundings {
+  definitions: readonly StepDefinition[]
+  nodes: NodeNames
+  /** The names of those that are set before the first step. */
+  variables?: Iterable<string>
+  /** Where the steps stand in the document. */
+  root?: Path
+}
+
 /** Reads the steps in the order of the file, adding to `nodes` those that they introduce. */
 export function readSteps(
   reader: Reader,
-  input: unknown[],
-  { definitions, nodes }: { definitions: readonly StepDefinition[]; nodes: NodeNames },
+  input: unknown,
+  { definitions, nodes, variables = [], root = ['steps'] }: Surroundings,
 ): Step[] {
   const stepNames = definitions.map(({ name }) => name)
   const schemas = new Map<StepDefinition, z.ZodType>()
-  const saved = new Set<string>()
+  const saved = new Set(variables)
   let stepCount = 0
 
   /** A single step can stand for a list of one. */
@@ -74,7 +83,7 @@ export function readSteps(
     if (typeof value === 'object' && value !== null)
       for (const [key, inner] of Object.entries(value)) checkVariables(inner, [...path, key], skipped)
     if (typeof value !== 'string' || !value.startsWith('$') || !variable.safeParse(value).success) return
-    const known = [...saved, ...nodes.names, ...ACCOUNT_VARIABLES].map((name) => `$${name}`)
+    const known = [...new Set([...saved, ...nodes.names, ...ACCOUNT_VARIABLES])].map((name) => `$${name}`)
     if (!known.includes(value)) reader.complain(path, unknownName('variable', value, known))
   }
 
@@ -83,7 +92,7 @@ export function readSteps(
     else reader.complain(path, { message: `$${name} is always set: choose another name` })
   }
 
-  return readList(input, ['steps'], 1)
+  return readList(input, root, 1)
 }
 
 /** The name of a step, and its arguments or null. */

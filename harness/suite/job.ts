@@ -1,4 +1,5 @@
 import type { ScenarioResult, Violation } from '../../reports/report.ts'
+import type { DevnetInfo } from '../../reports/terminal/devnet.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
 import type { RuntimeSettings } from '../runtimes/runtime.ts'
 import type { Scenario } from '../scenario/scenario.ts'
@@ -17,6 +18,8 @@ export interface JobEnd {
   result: ScenarioResult
   /** The launch failed, as it would for any other scenario. */
   isRuntimeUnusable?: boolean
+  /** What its network stays up as. */
+  devnet?: DevnetInfo
 }
 
 export type WorkerOrder = Job | 'abort'

@@ -31,7 +31,7 @@ export interface JobOptions {
 export async function runJobs(jobs: readonly Job[], options: JobOptions): Promise<{ isCutOff: boolean }> {
   const { laneCount, openLane, signal, giveUp, cleanUpMsMax, onProgress, onEnd } = options
   const queue = signal?.aborted ? [] : [...jobs.entries()]
-  const lanes = Array.from({ length: Math.min(laneCount, queue.length) }, openLane)
+  const lanes = Array.from({ length: Math.min(laneCount, queue.length) }, () => openLane())
   const endLanes = () => Promise.all(lanes.map((lane) => lane.end()))
   let deadline: NodeJS.Timeout | undefined
   let isCutOff = false

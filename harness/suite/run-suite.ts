@@ -9,7 +9,7 @@ import {
 } from '../../reports/report.ts'
 import { INTERRUPTED } from '../runner/interrupted.ts'
 import type { Scenario } from '../scenario/scenario.ts'
-import { type Job, unjudged } from './job.ts'
+import { type Job, type JobEnd, unjudged } from './job.ts'
 import type { RunFolder } from './run-folder.ts'
 import { type JobOptions, runJobs } from './run-jobs.ts'
 
@@ -18,7 +18,7 @@ export interface SuiteOptions extends Omit<JobOptions, 'onEnd'>, Pick<Job, 'runt
   folder: RunFolder
   shard?: Report['shard']
   /** A scenario has ended. `onResult` follows once all before it have too, so that it is called in order. */
-  onEnd?(index: number): void
+  onEnd?(index: number, end: JobEnd): void
   onResult(index: number, result: ScenarioResult): void
 }
 
@@ -66,11 +66,12 @@ export async function runSuite(scenarios: readonly Scenario[], options: SuiteOpt
     entries.map(({ job }) => job),
     {
       ...options,
-      onEnd(index, { result, isRuntimeUnusable }) {
+      onEnd(index, end) {
+        const { result, isRuntimeUnusable } = end
         const entry = entries[index]
         if (isRuntimeUnusable) obstacle ??= result.problems[0]
         else if (entry) entry.result = result
-        onEnd?.(index)
+        onEnd?.(index, end)
         announce({ isLast: false })
         report = record()
       },

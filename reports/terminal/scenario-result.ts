@@ -68,7 +68,7 @@ function renderCheck(check: CheckResult, screen: Screen): string[] {
   return hanging('fail', check.name, [...shown.flatMap(violationLines), tally], screen)
 }
 
-function renderProblem(problem: Problem, file: string | undefined, screen: Screen): string[] {
+export function renderProblem(problem: Problem, file: string | undefined, screen: Screen): string[] {
   const { step, line, verdict } = problem
   const place = line === undefined ? '' : `${file ?? 'line'}${file ? ':' : ' '}${line}: `
   const origin = step === undefined ? [] : [`${place}${step.length > 200 ? `${step.slice(0, 200)}…` : step}`]

@@ -4,6 +4,7 @@ const WIDTH_WHEN_PIPED = 120
 
 export interface Output {
   write(text: string): unknown
+  once?(event: 'error', listener: () => void): unknown
   isTTY?: boolean
   columns?: number
   rows?: number

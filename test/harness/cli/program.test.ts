@@ -1,22 +1,12 @@
-import { EventEmitter } from 'node:events'
 import { existsSync, readFileSync } from 'node:fs'
 import { describe, expect, it } from 'vitest'
 import { CannotJudgeError } from '../../../base/errors.ts'
 import { reportError } from '../../../harness/cli/exit-status.ts'
 import { runCli } from '../../../harness/cli/program.ts'
 import { scratch } from '../../scratch.ts'
+import { fakeTerminal } from '../../workplace.ts'
 
 const SHORT = 'network: { validators: 1 }\nsteps: [wait: { blocks: 2 }]'
-
-function fakeTerminal() {
-  const output = () => ({
-    text: '',
-    write(text) {
-      this.text += text
-    },
-  })
-  return Object.assign(new EventEmitter(), { stdout: output(), stderr: output(), env: {} })
-}
 
 async function chainquake(...args) {
   const terminal = fakeTerminal()
@@ -25,14 +15,22 @@ async function chainquake(...args) {
   return { status, stdout: terminal.stdout.text, stderr: terminal.stderr.text }
 }
 
-it.each([[[]], [['run']], [['validate']], [['list']], [['verify', 'qbft']]])(
-  'has an example in the help of %j',
-  async (words) => {
-    const { status, stdout } = await chainquake(...words, '--help')
-    expect(status).toBe(0)
-    expect(stdout).toMatch(new RegExp(`Examples?:\\s+(\\$ )?chainquake ${words.join(' ')}`))
-  },
-)
+it.each([
+  [[]],
+  [['run']],
+  [['up']],
+  [['status']],
+  [['do']],
+  [['logs']],
+  [['down']],
+  [['validate']],
+  [['list']],
+  [['verify', 'qbft']],
+])('has an example in the help of %j', async (words) => {
+  const { status, stdout } = await chainquake(...words, '--help')
+  expect(status).toBe(0)
+  expect(stdout).toMatch(new RegExp(`Examples?:\\s+(\\$ )?chainquake ${words.join(' ')}`))
+})
 
 it.each([
   [[], 'Usage:'],
