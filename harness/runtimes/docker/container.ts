@@ -105,7 +105,7 @@ class Launcher extends GenericContainer {
       ),
       Mounts: volume ? [{ Type: 'volume', Source: volume.name, Target: volume.path }] : [],
       Init: true,
-      // The engine passes on a name that it does not know, such as a stopped node's. There it is refused at once.
+      // The engine passes on a name that it does not know, such as a stopped node's. This keeps it in the container.
       Dns: [LOOPBACK],
       DnsSearch: ['.'],
       LogConfig: { Type: 'json-file', Config: { 'max-size': '10m' } },

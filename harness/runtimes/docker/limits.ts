@@ -16,9 +16,8 @@ export function resourceChange(engine: Engine, before: ResourceLimits, after: Re
   // Not NanoCpus, which cannot be lifted, and cannot be more than the machine has.
   const cpu = { CpuPeriod: CPU_PERIOD_MICROS, CpuQuota: cpus ? Math.round(cpus * CPU_PERIOD_MICROS) : UNLIMITED }
   // Swap would hide a limit. And the engine has no word for lifting one, so it goes up to all the memory there is.
-  const memory = memoryBytes
-    ? { Memory: Math.round(memoryBytes), MemorySwap: Math.round(memoryBytes) }
-    : { Memory: engine.memoryBytes, MemorySwap: UNLIMITED }
+  const bytes = Math.round(memoryBytes ?? engine.memoryBytes)
+  const memory = { Memory: bytes, MemorySwap: bytes }
   return { ...(cpus !== before.cpus && cpu), ...(memoryBytes !== before.memoryBytes && memory) }
 }
 
