@@ -31,7 +31,8 @@ export interface StartOptions {
 export async function startDaemon(order: Order, options: StartOptions): Promise<TaskEnd> {
   const { folder, state, task } = order
   const { signal, giveUp, onProgress, onReady } = options
-  writeState(folder, state)
+  // New settings of a kept chain count only once it has come up with them.
+  if (task.kind !== 'resume') writeState(folder, state)
   const log = onDisk(folder.path, () => openSync(fileOf(folder, 'daemonLog'), 'w'))
   const child = fork(DAEMON_SCRIPT, {
     detached: true,

@@ -62,3 +62,19 @@ it('leaves an inconclusive report on Ctrl-C', async () => {
   expect(stdout).not.toContain('\x1b')
   expect(latestReport(at)).toMatchObject({ verdict: 'inconclusive', scenarios: [{ name: 'long' }] })
 })
+
+it('reports the error of a thread that breaks in the middle of a run', async () => {
+  const at = scratch({
+    'long.yaml': 'network: { validators: 1 }\nsteps: [wait: 100h]',
+    'break.cjs': `if (!require('node:worker_threads').isMainThread) {
+      const timer = setInterval(() => {
+        if (!require('node:fs').existsSync('out/long/history.jsonl')) return
+        clearInterval(timer)
+        throw new Error('out of luck')
+      }, 10)
+    }`,
+  })
+  const { status, stdout } = await start(['run', 'long.yaml', '--out', 'out'], at(), ['-r', at('break.cjs')]).ended
+  expect(status).toBe(3)
+  expect(stdout).toContain('the thread that ran the scenario died: out of luck')
+})
