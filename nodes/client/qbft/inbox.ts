@@ -9,6 +9,7 @@ import { type Committee, flawOf } from './justification.ts'
 import { decodeMessage, type Packet } from './message-codec.ts'
 import type { Message } from './messages.ts'
 import type { Peers } from './peers.ts'
+import { Relay } from './relay.ts'
 
 /** This node as a validator of the current height. */
 export interface Recipient {
@@ -30,8 +31,7 @@ interface InboxOptions {
   host: Pick<Host, 'clock' | 'log'>
   sync: Pick<Sync, 'notePeerHeight'>
   peers: Peers
-  /** For so long the same bytes are an echo. It is shorter than the time between re-sends, so those get through. */
-  echoMs: number
+  resendMs: number
 }
 
 interface Sighting {
@@ -41,8 +41,6 @@ interface Sighting {
 }
 
 const SIGHTINGS_MAX = 2048
-/** For each author, within `echoMs`. An honest one signs four messages a round. */
-const RELAYS_MAX = 32
 
 // Nodes in one process are handed the very same packet bytes, n² times over, and can share their hash.
 const ids = new WeakMap<Uint8Array, { code: number; id: string }>()
@@ -55,9 +53,11 @@ function idOf({ code, payload }: Packet): string {
   return id
 }
 
-export function createInbox({ host, sync, peers, echoMs }: InboxOptions): Inbox {
+export function createInbox({ host, sync, peers, resendMs }: InboxOptions): Inbox {
+  // For so long the same bytes are an echo. It is shorter than the time between re-sends, so those get through.
+  const echoMs = resendMs / 2
   const sightings = new LRUCache<string, Sighting>({ max: SIGHTINGS_MAX })
-  const relays = new Map<string, { sinceMs: number; count: number }>()
+  const relay = new Relay(host.clock, peers, resendMs)
   const future = new FutureMessages()
   let height = 0
   /** The latest one known. It stands in for those of later heights, which cannot be known yet. */
@@ -84,7 +84,7 @@ export function createInbox({ host, sync, peers, echoMs }: InboxOptions): Inbox 
   }
 
   function route(received: Received, isRepeat: boolean): void {
-    const { message, packet, from } = received
+    const { message, packet } = received
     if (!committee || message.height < height || message.author === recipient?.address) return
     // A copy with its unsigned parts spoilt must take neither the true one's place nor its author's relays.
     const flaw = flawOf(message, committee)
@@ -94,20 +94,9 @@ export function createInbox({ host, sync, peers, echoMs }: InboxOptions): Inbox 
       future.add(received, height)
     } else {
       // On slow links an echo outlasts `echoMs`, and the messages of past rounds would go round for ever.
-      if ((!isRepeat || message.round + 1 >= recipient.round()) && mayRelay(received))
-        peers.send(packet, committee.validators, (peer, address) => peer !== from && address !== message.author)
+      if (!isRepeat || message.round + 1 >= recipient.round()) relay.offer(idOf(packet), received, committee.validators)
       recipient.deliver(message)
     }
-  }
-
-  /** What comes straight from its author is counted apart, so that nobody can use up another's share by replays. */
-  function mayRelay({ message: { author }, from }: Received): boolean {
-    const share = `${author}/${peers.addressOf(from) === author}`
-    const nowMs = host.clock.monotonicMs()
-    const recent = relays.get(share)
-    if (recent && nowMs - recent.sinceMs < echoMs) return ++recent.count <= RELAYS_MAX
-    relays.set(share, { sinceMs: nowMs, count: 1 })
-    return true
   }
 
   const sight = (id: string, message: Message) =>
@@ -116,6 +105,7 @@ export function createInbox({ host, sync, peers, echoMs }: InboxOptions): Inbox 
   return {
     receive(peer, packet) {
       const id = idOf(packet)
+      relay.noteHolder(id, peer)
       const earlier = sightings.get(id)
       if (earlier && isEcho(earlier)) return noteHeight(peer, earlier.messageHeight)
       const message = decode(peer, packet)
@@ -129,7 +119,7 @@ export function createInbox({ host, sync, peers, echoMs }: InboxOptions): Inbox 
     moveTo(next) {
       height = next
       recipient = undefined
-      relays.clear()
+      relay.clear()
       future.prune(height)
     },
 

@@ -61,7 +61,7 @@ export function startQbft({
   const timing = parts.createRoundTiming(schedule)
   const peers = new Peers()
   const proposals = new Map<Hex, boolean>()
-  const inbox = createInbox({ host, sync, peers, echoMs: timing.resendMs / 2 })
+  const inbox = createInbox({ host, sync, peers, resendMs: timing.resendMs })
   const validator: Validator | undefined = validatorKey && {
     host,
     chain,

@@ -18,11 +18,27 @@ function setUp({ validating = true } = {}) {
     disconnect: (reason) => seen.dropped.push([index, reason]),
   }))
   for (const peer of connections.slice(1)) peers.add(peer)
-  const host = { clock: { monotonicMs: () => state.nowMs }, log() {} }
+  const timers = new Set()
+  function after(delayMs, task) {
+    const timer = { atMs: state.nowMs + delayMs, task }
+    timers.add(timer)
+    return () => timers.delete(timer)
+  }
+  function pass(durationMs) {
+    const endMs = state.nowMs + durationMs
+    for (const timer of timers) {
+      if (timer.atMs > endMs) continue
+      state.nowMs = timer.atMs
+      timers.delete(timer)
+      timer.task()
+    }
+    state.nowMs = endMs
+  }
+  const host = { clock: { monotonicMs: () => state.nowMs, after }, log() {} }
   const inbox = createInbox({
     host,
     peers,
-    echoMs: 500,
+    resendMs: 1000,
     sync: { notePeerHeight: (...noted) => seen.heights.push(noted) },
   })
   const recipient = {
@@ -38,39 +54,62 @@ function setUp({ validating = true } = {}) {
   const hear = (from, ...messages) => {
     for (const message of messages) inbox.receive(connections[from], encodeMessage(message))
   }
-  return { ...seen, state, reach, hear, inbox, connections }
+  return { ...seen, state, reach, hear, pass, inbox, connections }
 }
 
 const prepare = (index, round = 0, height = 1) => V[index].prepare(at(round, height), ZERO_HASH)
 
 describe('the inbox', () => {
-  it('relays once, to the validators but the author and the sender', () => {
-    const { hear, delivered, relayedTo } = setUp()
+  it('relays once, a little later, to the validators that have not shown that they have it', () => {
+    const { hear, pass, delivered, relayedTo } = setUp()
     hear(2, prepare(1))
     hear(3, prepare(1))
-    expect([delivered, relayedTo]).toEqual([['1@0'], [3, 4]])
+    expect([delivered, relayedTo]).toEqual([['1@0'], []])
+    pass(250)
+    expect(relayedTo).toEqual([4])
   })
 
-  it('delivers and relays a re-sent message again, but lets those of old rounds die out', () => {
-    const { hear, delivered, relayedTo, state } = setUp()
+  it('relays nothing of a height that is decided in time', () => {
+    const { hear, pass, reach, relayedTo } = setUp()
+    hear(1, prepare(1))
+    reach(2)
+    pass(1000)
+    expect(relayedTo).toEqual([])
+  })
+
+  it('delivers a re-sent message each time, and relays it ever more rarely', () => {
+    const { hear, pass, delivered, relayedTo } = setUp()
+    const relayedInSecond = []
+    for (let second = 0; second < 60; second++) {
+      hear(1, prepare(1))
+      pass(1000)
+      if (relayedTo.splice(0).length > 0) relayedInSecond.push(second)
+    }
+    expect([delivered.length, relayedInSecond]).toEqual([60, [0, 2, 5, 10, 19, 36, 53]])
+  })
+
+  it('lets re-sent messages of old rounds die out', () => {
+    const { hear, pass, delivered, relayedTo, state } = setUp()
     for (const round of [0, 1, 2]) {
       state.round = round
       hear(1, prepare(1))
-      state.nowMs += 1000
+      pass(10_000)
     }
     expect([delivered.length, relayedTo]).toEqual([3, [2, 3, 4, 2, 3, 4]])
   })
 
   it("ignores past heights, outsiders' messages and its own", () => {
-    const { hear, reach, delivered, relayedTo } = setUp()
+    const { hear, pass, reach, delivered, relayedTo } = setUp()
     reach(2)
     hear(1, prepare(1), OUTSIDER.prepare(at(0, 2), ZERO_HASH), prepare(0, 0, 2))
+    pass(250)
     expect([delivered, relayedTo]).toEqual([[], []])
   })
 
   it('relays nothing on a node that is no validator', () => {
-    const { hear, relayedTo } = setUp({ validating: false })
+    const { hear, pass, relayedTo } = setUp({ validating: false })
     hear(1, prepare(1))
+    pass(250)
     expect(relayedTo).toEqual([])
   })
 
@@ -81,16 +120,16 @@ describe('the inbox', () => {
   })
 
   it('holds back a later height, and tells sync what each sender has', () => {
-    const { hear, reach, delivered, relayedTo, heights, connections } = setUp()
+    const { hear, pass, reach, delivered, relayedTo, heights, connections } = setUp()
     hear(1, prepare(1, 0, 4))
     hear(2, prepare(1, 0, 4), prepare(2))
     expect(heights).toEqual([1, 2].map((index) => [connections[index].id, 3]))
-    relayedTo.length = 0
     reach(4)
     hear(3, prepare(1, 0, 4))
+    pass(250)
     expect([delivered, relayedTo]).toEqual([
       ['2@0', '1@0'],
-      [2, 3, 4],
+      [2, 4],
     ])
   })
 
@@ -125,10 +164,12 @@ describe('the inbox', () => {
   })
 
   it("limits the relays for an author, without letting replays use up the author's own share", () => {
-    const { hear, relayedTo } = setUp()
+    const { hear, pass, relayedTo } = setUp()
     for (let round = 0; round < 40; round++) hear(4, prepare(1, round))
+    pass(250)
     expect(relayedTo.filter((index) => index === 2)).toHaveLength(32)
     hear(1, prepare(1, 40))
+    pass(250)
     expect(relayedTo.filter((index) => index === 2)).toHaveLength(33)
   })
 })
