@@ -32,6 +32,11 @@ export class Courier {
     return this.#hasLoadFailed
   }
 
+  /** A devnet outlives a failure, and a load that its user starts afterwards gets a fresh chance. */
+  forgetLoadFailure(): void {
+    this.#hasLoadFailed = false
+  }
+
   /** One try, whatever comes of it. */
   async offer(transaction: Outgoing, node: string): Promise<Answer> {
     // Taken before the call: the node may crash between its answer and our reading it.

@@ -68,6 +68,7 @@ export class Traffic {
 
   /** Runs in the background until `stop`. */
   startLoad(order: LoadOrder): void {
+    this.#courier.forgetLoadFailure()
     this.#senders ??= this.#shuffledSenders()
     const load = new Load(order, {
       net: this.#net,

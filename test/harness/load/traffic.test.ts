@@ -170,6 +170,17 @@ describe('a refusal', () => {
       expect(tries()).toMatchObject([{ outcome: 'rejected', reason }])
     },
   )
+
+  it('does not silence a load that is started later', async () => {
+    const { load, advance, drive, traffic, answers, net, tries } = fakeNetwork()
+    answers.eth_sendRawTransaction = () => net.nowMs() < 1000 && refuse('internal error')
+    load({ count: 5 })
+    await advance(2000)
+    await drive(traffic.stop())
+    load({ count: 3 })
+    await drive(traffic.stop())
+    expect(tries('accepted')).toHaveLength(3)
+  })
 })
 
 describe('resending', () => {
