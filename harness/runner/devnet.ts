@@ -104,8 +104,8 @@ export class Devnet implements NetworkAccess {
   }
 
   /** The running node with the most blocks. */
-  leader(among = this.running()): string | undefined {
-    return among.reduce<string | undefined>(
+  leader(): string | undefined {
+    return this.running().reduce<string | undefined>(
       (best, node) => (best === undefined || this.heightOf(node) > this.heightOf(best) ? node : best),
       undefined,
     )
