@@ -59,19 +59,26 @@ function chainFacts(history: History) {
 function holdersOf(history: History): Map<Hex, Set<string>> {
   const pools = new Map<string, Set<Hex>>()
   const down = new Set<string>()
+  // In real time the answer that accepts a transaction can arrive after the event that evicts it.
+  const evicted = new Map<string, Set<Hex>>()
   const hold = (node: string, hash: Hex) =>
     down.has(node) || pools.set(node, (pools.get(node) ?? new Set<Hex>()).add(hash))
   for (const entry of history.entries) {
-    if (entry.type === 'submission' && entry.outcome === 'accepted') hold(entry.node, entry.hash)
+    if (entry.type === 'submission' && entry.outcome === 'accepted' && !evicted.get(entry.node)?.has(entry.hash))
+      hold(entry.node, entry.hash)
     if (entry.type === 'lifecycle' && entry.change === 'started') down.delete(entry.node)
     if (entry.type === 'lifecycle' && endsProcess(entry.change)) {
       pools.delete(entry.node)
+      evicted.delete(entry.node)
       down.add(entry.node)
     }
     if (entry.type !== 'event') continue
     const { node, event } = entry
     if (event.type === 'pool-added') hold(node, event.hash)
-    if (event.type === 'pool-evicted' && event.size >= event.limit) pools.get(node)?.delete(event.hash)
+    if (event.type === 'pool-evicted' && event.size >= event.limit) {
+      pools.get(node)?.delete(event.hash)
+      evicted.set(node, (evicted.get(node) ?? new Set<Hex>()).add(event.hash))
+    }
   }
   const holders = new Map<Hex, Set<string>>()
   for (const [node, hashes] of pools)

@@ -194,6 +194,20 @@ describe('transactions', () => {
     ['is evicted from a pool with room', accepted({}, evicted(3)), /though v2 held it/],
   ])('fails when one %s', (_, change, message) => expectViolation(transactions, change, message))
 
+  it('follows the events of a pool, when an answer arrives after them', async () => {
+    const added = event('v2', { type: 'pool-added', hash: OTHER_HASH })
+    const answeredAfter =
+      (...facts) =>
+      (entries) => {
+        const changed = accepted({}, ...facts)(entries)
+        const index = changed.findIndex(({ hash }) => hash === OTHER_HASH)
+        changed.splice(index + facts.length, 0, ...changed.splice(index, 1))
+        return changed
+      }
+    expect((await judge(transactions, answeredAfter(added, evicted(10)))).verdict).toBe('pass')
+    await expectViolation(transactions, answeredAfter(added, evicted(10), added), /though v2 held it/)
+  })
+
   it('fails when one is included twice', () =>
     expectViolation(
       transactions,
