@@ -3,6 +3,8 @@ export function exitReason({ code, signal }: { code: number | null; signal: stri
   return signal ? `it was killed by ${signal}` : `it exited with status ${code}`
 }
 
+export const KILLED = exitReason({ code: null, signal: 'SIGKILL' })
+
 /** Ending by SIGTERM itself, which a shell, a JVM or a container reports as status 143, is as clean as status 0. */
 const CLEAN_STOPS = [
   { code: 0, signal: null },

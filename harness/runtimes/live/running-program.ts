@@ -3,7 +3,7 @@ import { formatDuration } from '../../../base/duration.ts'
 import type { ResourceLimits } from '../../history/faults.ts'
 import type { Life } from './backend.ts'
 import type { Clock } from './clock.ts'
-import { isUncleanStop } from './exit-reason.ts'
+import { isUncleanStop, KILLED } from './exit-reason.ts'
 import type { RpcClient } from './rpc-client.ts'
 
 export interface Exit {
@@ -20,6 +20,7 @@ export class RunningProgram {
   readonly #clock: Clock
   readonly #polling = new AbortController()
   #asked?: 'pause' | 'stop' | 'kill'
+  #wasAskedToStop = false
   #isReady = false
   #hasEnded = false
   /** A limit can be lifted between the kill and the news of it, so any within this life counts. */
@@ -32,9 +33,10 @@ export class RunningProgram {
     this.#hadMemoryLimit = limits.memoryBytes !== undefined
     this.exit = life.ended.then(({ reason, isOutOfMemory }) => {
       this.letGo('it went down')
-      if (this.#asked === 'kill') return undefined
+      // The news of an end takes time, so a kill can come to a program that has already died of something else.
+      if (this.#asked === 'kill' && (reason === KILLED || isOutOfMemory)) return undefined
       if (isOutOfMemory) return { planned: this.#hadMemoryLimit, reason }
-      if (this.#asked !== 'stop') return { planned: false, reason }
+      if (!this.#wasAskedToStop) return { planned: false, reason }
       return isUncleanStop(reason) ? { planned: false, reason: `${reason} when asked to stop` } : undefined
     })
   }
@@ -91,6 +93,7 @@ export class RunningProgram {
   async terminate(): Promise<void> {
     await this.resume()
     this.#asked ??= 'stop'
+    this.#wasAskedToStop = true
     await this.#life.terminate()
   }
 
