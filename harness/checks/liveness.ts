@@ -75,7 +75,7 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
   for (const [index, entry] of history.entries.entries()) {
     if (Conditions.isChangedBy(entry)) {
       if (entry.atMs > changedAtMs) {
-        yield* end(conditions.nodes.keys(), entry.atMs, index)
+        yield* end(conditions.nodes.keys(), entry.atMs - (entry.type === 'gap' ? entry.durationMs : 0), index)
         promisedFromMs = aftermathEndsMs(history, entry.atMs)
       }
       changedAtMs = entry.atMs

@@ -1,7 +1,7 @@
 import type { Entry, LifecycleChange } from './entries.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
 
-const CHANGES: Entry['type'][] = ['lifecycle', 'ready', 'link', 'reset', 'clock-skew', 'disk', 'limits']
+const CHANGES: Entry['type'][] = ['lifecycle', 'ready', 'link', 'reset', 'clock-skew', 'disk', 'limits', 'gap']
 
 export interface NodeCondition {
   /** Its last change; undefined before its first start. */

@@ -25,6 +25,8 @@ export type Fact =
   | { type: 'limits'; node: string; limits: ResourceLimits }
   | { type: 'clock-skew'; node: string; skewMs: number }
   | { type: 'disk'; node: string; fault: DiskFault | null }
+  /** The harness itself was held up for this long, and with it the link proxy and any node that had output to write. */
+  | { type: 'gap'; durationMs: number }
   | { type: 'event'; node: string; event: NodeEvent }
   /**
    * A block, once, as the first node to show it served it; block 0 too. `balances` is that node's balance, after

@@ -6,6 +6,7 @@ import type { History } from '../history/history.ts'
 import type { NetworkPlan, NodePlan } from '../network/plan.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
 import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
+import { recordGaps } from './gaps.ts'
 import type { Journal } from './journal.ts'
 import { Links } from './links.ts'
 import type { NetworkAccess } from './network-access.ts'
@@ -45,6 +46,7 @@ export class Devnet implements NetworkAccess {
   async start(): Promise<void> {
     this.background(() => this.observer.run((work) => this.background(work), this.#closing.signal))
     this.background(() => this.#sampleWhileStalled())
+    if (this.#cluster.fingerprint() === undefined) this.background(() => recordGaps(this.journal, this.#closing.signal))
     for (const node of this.plan.nodes) await this.add(node)
     await Promise.all(this.plan.nodes.map(({ name }) => this.nodes.restart(name)))
     await this.refresh()

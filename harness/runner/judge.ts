@@ -3,6 +3,7 @@ import { runCheck } from '../checks/check.ts'
 import { CHECKS } from '../checks/index.ts'
 import type { History } from '../history/history.ts'
 import type { Scenario } from '../scenario/scenario.ts'
+import { allowForGaps } from './gaps.ts'
 import type { Played } from './play.ts'
 
 export type Judgement = Pick<ScenarioResult, 'checks' | 'problems'>
@@ -11,8 +12,10 @@ export type Judgement = Pick<ScenarioResult, 'checks' | 'problems'>
 export async function judge(
   history: History,
   settings: Scenario['checks'],
-  { problems, unsettled }: Pick<Played, 'problems' | 'unsettled'>,
+  played: Pick<Played, 'problems' | 'unsettled'>,
 ): Promise<Judgement> {
+  const { unsettled } = played
+  const problems = played.problems.map((problem) => allowForGaps(problem, history))
   const checks: CheckResult[] = []
   for (const check of CHECKS) checks.push(await runCheck(check, history, settings[check.name]))
   // A network that did not converge is never a pass, but a check that says why makes this remark redundant.

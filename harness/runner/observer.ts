@@ -16,6 +16,8 @@ interface Watch {
   reader: NodeReader
   /** The canonical hashes that the node has served, from block 1 on. */
   chain: Hex[]
+  /** The head that its events last named. */
+  announced: number
   /** What it had served before its restart, to be read again. */
   reread: Hex[]
   /** The look under way, or the last one. */
@@ -56,6 +58,12 @@ export class Observer {
     return this.#watch(node).chain.length
   }
 
+  /** The reading of blocks can lag or time out, so where a stale height would mislead, the node's own word counts too. */
+  heightReached(node: string): number {
+    const { chain, announced } = this.#watch(node)
+    return Math.max(chain.length, announced)
+  }
+
   hashAt(node: string, number: number): Hex | undefined {
     return this.#watch(node).chain[number - 1]
   }
@@ -83,10 +91,14 @@ export class Observer {
 
   /** Returns the node to look at, if the entry gives cause. */
   #react(entry: Entry): string | undefined {
-    if (entry.type === 'ready' || (entry.type === 'event' && entry.event.type === 'head')) return entry.node
+    if (entry.type === 'event' && entry.event.type === 'head') {
+      this.#watch(entry.node).announced = entry.event.number
+      return entry.node
+    }
+    if (entry.type === 'ready') return entry.node
     if (entry.type !== 'lifecycle') return undefined
     const watch = this.#watch(entry.node)
-    if (entry.change === 'wiped') watch.chain = []
+    if (entry.change === 'wiped') Object.assign(watch, { chain: [], announced: 0 })
     if (entry.change === 'started') watch.reread = this.#worthRereading(watch.chain)
     return entry.change === 'resumed' ? entry.node : undefined
   }
@@ -145,7 +157,7 @@ export class Observer {
         rpc: (method, params) => this.#cluster.rpc(node, method, params),
         record: (fact) => this.#journal.record(fact),
       })
-      watch = { reader, chain: [], reread: [], looking: Promise.resolve() }
+      watch = { reader, chain: [], announced: 0, reread: [], looking: Promise.resolve() }
       this.#watches.set(node, watch)
     }
     return watch

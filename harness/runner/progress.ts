@@ -80,7 +80,7 @@ export async function reachHeights(
 /** Waits until each node has that many blocks more than it has now. */
 export async function gainBlocks(net: Devnet, count: number, demand: Demand): Promise<void> {
   await net.refresh()
-  const before = new Map(net.nodes.names().map((node) => [node, net.heightOf(node)]))
+  const before = new Map(net.nodes.names().map((node) => [node, net.observer.heightReached(node)]))
   const what = `${count} more ${count === 1 ? 'block' : 'blocks'} on ${demand.on?.join(', ') ?? 'every running node'}`
   await reachHeights(net, (node) => (before.get(node) ?? 0) + count, { ...demand, what })
 }
@@ -88,7 +88,7 @@ export async function gainBlocks(net: Devnet, count: number, demand: Demand): Pr
 /** Waits until each node holds the highest block that any of them holds now. */
 export async function converge(net: Devnet, demand: Demand): Promise<void> {
   await net.refresh()
-  const number = net.height(concernedBy(net, demand.on))
+  const number = Math.max(0, ...concernedBy(net, demand.on).map((node) => net.observer.heightReached(node)))
   await reachHeights(net, () => number, { ...demand, what: `the nodes to converge on block ${number}` })
   const hashes = concernedBy(net, demand.on).map((node) => ({ node, hash: net.observer.hashAt(node, number) }))
   if (new Set(hashes.map(({ hash }) => hash)).size > 1)

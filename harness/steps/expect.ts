@@ -1,7 +1,6 @@
 import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import type { Hex } from '../../base/hex.ts'
-import type { Entry } from '../history/entries.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError, ignoreUnreachable } from '../runner/errors.ts'
 import { describeChange } from '../runner/membership.ts'
@@ -118,23 +117,7 @@ async function expectValidators(
 
 async function expectStall(net: Devnet, durationMs: number, on: string[] | undefined) {
   await net.refresh()
-  // The reading of blocks can lag or time out, so what a node says of its own head counts too.
-  const heads = new Map<string, number>()
-  const hear = (entry: Entry) => {
-    if (entry.type === 'event' && entry.event.type === 'head') heads.set(entry.node, entry.event.number)
-    if (entry.type === 'lifecycle' && entry.change === 'wiped') heads.delete(entry.node)
-  }
-  net.history.entries.forEach(hear)
-  const stopListening = net.journal.listen(hear)
-  const heightOf = (node: string) => Math.max(net.heightOf(node), heads.get(node) ?? 0)
-  await watchStall(net, durationMs, { on, heightOf }).finally(stopListening)
-}
-
-async function watchStall(
-  net: Devnet,
-  durationMs: number,
-  { on, heightOf }: { on: string[] | undefined; heightOf(node: string): number },
-) {
+  const heightOf = (node: string) => net.observer.heightReached(node)
   const beganMs = net.nowMs()
   const watched = () => on ?? net.nodes.names()
   // Over all nodes, so that one that is only catching up does not count.

@@ -279,6 +279,15 @@ describe('liveness', () => {
     expect(await stalledNodes(...skewed(['v0']))).toHaveLength(5)
   })
 
+  it('does not count the time for which the harness was held up', async () => {
+    const gap = (durationMs) => (entries) => [
+      ...entries,
+      { type: 'gap', durationMs, atMs: entries.at(-1).atMs + 600_000 },
+    ]
+    expect((await judge(liveness, gap(599_000))).verdict).toBe('pass')
+    expect((await judge(liveness, gap(5000))).verdict).toBe('fail')
+  })
+
   it('takes a tighter bound from the scenario', async () => {
     expect((await judge(liveness, undefined, { within: 100 })).verdict).toBe('fail')
   })
