@@ -21,25 +21,29 @@ export const liveness = defineCheck({
     const excuse = await excuseForFork(history)
     if (excuse) return findings.inconclusive(excuse)
 
-    for (const { node, height, fromMs, untilMs, entryCount } of owedWaits(history, await expectedValidators(history))) {
+    for (const { node, height, fromMs, untilMs } of owedWaits(history, await expectedValidators(history))) {
       findings.examine()
       const boundMs = within ?? progressBoundMs(history, height)
       if (untilMs - fromMs <= boundMs) continue
+      const atMs = fromMs + boundMs
+      const details = explainStall(
+        history,
+        history.entries.findIndex((entry) => entry.atMs > atMs),
+      )
       findings.violation(
         `${node} stayed at block ${height} for ${formatDuration(untilMs - fromMs)} while a quorum was up and in reach; the bound is ${formatDuration(boundMs)}`,
-        { node, block: height + 1, atMs: fromMs + boundMs, details: explainStall(history, entryCount) },
+        { node, block: height + 1, atMs, details },
       )
     }
   },
 })
 
-/** A time in which a node was owed a block and did not get one. It ended at the entry after the first `entryCount`. */
+/** A time in which a node was owed a block and did not get one. */
 interface Wait {
   node: string
   height: number
   fromMs: number
   untilMs: number
-  entryCount: number
 }
 
 /** Any fault that begins or ends starts every wait anew: the protocol promises nothing while things keep changing. */
@@ -63,19 +67,19 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
       })
     )
   }
-  function* end(nodes: Iterable<string>, untilMs: number, entryCount: number): Generator<Wait> {
+  function* end(nodes: Iterable<string>, untilMs: number): Generator<Wait> {
     for (const node of nodes) {
       const fromMs = Math.max(changedAtMs, promisedFromMs, sinceMs.get(node) ?? 0)
       const height = conditions.nodes.get(node)?.height ?? 0
-      if (untilMs > fromMs && isOwed(node)) yield { node, height, fromMs, untilMs, entryCount }
+      if (untilMs > fromMs && isOwed(node)) yield { node, height, fromMs, untilMs }
       sinceMs.set(node, untilMs)
     }
   }
 
-  for (const [index, entry] of history.entries.entries()) {
+  for (const entry of history.entries) {
     if (Conditions.isChangedBy(entry)) {
       if (entry.atMs > changedAtMs) {
-        yield* end(conditions.nodes.keys(), entry.atMs - (entry.type === 'gap' ? entry.durationMs : 0), index)
+        yield* end(conditions.nodes.keys(), entry.atMs - (entry.type === 'gap' ? entry.durationMs : 0))
         promisedFromMs = aftermathEndsMs(history, entry.atMs)
       }
       changedAtMs = entry.atMs
@@ -85,16 +89,16 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
       const hashes = [entry.block.hash, entry.block.parentHash]
       const changesSet =
         String(validatorsAfter.get(entry.block.hash)) !== String(validatorsAfter.get(top.hashes[0] ?? '0x'))
-      if (changesSet) yield* end(conditions.nodes.keys(), entry.atMs, index)
+      if (changesSet) yield* end(conditions.nodes.keys(), entry.atMs)
       top = { number: Number(entry.block.number), hashes }
     }
     if (entry.type === 'commit') {
       // Those at the top may be waiting for this node, if the quorum needs it: its catching up is their progress too.
       const atTop =
         entry.number < top.number ? [...conditions.nodes].filter(([, { height }]) => height === top.number) : []
-      yield* end([entry.node, ...atTop.map(([name]) => name)], entry.atMs, index)
+      yield* end([entry.node, ...atTop.map(([name]) => name)], entry.atMs)
     }
     conditions.apply(entry)
   }
-  yield* end(conditions.nodes.keys(), history.entries.at(-1)?.atMs ?? 0, history.entries.length)
+  yield* end(conditions.nodes.keys(), history.entries.at(-1)?.atMs ?? 0)
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { startClient } from '../../nodes/client/client.ts'
-import { checkNamed, simulate } from '../simulate.ts'
+import { checkNamed, objections, simulate } from '../simulate.ts'
 
 // The honest client on a host that betrays it: each fault has to show through the whole harness.
 
@@ -18,6 +18,22 @@ const lying = (method, change) => async (host, config) => {
 }
 
 const firstViolation = (result, name) => checkNamed(result, name).violations[0]
+
+it('nodes that take 100 ms for each transaction make smaller blocks, and keep up the chain', async () => {
+  const start = on(({ clock }) => {
+    let looks = 0
+    // Each look at the clock finds time gone, so execution yields after each transaction, and that takes the time.
+    return {
+      clock: { ...clock, monotonicMs: () => clock.monotonicMs() + 25 * looks++ },
+      yield: () => new Promise((resolve) => clock.after(100, resolve)),
+    }
+  })
+  const steps = [{ load: { kind: 'transfers', tps: 1000, count: 100 } }, { expect: { progress: 5, within: '20s' } }]
+  const { result, history } = await simulate({ network: { blockTime: '500ms' }, steps }, { start })
+  expect(objections(result)).toEqual([])
+  expect(result.transactions).toBe(100)
+  expect(Math.max(...history.all('block').map(({ block }) => block.transactions.length))).toBeLessThan(10)
+})
 
 describe('the harness catches', () => {
   it('a node whose syncs do nothing', async () => {

@@ -17,6 +17,7 @@ import { readSender } from './sender.ts'
 import { collectRequests, recordParent } from './system-calls.ts'
 
 const TRANSACTIONS_PER_YIELD = 32
+const MS_PER_YIELD_MAX = 20
 const WEI_PER_GWEI = 1_000_000_000n
 
 /** The sender has used this nonce already, which says nothing against its later transactions. */
@@ -66,6 +67,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
     let gasUsed = 0n
     let blobGasUsed = 0n
     let offered = 0
+    let yieldedAtMs = host.clock.monotonicMs()
 
     const gasLeft = () => header.gasLimit - gasUsed
     const derive = () => store.derive(parent, state.changes())
@@ -92,7 +94,10 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
       gasLeft,
 
       async apply(tx) {
-        if (++offered % TRANSACTIONS_PER_YIELD === 0) await host.yield()
+        if (++offered % TRANSACTIONS_PER_YIELD === 0 || host.clock.monotonicMs() - yieldedAtMs > MS_PER_YIELD_MAX) {
+          await host.yield()
+          yieldedAtMs = host.clock.monotonicMs()
+        }
         await check(tx)
         const result = await evm.transact(tx, senderOf(tx))
         gasUsed += result.gasUsed

@@ -1,6 +1,6 @@
 import type { Hex } from '../../../base/hex.ts'
 import { FutureBlockError } from '../chain/errors.ts'
-import type { Block, Chain, HashedBlock } from '../chain/types.ts'
+import type { Block, Chain, HashedBlock, TransactionSource } from '../chain/types.ts'
 import type { Clock } from '../host/host.ts'
 import type { Pool } from '../pool/types.ts'
 import { encodeExtraData, type ValidatorVote } from './extra-data.ts'
@@ -18,11 +18,14 @@ interface BlockBuilderOptions {
   rules: QbftRules
   pool: Pick<Pool, 'select'>
   proposals: ReadonlyMap<Hex, boolean>
+  /** How long it may go on adding transactions. */
+  budgetMs: number
 }
 
 const VANITY = new TextEncoder().encode('chainquake'.padStart(32, '\0'))
 
-export function createBlockBuilder({ clock, chain, rules, pool, proposals }: BlockBuilderOptions): BuildBlock {
+export function createBlockBuilder(options: BlockBuilderOptions): BuildBlock {
+  const { clock, chain, rules, pool, proposals, budgetMs } = options
   let votesCast = 0
 
   function nextVote(tally: Tally, voter: Hex): ValidatorVote | undefined {
@@ -49,7 +52,22 @@ export function createBlockBuilder({ clock, chain, rules, pool, proposals }: Blo
     return chain.build(
       parent.hash,
       { timestamp, coinbase, extraData, difficulty: 1n, mixHash: QBFT_MIX_HASH },
-      pool.select(),
+      withinBudget(pool.select(), clock, budgetMs),
     )
+  }
+}
+
+/**
+ * A block that takes longer than a round to build and check is never decided, and the next is larger still. The time
+ * counts from the first transaction, so that even the slowest node includes one.
+ */
+function withinBudget(source: TransactionSource, clock: Clock, budgetMs: number): TransactionSource {
+  let deadlineMs: number | undefined
+  return {
+    next() {
+      deadlineMs ??= clock.monotonicMs() + budgetMs
+      return clock.monotonicMs() <= deadlineMs ? source.next() : undefined
+    },
+    skipSender: () => source.skipSender(),
   }
 }

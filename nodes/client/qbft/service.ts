@@ -71,7 +71,7 @@ export function startQbft({
     timing,
     signer: createMessageSigner(validatorKey),
     log: parts.createWriteAheadLog(host.disk),
-    buildBlock: createBlockBuilder({ clock: host.clock, chain, rules, pool, proposals }),
+    buildBlock: createBlockBuilder({ clock: host.clock, chain, rules, pool, proposals, budgetMs: timing.resendMs / 4 }),
   }
   let phase: 'syncing' | 'voting' | 'stopped' = 'syncing'
   let driver: Driver | undefined
