@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process'
+import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -6,7 +6,6 @@ import { createInterface } from 'node:readline'
 import { fileURLToPath } from 'node:url'
 import { Worker } from 'node:worker_threads'
 import { expect, onTestFinished, test } from 'vitest'
-import { $ } from 'zx/core'
 import { createProcessRuntime } from '../../../../harness/runtimes/process/runtime.ts'
 import { scratch } from '../../../scratch.ts'
 import { fakeAdapter, fakeNode } from './fake-adapter.js'
@@ -84,7 +83,7 @@ test('nothing keeps a process alive once it has closed its cluster', async () =>
 test('a node leads its own process group, and what it started ends with it', async () => {
   const { cluster, pid } = await startOne()
   const child = await cluster.rpc('v0', 'fork', [])
-  expect(Number(await $`ps -o pgid= -p ${child}`)).toBe(pid)
+  expect(Number(execFileSync('ps', ['-o', 'pgid=', '-p', String(child)]))).toBe(pid)
   await cluster.stop('v0')
   await allGone([pid, child])
 })
