@@ -22,6 +22,7 @@ export const FORKS = [
   'osaka',
   'bpo1',
   'bpo2',
+  'amsterdam',
 ] as const
 
 /** Of any valid block. */

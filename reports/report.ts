@@ -12,6 +12,14 @@ export interface Violation {
   atMs?: number
 }
 
+export interface Figure {
+  /** Reads well after the value: `contended moments`, `hit rate`. */
+  name: string
+  value: number
+  /** Without one it is a count. */
+  unit?: '%'
+}
+
 export interface CheckResult {
   name: string
   verdict: Verdict | 'skipped'
@@ -23,6 +31,7 @@ export interface CheckResult {
   violationCount: number
   /** Why it is skipped or inconclusive. */
   reason?: string
+  figures?: Figure[]
 }
 
 /** What went wrong outside the checks: an unmet expectation, a node that died, a run that could not go on. */

@@ -22,6 +22,7 @@ const KEYS: Partial<Record<Fork, string>> = {
   osaka: 'osakaTime',
   bpo1: 'bpo1Time',
   bpo2: 'bpo2Time',
+  amsterdam: 'amsterdamTime',
 }
 
 const OTHER_KEYS: Partial<Record<Fork, string>> = { petersburg: 'constantinopleFixBlock' }

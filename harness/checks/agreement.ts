@@ -1,12 +1,15 @@
 import { shortHex } from '../../base/hex.ts'
 import { defineCheck } from './check.ts'
 import { claimsOf, excuseForFork, forksOf } from './forks.ts'
+import { judgePosAgreement } from './pos-agreement.ts'
 
 export const agreement = defineCheck({
   name: 'agreement',
-  summary: 'No two nodes commit different blocks at a height, and no node changes its mind.',
+  summary:
+    'No two nodes commit different blocks at a height, and no node changes its mind. Under proof of stake: none finalize different branches, and all end on one.',
   unit: 'commits',
   async judge(history, findings) {
+    if (history.beacon) return judgePosAgreement(history, history.beacon, findings)
     const claims = claimsOf(history)
     findings.examine(claims.length)
     const excuse = await excuseForFork(history)

@@ -1,5 +1,5 @@
 import { type Hex, shortHex } from '../../base/hex.ts'
-import type { EntryOf } from '../history/entries.ts'
+import type { BlockId, EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
 import type { Findings } from './check.ts'
 
@@ -32,4 +32,8 @@ export function refusalOf(history: History, { node, number }: Sighting, methods:
     .all('unanswered')
     .find((entry) => entry.node === node && (entry.number ?? number) === number && methods.test(entry.method))
   return refusal && `${node} did not answer ${refusal.method} for block ${number}: ${refusal.reason}`
+}
+
+export function named({ number, hash }: BlockId): string {
+  return `block ${number} (${shortHex(hash)})`
 }

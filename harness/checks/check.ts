@@ -1,6 +1,6 @@
 import type { z } from 'zod'
 import { messageOf } from '../../base/errors.ts'
-import type { CheckResult, Violation } from '../../reports/report.ts'
+import type { CheckResult, Figure, Violation } from '../../reports/report.ts'
 import type { History } from '../history/history.ts'
 
 const VIOLATIONS_KEPT_MAX = 20
@@ -12,6 +12,8 @@ export interface Findings {
   inconclusive(reason: string): void
   /** Why there was nothing to examine. Without it, having examined nothing is inconclusive. */
   notApplicable(reason: string): void
+  /** Something that it counted or measured on the way, for the report. */
+  figure(figure: Figure): void
 }
 
 export interface Check<Options extends z.ZodObject = z.ZodObject> {
@@ -20,6 +22,8 @@ export interface Check<Options extends z.ZodObject = z.ZodObject> {
   summary: string
   /** What it examines, in the plural. */
   unit: string
+  /** It runs only in a scenario that names it under `checks:`. */
+  isOptIn?: boolean
   /** What a scenario can tune under `checks:`. Every key is optional. */
   options?: Options
   judge(history: History, findings: Findings, options: Partial<z.output<Options>>): void | Promise<void>
@@ -33,9 +37,11 @@ export function defineCheck<Options extends z.ZodObject>(check: Check<Options>):
 export async function runCheck(
   check: Check,
   history: History,
-  setting: false | Record<string, unknown> = {},
+  setting?: false | Record<string, unknown>,
 ): Promise<CheckResult> {
-  const result = { name: check.name, examined: 0, unit: check.unit, violations: [] as Violation[], violationCount: 0 }
+  const { name, unit, isOptIn } = check
+  const result: Omit<CheckResult, 'verdict'> = { name, examined: 0, unit, violations: [], violationCount: 0 }
+  if (isOptIn && !setting) return { ...result, verdict: 'skipped', reason: `it runs with checks: { ${name}: true }` }
   if (setting === false) return { ...result, verdict: 'skipped', reason: 'turned off by the scenario' }
 
   let doubt: string | undefined
@@ -53,9 +59,12 @@ export async function runCheck(
     notApplicable(reason) {
       notApplicable ??= reason
     },
+    figure(figure) {
+      result.figures = [...(result.figures ?? []), figure]
+    },
   }
   try {
-    await check.judge(history, findings, setting)
+    await check.judge(history, findings, setting ?? {})
   } catch (error) {
     findings.inconclusive(`the check threw: ${messageOf(error)}`)
   }

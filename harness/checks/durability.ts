@@ -1,5 +1,6 @@
 import { type Hex, shortHex } from '../../base/hex.ts'
-import type { EntryOf } from '../history/entries.ts'
+import type { BlockId, EntryOf } from '../history/entries.ts'
+import type { History } from '../history/history.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
 import { defineCheck } from './check.ts'
 
@@ -9,26 +10,32 @@ export const durability = defineCheck({
   unit: 'reads after a restart',
   judge(history, findings) {
     // The highest block that each node has reported since it was last wiped.
-    const reported = new Map<string, { number: number; hash: Hex }>()
-    const report = (node: string, block: { number: number; hash: Hex }) => {
-      if (block.number >= (reported.get(node)?.number ?? 0)) reported.set(node, block)
+    const reported = new Map<string, BlockId>()
+    // Where a head can move down, it is the last one. Commits trail the events of a node that has them.
+    const announcers = new Set<string>()
+    const report = (node: string, block: BlockId) => {
+      if (history.beacon || block.number >= (reported.get(node)?.number ?? 0)) reported.set(node, block)
     }
     const hashes = new Map<string, Hex>()
 
     for (const entry of history.entries) {
       if (entry.type === 'lifecycle' && entry.change === 'wiped') reported.delete(entry.node)
       if (entry.type === 'commit') {
-        report(entry.node, entry)
+        if (!history.beacon || !announcers.has(entry.node)) report(entry.node, entry)
         hashes.set(`${entry.node} ${entry.number}`, entry.hash)
       }
-      if (entry.type === 'event' && entry.event.type === 'head') report(entry.node, entry.event)
+      if (entry.type === 'event' && entry.event.type === 'head') {
+        announcers.add(entry.node)
+        report(entry.node, entry.event)
+      }
 
       if (entry.type === 'event' && entry.event.type === 'recovered') {
         const { node, event: found, atMs } = entry
         const before = reported.get(node)
         if (!before) continue
         findings.examine()
-        if (found.number < before.number || (found.number === before.number && found.hash !== before.hash))
+        if (history.beacon) reported.set(node, found)
+        if (isSetBack(history, before, found))
           findings.violation(
             `${node} had reported block ${before.number} (${shortHex(before.hash)}), but restarted at block ${found.number} (${shortHex(found.hash)})`,
             { node, block: before.number, atMs },
@@ -54,6 +61,12 @@ export const durability = defineCheck({
     findings.notApplicable('no node with blocks restarted')
   },
 })
+
+/** A node can crash before it has told of a new head, which under proof of stake may lie on any other branch. */
+function isSetBack(history: History, before: BlockId, found: BlockId): boolean {
+  if (history.beacon) return found.number < before.number && history.descendsFrom(before, found) === true
+  return found.number < before.number || (found.number === before.number && found.hash !== before.hash)
+}
 
 function lossIn({ hash, receipts, located, hasState }: EntryOf<'reread'>, block: RpcBlock): string | undefined {
   const count = block.transactions.length

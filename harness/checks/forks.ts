@@ -40,6 +40,7 @@ export function forksOf(claims: readonly Claim[]): [Claim, Claim][] {
  * chain first forked where more than f did so, this says so, and the protocol promises nothing from there on.
  */
 export async function excuseForFork(history: History): Promise<string | undefined> {
+  if (history.beacon) return undefined
   const [first] = forksOf(claimsOf(history))[0] ?? []
   if (!first) return undefined
   const parentHash = history.block(first.hash)?.block.parentHash

@@ -1,15 +1,21 @@
 import { agreement } from './agreement.ts'
+import { boundedResources } from './bounded-resources.ts'
+import { cacheGuard } from './cache-guard.ts'
 import type { Check } from './check.ts'
+import { differential } from './differential.ts'
 import { durability } from './durability.ts'
+import { finality } from './finality.ts'
 import { liveness } from './liveness.ts'
 import { noEquivocation } from './no-equivocation.ts'
+import { rpcConsistency } from './rpc-consistency.ts'
 import { seals } from './seals.ts'
 import { stateRoot } from './state-root.ts'
 import { transactions } from './transactions.ts'
 import { validatorSet } from './validator-set.ts'
 import { valueConservation } from './value-conservation.ts'
+import { witnessCompleteness } from './witness-completeness.ts'
 
-/** Every check runs in every scenario, in this order. */
+/** In the order in which they run. */
 export const CHECKS: Check[] = [
   agreement,
   stateRoot,
@@ -17,7 +23,13 @@ export const CHECKS: Check[] = [
   validatorSet,
   noEquivocation,
   liveness,
+  finality,
   durability,
   transactions,
   valueConservation,
+  witnessCompleteness,
+  cacheGuard,
+  rpcConsistency,
+  boundedResources,
+  differential,
 ]

@@ -6,13 +6,15 @@ import type { History } from '../history/history.ts'
 import { duration } from '../scenario/values.ts'
 import { defineCheck } from './check.ts'
 import { excuseForFork } from './forks.ts'
+import { owedBlocks, standingValidators } from './pos-promise.ts'
 import { aftermathEndsMs, owedProgress, progressBoundMs } from './promise.ts'
 import { explainStall } from './stall.ts'
 import { expectedValidators } from './validator-sets.ts'
 
 export const liveness = defineCheck({
   name: 'liveness',
-  summary: 'While a quorum is up and well connected, each node in reach of it gains a block within the stated bound.',
+  summary:
+    'While a quorum is up and well connected, each node in reach of it gains a block within the stated bound. Under proof of stake one validator is enough.',
   unit: 'waits for a block',
   options: z.strictObject({
     within: duration.optional().describe('The longest wait for a block, in place of the stated bound.'),
@@ -31,7 +33,7 @@ export const liveness = defineCheck({
         history.entries.findIndex((entry) => entry.atMs > atMs),
       )
       findings.violation(
-        `${node} stayed at block ${height} for ${formatDuration(untilMs - fromMs)} while a quorum was up and in reach; the bound is ${formatDuration(boundMs)}`,
+        `${node} stayed at block ${height} for ${formatDuration(untilMs - fromMs)} while ${history.beacon ? 'a validator' : 'a quorum'} was up and in reach; the bound is ${formatDuration(boundMs)}`,
         { node, block: height + 1, atMs, details },
       )
     }
@@ -55,8 +57,15 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
   let promisedFromMs = 0
   let top: { number: number; hashes: Hex[] } = { number: -1, hashes: [] }
 
+  const { beacon } = history
+  const standing = beacon && standingValidators(history, beacon)
+
   /** The top block may be on one unreachable node alone, so the set before it must have its quorum too. */
   const isOwed = (node: string) => {
+    if (beacon && standing) {
+      if (!owedBySet.has('')) owedBySet.set('', owedBlocks(conditions, beacon, standing))
+      return owedBySet.get('')?.has(node)
+    }
     const sets = top.hashes.map((hash) => validatorsAfter.get(hash)).filter((set) => set !== undefined)
     return (
       sets.length > 0 &&
@@ -95,7 +104,9 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
     if (entry.type === 'commit') {
       // Those at the top may be waiting for this node, if the quorum needs it: its catching up is their progress too.
       const atTop =
-        entry.number < top.number ? [...conditions.nodes].filter(([, { height }]) => height === top.number) : []
+        !beacon && entry.number < top.number
+          ? [...conditions.nodes].filter(([, { height }]) => height === top.number)
+          : []
       yield* end([entry.node, ...atTop.map(([name]) => name)], entry.atMs)
     }
     conditions.apply(entry)

@@ -16,6 +16,7 @@ export const noEquivocation = defineCheck({
   summary: 'No validator signs two messages that contradict each other, across restarts too.',
   unit: 'votes',
   judge(history, findings) {
+    if (history.beacon) findings.notApplicable('the chain does not run QBFT')
     // By author and height. A wipe takes a validator's memory by force, so what it signed before does not bind it.
     const signed = new Map<string, Map<number, Signed>>()
     for (const entry of history.entries) {

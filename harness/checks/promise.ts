@@ -2,8 +2,10 @@ import type { Hex } from '../../base/hex.ts'
 import type { Conditions } from '../history/conditions.ts'
 import type { History } from '../history/history.ts'
 import { qbftSettingsAt, quorumOf } from '../verify/qbft-schedule.ts'
+import { healthOf } from './health.ts'
+import { slotBoundMs } from './pos-promise.ts'
 
-// When QBFT promises progress, and how soon.
+// When progress is promised, and how soon. What holds for proof of stake alone is in pos-promise.ts.
 
 /** For dialling again, finding out who is ahead, and fetching blocks. */
 const RECONNECTION_MS = 10_000
@@ -16,6 +18,7 @@ const DELAY_SHARE_OF_CAP = 16
 
 /** The longest wait for the block after `height`: its period, and a full round for each proposer that may be missing. */
 export function progressBoundMs(history: History, height: number): number {
+  if (history.beacon) return slotBoundMs(history, history.beacon) + RECONNECTION_MS
   const settings = [height, height + 1, height + 2].map((number) => qbftSettingsAt(history.genesis, number))
   const count = history.all('node').filter((node) => node.address).length
   const rounds = count - quorumOf(count) + SPARE_ROUNDS
@@ -49,8 +52,8 @@ function delaysServedMs(history: History, untilMs: number): number {
 
 /**
  * Clocks that run ahead can date a block, or lock validators on one, that lies in the future. Once they are set
- * right, nothing is promised until that time has come. A single clock among several cannot do this, as the others
- * refuse its blocks.
+ * right, nothing is promised until that time has come. Under QBFT a single clock among several cannot do this,
+ * as the others refuse its blocks.
  */
 function clocksTrustedFromMs(history: History, untilMs: number): number {
   const validators = history.all('node').filter((node) => node.address)
@@ -63,7 +66,7 @@ function clocksTrustedFromMs(history: History, untilMs: number): number {
     skews.set(node, skewMs)
     if (skewMs > 0 && validators.some((validator) => validator.node === node)) everAhead.add(node)
   }
-  if (trustedFromMs === 0) return 0
+  if (trustedFromMs === 0 || history.beacon) return trustedFromMs
   const setSizes = history.all('commit').flatMap((commit) => commit.validators?.length || [])
   const smallestSet = setSizes.reduce((a, b) => Math.min(a, b), validators.length)
   return everAhead.size >= quorumOf(smallestSet) ? trustedFromMs : 0
@@ -72,19 +75,7 @@ function clocksTrustedFromMs(history: History, untilMs: number): number {
 /** The nodes that are owed new blocks under these conditions: a healthy quorum, and the healthy nodes linked to it. */
 export function owedProgress(history: History, conditions: Conditions, validators: readonly Hex[]): Set<string> {
   const delayMsMax = qbftSettingsAt(history.genesis, 0).maxRequestTimeoutMs / DELAY_SHARE_OF_CAP
-  const healthy = [...conditions.nodes]
-    .filter(([name, { skewMs, disk, limits }]) => {
-      const diskWorks = disk?.kind !== 'failing' && !(disk?.kind === 'slow' && disk.delayMs > delayMsMax)
-      const isLimited = limits.cpus !== undefined || limits.memoryBytes !== undefined
-      return conditions.isRunning(name) && diskWorks && !isLimited && Math.abs(skewMs) <= SKEW_TOLERATED_MS
-    })
-    .map(([name]) => name)
-  const carries = (from: string, to: string) => {
-    const { cut, latency, bytesPerSecond, drop = {} } = conditions.link(from, to)
-    const losesMessages = Object.entries(drop).some(([kind, chance]) => kind !== 'transactions' && chance > 0)
-    return !cut && !bytesPerSecond && !losesMessages && (!latency || latency.delayMs + latency.jitterMs <= delayMsMax)
-  }
-  const linked = (a: string, b: string) => a === b || (carries(a, b) && carries(b, a))
+  const { healthy, linked } = healthOf(conditions, { delayMsMax, skewMsMax: SKEW_TOLERATED_MS })
 
   const names = new Set(validators.map((address) => history.nameOf(address)))
   const core = fullyLinked(

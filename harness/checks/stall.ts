@@ -1,19 +1,21 @@
 import { formatDuration } from '../../base/duration.ts'
 import type { QbftStatus } from '../../base/node-events.ts'
 import { Conditions } from '../history/conditions.ts'
-import type { LinkFault } from '../history/faults.ts'
 import type { History } from '../history/history.ts'
 import { qbftSettingsAt, quorumOf } from '../verify/qbft-schedule.ts'
+import { faultsOf } from './node-faults.ts'
+import { explainPosStall } from './pos-stall.ts'
 
 /**
  * Where each node stood after the first `entryCount` entries: its height and round, whom it had heard from, what was
  * wrong with it, and who was missing from the quorum.
  */
 export function explainStall(history: History, entryCount: number): string[] {
+  const entries = history.entries.slice(0, entryCount)
+  if (history.beacon) return explainPosStall(history, entries)
   const conditions = new Conditions()
   const statuses = new Map<string, QbftStatus>()
   const rounds = new Map<string, { height: number; round: number }>()
-  const entries = history.entries.slice(0, entryCount)
   for (const entry of entries) {
     conditions.apply(entry)
     if (entry.type === 'status') statuses.set(entry.node, entry.status)
@@ -76,23 +78,4 @@ function heard(history: History, node: string, status: QbftStatus): string[] {
   const names = authors.map((address) => history.nameOf(address)).sort()
   const proposal = `${status.hasProposal ? 'has the' : 'no'} proposal from ${history.nameOf(status.proposer)}`
   return [proposal, names.length > 0 ? `${kind}s from ${names.join(', ')}` : 'no votes']
-}
-
-function faultsOf(conditions: Conditions, node: string): string[] {
-  const others = [...conditions.nodes.keys()].filter((other) => other !== node)
-  const senders = (label: string, key: keyof LinkFault) => {
-    const names = others.filter((other) => conditions.link(other, node)[key])
-    return names.length > 0 ? [`${label} ${names.join(', ')}`] : []
-  }
-  const { skewMs = 0, disk, limits } = conditions.nodes.get(node) ?? {}
-  return [
-    ...senders('cannot hear', 'cut'),
-    ...senders('loses messages from', 'drop'),
-    ...senders('slow links from', 'latency'),
-    ...senders('narrow links from', 'bytesPerSecond'),
-    ...(limits?.cpus ? [`limited to ${limits.cpus} CPUs`] : []),
-    ...(limits?.memoryBytes ? [`limited to ${Math.round(limits.memoryBytes / 1e6)}MB`] : []),
-    ...(skewMs ? [`clock ${formatDuration(Math.abs(skewMs))} ${skewMs > 0 ? 'ahead' : 'behind'}`] : []),
-    ...(disk && disk.kind !== 'crash' ? [`${disk.kind} disk`] : []),
-  ]
 }

@@ -64,9 +64,13 @@ function resumption(folder: DevnetFolder, state: DevnetState, wishes: Wishes): O
 }
 
 function isSameNetwork(folder: DevnetFolder, { chain }: DevnetState, { network }: Scenario): boolean {
-  const { genesis, nodes } = planNetwork(network)
+  const { genesis, beacon, nodes } = planNetwork(network)
   const planned = JSON.parse(JSON.stringify(genesisToJson(genesis)))
-  return nodes.length === chain?.firstNodeCount && isDeepStrictEqual(planned, readJsonFile(fileOf(folder, 'genesis')))
+  return (
+    nodes.length === chain?.firstNodeCount &&
+    isDeepStrictEqual(beacon, chain.beacon) &&
+    isDeepStrictEqual(planned, readJsonFile(fileOf(folder, 'genesis')))
+  )
 }
 
 function alreadyUp(folder: DevnetFolder): InputError {

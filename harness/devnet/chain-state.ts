@@ -8,7 +8,7 @@ export function captureChain({ context }: OpenNetwork, firstNodeCount: number): 
     const { plan, status } = net.nodes.get(name)
     return { name, role: plan.role, hasLeft: status === 'left' }
   })
-  return { nodes, firstNodeCount, variables: [...variables], pending: [...membership.pending] }
+  return { nodes, firstNodeCount, beacon: net.plan.beacon, variables: [...variables], pending: [...membership.pending] }
 }
 
 /**

@@ -50,7 +50,7 @@ export class Daemon {
     const plan =
       task.kind === 'start'
         ? planNetwork(task.scenario.network)
-        : { genesis: parseGenesis(readJsonFile(fileOf(folder, 'genesis'))), nodes: [] }
+        : { genesis: parseGenesis(readJsonFile(fileOf(folder, 'genesis'))), beacon: state.chain?.beacon, nodes: [] }
     const network = await this.#open(this.#launch(plan))
     const { chain } = state
     await network.drive(() => network.start(chain && (() => restoreChain(network, chain))))

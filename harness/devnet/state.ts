@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import { z } from 'zod'
+import { beaconConfigSchema } from '../../base/beacon-json.ts'
 import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
@@ -16,6 +17,7 @@ const chain = z.object({
   nodes: z.array(z.object({ name, role: z.enum(['validator', 'follower']), hasLeft: z.boolean() })),
   /** How many of them the network began with. */
   firstNodeCount: z.number(),
+  beacon: beaconConfigSchema.optional(),
   variables: z.array(z.tuple([z.string(), z.string()])),
   pending: z.array(z.object({ node: name, action: z.enum(['add', 'remove']) })),
 })

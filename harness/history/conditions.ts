@@ -1,14 +1,27 @@
+import type { Hex } from '../../base/hex.ts'
 import type { Entry, LifecycleChange } from './entries.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
 
-const CHANGES: Entry['type'][] = ['lifecycle', 'ready', 'link', 'reset', 'clock-skew', 'disk', 'limits', 'gap']
+const CHANGES: Entry['type'][] = [
+  'lifecycle',
+  'ready',
+  'link',
+  'reset',
+  'clock-skew',
+  'disk',
+  'limits',
+  'gap',
+  'slots',
+  'membership',
+]
 
 export interface NodeCondition {
   /** Its last change; undefined before its first start. */
   change?: LifecycleChange
   changedAtMs: number
-  /** The highest block that it has served since it was last wiped. */
+  /** Of the last block that it has served as its head since it was last wiped. */
   height: number
+  head?: Hex
   skewMs: number
   disk: DiskFault | null
   limits: ResourceLimits
@@ -20,10 +33,17 @@ export interface NodeCondition {
 export class Conditions {
   readonly nodes = new Map<string, NodeCondition>()
   readonly #links = new Map<string, LinkFault>()
+  #holds = 0
 
   /** Whether this kind of entry begins or ends a fault. */
   static isChangedBy({ type }: Entry): boolean {
     return CHANGES.includes(type)
+  }
+
+  static after(entries: Iterable<Entry>): Conditions {
+    const conditions = new Conditions()
+    for (const entry of entries) conditions.apply(entry)
+    return conditions
   }
 
   apply(entry: Entry): void {
@@ -37,9 +57,11 @@ export class Conditions {
         isStarting: false,
       })
     if (entry.type === 'link') this.#links.set(`${entry.from} ${entry.to}`, entry.fault)
+    if (entry.type === 'slots') this.#holds += entry.phase === 'held' ? 1 : -1
     const node = 'node' in entry ? this.nodes.get(entry.node) : undefined
     if (!node) return
-    if (entry.type === 'commit') node.height = entry.number
+    const head = entry.type === 'commit' ? entry : entry.type === 'reorg' && entry.ancestor
+    if (head) Object.assign(node, { height: head.number, head: head.hash })
     if (entry.type === 'clock-skew') node.skewMs = entry.skewMs
     if (entry.type === 'disk') node.disk = entry.fault
     if (entry.type === 'limits') node.limits = entry.limits
@@ -48,8 +70,12 @@ export class Conditions {
       node.isStarting = entry.change === 'started'
       node.change = entry.change
       node.changedAtMs = entry.atMs
-      if (entry.change === 'wiped') node.height = 0
+      if (entry.change === 'wiped') Object.assign(node, { height: 0, head: undefined })
     }
+  }
+
+  get areSlotsHeld(): boolean {
+    return this.#holds > 0
   }
 
   isRunning(node: string): boolean {

@@ -1,17 +1,33 @@
+import type { BeaconConfig, BeaconStatus } from '../../base/beacon.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { NodeEvent, QbftStatus } from '../../base/node-events.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
+import type { ResourceFact } from './resource-facts.ts'
 import type { RpcBlock, RpcHeader, RpcReceipt } from './rpc-objects.ts'
+import type { ServedFact } from './served-facts.ts'
 
 export const HISTORY_FORMAT_VERSION = 1
 
 /** `died` is an end that nobody asked for. */
 export type LifecycleChange = 'started' | 'stopped' | 'crashed' | 'died' | 'wiped' | 'paused' | 'resumed'
 
+export interface BlockId {
+  number: number
+  hash: Hex
+}
+
 /** One thing that the runner did or saw. All of it is plain JSON. */
 export type Fact =
   /** Always the first. `genesis` is the content of the genesis file that every node got. */
-  | { type: 'run'; formatVersion: number; scenario: string; seed: number; runtime: string; genesis: unknown }
+  | {
+      type: 'run'
+      formatVersion: number
+      scenario: string
+      seed: number
+      runtime: string
+      genesis: unknown
+      beacon?: BeaconConfig
+    }
   /** A node exists from now on. `address` is that of its validator key; a follower has none. */
   | { type: 'node'; node: string; address?: Hex }
   | { type: 'step'; phase: 'began' | 'ended'; step: string; text: string; line?: number }
@@ -27,12 +43,24 @@ export type Fact =
   | { type: 'disk'; node: string; fault: DiskFault | null }
   /** The harness itself was held up for this long, and with it the link proxy and any node that had output to write. */
   | { type: 'gap'; durationMs: number }
+  /** While any step holds them, validators leave out slots because they were told to. */
+  | { type: 'slots'; phase: 'held' | 'released' }
+  /** The harness asked for a validator to be added or removed. */
+  | { type: 'membership'; node: string; action: 'add' | 'remove' }
   | { type: 'event'; node: string; event: NodeEvent }
   /**
    * A block, once, as the first node to show it served it; block 0 too. `balances` is that node's balance, after
-   * the block, of each account that it says the block changed. A part that it could not serve is absent.
+   * the block, of each account that it says the block changed, and `witness` its answer to
+   * `debug_executionWitness`. A part that it could not serve is absent. Blocks of side branches are here too.
    */
-  | { type: 'block'; node: string; block: RpcBlock; receipts?: RpcReceipt[]; balances?: Record<Hex, Hex> }
+  | {
+      type: 'block'
+      node: string
+      block: RpcBlock
+      receipts?: RpcReceipt[]
+      balances?: Record<Hex, Hex>
+      witness?: unknown
+    }
   /**
    * A node served this block, above 0, as canonical; it comes again after a wipe. `differs` has the header fields
    * in which its copy is unlike the `block` entry's, null for one it lacks: honest nodes hold different seals.
@@ -46,6 +74,10 @@ export type Fact =
       differs?: Partial<Record<keyof RpcHeader, Hex | null>>
       validators?: Hex[] | null
     }
+  /** A node left the `depth` blocks above `ancestor`. Those that replace them follow as commits. */
+  | { type: 'reorg'; node: string; ancestor: BlockId; depth: number }
+  /** What a node serves under these tags, whenever that changes. It was asked in this order. */
+  | { type: 'checkpoints'; node: string; finalized: BlockId | null; safe: BlockId | null; head: BlockId }
   /** What a node serves, at the end of the run, for the accounts that blocks changed. */
   | { type: 'accounts'; node: string; hash: Hex; accounts: Record<Hex, { balance: Hex; nonce: Hex }> }
   /**
@@ -64,6 +96,7 @@ export type Fact =
   /** A node answered a question that it must be able to answer with an error or with null. */
   | { type: 'unanswered'; node: string; method: string; number?: number; reason: string }
   | { type: 'status'; node: string; status: QbftStatus }
+  | { type: 'beacon-status'; node: string; status: BeaconStatus }
   /** `unknown`: the node gave no answer. `cost` is the most that the transaction can take from its sender. */
   | {
       type: 'submission'
@@ -77,10 +110,13 @@ export type Fact =
       reason?: string
     }
   /**
-   * The end of the run. It `began` with every fault undone, and the network has `boundMs` for each block; it is
-   * `drained` once accepted transactions have had their time; then the nodes have `converged`, or the runner `gave-up`.
+   * The end of the run. It `began` with every fault undone, and the network has `boundMs` for each block. The nodes have
+   * `rejoined` when they are on one chain, and it is `drained` once accepted transactions have had their time. Then the
+   * nodes have `converged`, or at any point the runner `gave-up`.
    */
-  | { type: 'settle'; phase: 'began' | 'drained' | 'converged' | 'gave-up'; boundMs: number }
+  | { type: 'settle'; phase: 'began' | 'rejoined' | 'drained' | 'converged' | 'gave-up'; boundMs: number }
+  | ServedFact
+  | ResourceFact
 
 /** `atMs` counts from the start of the run; in the simulator it is virtual. */
 export type Entry = Fact & { atMs: number }

@@ -1,7 +1,8 @@
+import type { BeaconConfig } from '../../base/beacon.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import { parseGenesis } from '../../base/genesis-json.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
-import type { Entry, EntryOf, Fact } from './entries.ts'
+import type { BlockId, Entry, EntryOf, Fact } from './entries.ts'
 import type { RpcHeader } from './rpc-objects.ts'
 
 /** All that happened in a run, in order, with the look-ups that checks share. */
@@ -32,8 +33,21 @@ export class History {
     return this.#genesis
   }
 
+  /** Undefined unless the network runs proof of stake. */
+  get beacon(): BeaconConfig | undefined {
+    return this.all('run')[0]?.beacon
+  }
+
   block(hash: Hex): EntryOf<'block'> | undefined {
     return this.#blocks.get(hash)
+  }
+
+  /** Whether a block is `ancestor` or has it below. Undefined if a block between them was not recorded. */
+  descendsFrom({ number, hash }: BlockId, ancestor: BlockId): boolean | undefined {
+    let reached: Hex | undefined = hash
+    for (let height = number; reached && height > ancestor.number; height--)
+      reached = this.block(reached)?.block.parentHash
+    return reached && reached === ancestor.hash
   }
 
   /** The header as the committing node holds it, with its own seals. */

@@ -1,3 +1,4 @@
+import type { BeaconConfig } from '../../base/beacon.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import type { Hex } from '../../base/hex.ts'
 
@@ -16,6 +17,8 @@ export interface NodePlan {
 /** All that a runtime needs to start a devnet. */
 export interface NetworkPlan {
   genesis: Genesis
+  /** Under proof of stake, where each node has a beacon node beside it. */
+  beacon?: BeaconConfig
   /** The nodes that start with the network. */
   nodes: NodePlan[]
 }

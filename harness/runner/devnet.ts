@@ -1,10 +1,10 @@
-import type { QbftStatus } from '../../base/node-events.ts'
 import { progressBoundMs } from '../checks/promise.ts'
 import { explainStall } from '../checks/stall.ts'
 import type { Fact } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
 import type { NetworkPlan, NodePlan } from '../network/plan.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
+import { type Consensus, consensusOf } from './consensus.ts'
 import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
 import { recordGaps } from './gaps.ts'
 import type { Journal } from './journal.ts'
@@ -14,6 +14,8 @@ import { Nodes } from './nodes.ts'
 import { Observer } from './observer.ts'
 import { resolveReferences } from './references.ts'
 
+const CHANGES: Fact['type'][] = ['commit', 'checkpoints', 'lifecycle', 'ready']
+
 /** A running network: what steps act on. Everything done through it is recorded. */
 export class Devnet implements NetworkAccess {
   readonly plan: NetworkPlan
@@ -21,6 +23,7 @@ export class Devnet implements NetworkAccess {
   readonly nodes: Nodes
   readonly links: Links
   readonly observer: Observer
+  readonly consensus: Consensus
   readonly #cluster: Cluster
   readonly #onError: (error: unknown) => void
   readonly #closing = new AbortController()
@@ -37,6 +40,12 @@ export class Devnet implements NetworkAccess {
     this.nodes = new Nodes(cluster, journal)
     this.links = new Links(cluster, journal)
     this.observer = new Observer(cluster, journal, this.nodes)
+    this.consensus = consensusOf(plan, this)
+  }
+
+  /** Aborts when the watching ends. */
+  get closing(): AbortSignal {
+    return this.#closing.signal
   }
 
   get history(): History {
@@ -83,9 +92,9 @@ export class Devnet implements NetworkAccess {
     return this.journal.until(condition, withinMs)
   }
 
-  /** Waits until some node commits a block or changes its state, but no longer than this. */
+  /** Waits until some node commits or finalizes a block, or changes its state, but no longer than this. */
   async nextChange(withinMs: number): Promise<void> {
-    await this.journal.next(({ type }) => type === 'commit' || type === 'lifecycle' || type === 'ready', withinMs)
+    await this.journal.next(({ type }) => CHANGES.includes(type), withinMs)
   }
 
   background(work: () => Promise<void>): void {
@@ -153,7 +162,7 @@ export class Devnet implements NetworkAccess {
     await Promise.all(
       this.running().map(async (node) => {
         try {
-          this.record({ type: 'status', node, status: await this.rpc<QbftStatus>(node, 'debug_qbftStatus') })
+          this.record(await this.consensus.status(node))
         } catch (error) {
           if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
         }

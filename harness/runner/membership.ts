@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors.ts'
 import type { Hex } from '../../base/hex.ts'
+import { finalityBoundMs } from '../checks/pos-promise.ts'
 import type { Traffic } from '../load/traffic.ts'
 import { adminAccount } from '../network/keys.ts'
 import { validatorContractCall } from '../network/validator-contract.ts'
@@ -43,6 +44,9 @@ export class Membership {
   /** How many blocks one change may take, unless that is too many to wait for. */
   blocksPerChangeMax(): number | undefined {
     const net = this.#net
+    const { beacon } = net.plan
+    // The request is put in a block, and acts in the epoch after that block is finalized.
+    if (beacon) return Math.ceil(finalityBoundMs(net.history) / beacon.slotMs) + 2 * beacon.slotsPerEpoch
     const { contract, epochLength } = qbftSettingsAt(net.plan.genesis, net.height() + 1)
     if (contract && epochLength > EPOCH_AWAITED_MAX) return undefined
     // A majority of turns decides a vote, and an epoch's end can void them once; a contract acts at the next epoch.
@@ -51,6 +55,7 @@ export class Membership {
 
   /** A node that is removed is stopped for good once it is out of the set. */
   request(change: Change): void {
+    this.#net.record({ type: 'membership', ...change })
     if (this.#queue.push(change) > 1) return
     this.#net.background(async () => {
       for (let next = this.#queue[0]; next; next = this.#queue[0]) {
@@ -68,7 +73,7 @@ export class Membership {
     const net = this.#net
     const { address } = net.nodes.get(node).plan.key
     // A validator that is still syncing would count against the quorum without voting.
-    const heightNeeded = action === 'add' ? net.height() : 0
+    const heightNeeded = action === 'add' ? this.#height() : 0
     const votedInLife = new Map<string, number>()
     let called = false
 
@@ -79,7 +84,7 @@ export class Membership {
       if (action === 'remove' && validators.length === 1)
         throw new InputError(`${node} cannot leave: it is the last validator`)
 
-      const { contract } = qbftSettingsAt(net.plan.genesis, net.height() + 1)
+      const contract = !net.plan.beacon && qbftSettingsAt(net.plan.genesis, net.height() + 1).contract
       if (!contract) await this.#vote(votedInLife, [address, action === 'add'])
       else if (!called) {
         const data = validatorContractCall(action, address)
@@ -87,22 +92,33 @@ export class Membership {
         called = true
       } else await this.#traffic.resend()
     }
-    for (const voter of votedInLife.keys()) await this.#tell(voter, 'qbft_discardValidatorVote', [address])
+    for (const voter of votedInLife.keys())
+      await this.#tell(voter, `${this.#namespace}_discardValidatorVote`, [address])
+  }
+
+  get #namespace(): string {
+    return this.#net.plan.beacon ? 'beacon' : 'qbft'
   }
 
   /** The set for the next block, unless no running node is at the top of the chain to say. */
   async #validators(): Promise<Hex[] | undefined> {
     const net = this.#net
     const leader = net.leader()
-    if (!leader || net.heightOf(leader) < net.height()) return undefined
-    return net.rpc<Hex[]>(leader, 'qbft_getValidatorsByBlockNumber', ['pending']).catch(ignoreUnreachable)
+    if (!leader || net.heightOf(leader) < this.#height()) return undefined
+    return net.consensus.validators(leader, 'pending').catch(ignoreUnreachable)
+  }
+
+  /** Where branches compete, the highest block may be on one that has lost. */
+  #height(): number {
+    const { plan, nodes, observer } = this.#net
+    return plan.beacon ? Math.max(...nodes.names().map((node) => observer.finalizedHeightOf(node))) : this.#net.height()
   }
 
   async #vote(votedInLife: Map<string, number>, params: [Hex, boolean]): Promise<void> {
     for (const voter of this.#net.running()) {
       const { plan, life } = this.#net.nodes.get(voter)
       if (plan.role !== 'validator' || votedInLife.get(voter) === life) continue
-      if (await this.#tell(voter, 'qbft_proposeValidatorVote', params)) votedInLife.set(voter, life)
+      if (await this.#tell(voter, `${this.#namespace}_proposeValidatorVote`, params)) votedInLife.set(voter, life)
     }
   }
 

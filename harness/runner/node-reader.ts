@@ -1,5 +1,5 @@
 import { type Hex, toQuantity } from '../../base/hex.ts'
-import type { EntryOf, Fact } from '../history/entries.ts'
+import type { BlockId, EntryOf, Fact } from '../history/entries.ts'
 import { HEADER_FIELDS, type RpcBlock, type RpcHeader, type RpcReceipt } from '../history/rpc-objects.ts'
 import { RpcAnswerError } from './errors.ts'
 
@@ -7,6 +7,7 @@ const METHOD_NOT_FOUND = -32601
 
 export interface NodeCalls {
   node: string
+  canReorg: boolean
   rpc(method: string, params: readonly unknown[]): Promise<unknown>
   record(fact: Fact): void
 }
@@ -22,33 +23,49 @@ export class NodeReader {
     this.#calls = calls
   }
 
+  get node(): string {
+    return this.#calls.node
+  }
+
   async height(): Promise<number | undefined> {
     const height = await this.#ask<Hex>('eth_blockNumber', [])
     return height === undefined ? undefined : Number(height)
   }
 
-  header(number: number): Promise<RpcHeader | undefined> {
-    return this.#ask('eth_getBlockByNumber', [toQuantity(number), false], number)
+  header(at: number | 'latest'): Promise<RpcHeader | undefined> {
+    if (at === 'latest') return this.#ask('eth_getBlockByNumber', [at, false])
+    return this.#ask('eth_getBlockByNumber', [toQuantity(at), false], at)
   }
 
-  async block({ hash, number: quantity }: RpcHeader): Promise<Fact | undefined> {
-    const number = Number(quantity)
-    const block = await this.#ask<RpcBlock>('eth_getBlockByHash', [hash, true], number)
-    if (!block) return undefined
-    const [receipts, balances] =
-      number === 0
-        ? []
-        : await Promise.all([
-            this.#ask<RpcReceipt[]>('eth_getBlockReceipts', [hash], number),
-            this.#balances(hash, number),
-          ])
-    return { type: 'block', node: this.#calls.node, block, receipts, balances }
+  /** A node is free to forget a block that it has left. */
+  async headerOf(hash: Hex): Promise<RpcHeader | undefined> {
+    return (await this.#find<RpcHeader>('eth_getBlockByHash', hash, false)) ?? undefined
+  }
+
+  /** Clients answer null or an error while they have no such block. */
+  async tagged(tag: 'safe' | 'finalized'): Promise<BlockId | null> {
+    const header = await this.#find<RpcHeader>('eth_getBlockByNumber', tag, false)
+    return header && { number: Number(header.number), hash: header.hash }
+  }
+
+  /** What a node does not serve of a block is held against it only while the block is canonical there. */
+  async block(header: RpcHeader): Promise<Fact | undefined> {
+    const refusals: Fact[] = []
+    const block = await new NodeReader({ ...this.#calls, record: (fact) => refusals.push(fact) }).#readBlock(header)
+    if (refusals.length > 0 && this.#calls.canReorg) {
+      const canonical = await this.#find<RpcHeader>('eth_getBlockByNumber', header.number, false)
+      if (canonical?.hash !== header.hash) return block
+    }
+    for (const refusal of refusals) this.#calls.record(refusal)
+    return block
   }
 
   /** `first` is the same block as another node served it. */
   async commit(header: RpcHeader, first: RpcHeader): Promise<Fact> {
     const number = Number(header.number)
-    const validators = await this.#ask<Hex[]>('qbft_getValidatorsByBlockHash', [header.hash], number)
+    const validators = this.#calls.canReorg
+      ? undefined
+      : await this.#ask<Hex[]>('qbft_getValidatorsByBlockHash', [header.hash], number)
     const fields = HEADER_FIELDS.filter((field) => header[field] !== first[field])
     const differs =
       fields.length > 0 ? Object.fromEntries(fields.map((field) => [field, header[field] ?? null])) : undefined
@@ -73,16 +90,11 @@ export class NodeReader {
 
   /** Here a missing answer is the finding itself, so it is kept as it is. */
   async reread(block: RpcBlock): Promise<Fact> {
-    const find = <Result>(method: string, ...params: unknown[]) =>
-      this.#calls.rpc(method, params).then(
-        (result) => result as Result | null,
-        (error) => (error instanceof RpcAnswerError ? null : Promise.reject(error)),
-      )
     const [header, receipts, balance, ...transactions] = await Promise.all([
-      find<RpcHeader>('eth_getBlockByNumber', block.number, false),
-      find<RpcReceipt[]>('eth_getBlockReceipts', block.hash),
-      find<Hex>('eth_getBalance', block.miner, block.number),
-      ...block.transactions.map(({ hash }) => find<{ blockHash: Hex | null }>('eth_getTransactionByHash', hash)),
+      this.#find<RpcHeader>('eth_getBlockByNumber', block.number, false),
+      this.#find<RpcReceipt[]>('eth_getBlockReceipts', block.hash),
+      this.#find<Hex>('eth_getBalance', block.miner, block.number),
+      ...block.transactions.map(({ hash }) => this.#find<{ blockHash: Hex | null }>('eth_getTransactionByHash', hash)),
     ])
     return {
       type: 'reread',
@@ -93,6 +105,29 @@ export class NodeReader {
       located: transactions.filter((transaction) => transaction?.blockHash === block.hash).length,
       hasState: balance !== null,
     }
+  }
+
+  async #readBlock({ hash, number: quantity }: RpcHeader): Promise<Fact | undefined> {
+    const number = Number(quantity)
+    const block = await this.#ask<RpcBlock>('eth_getBlockByHash', [hash, true], number)
+    if (!block) return undefined
+    const [receipts, balances, witness] =
+      number === 0
+        ? []
+        : await Promise.all([
+            this.#ask<RpcReceipt[]>('eth_getBlockReceipts', [hash], number),
+            this.#balances(hash, number),
+            this.#ask<unknown>('debug_executionWitness', [hash], number),
+          ])
+    return { type: 'block', node: this.#calls.node, block, receipts, balances, witness }
+  }
+
+  /** Null for an error too. */
+  #find<Result>(method: string, ...params: unknown[]): Promise<Result | null> {
+    return this.#calls.rpc(method, params).then(
+      (result) => (result ?? null) as Result | null,
+      (error) => (error instanceof RpcAnswerError ? null : Promise.reject(error)),
+    )
   }
 
   async #balances(blockHash: Hex, number: number): Promise<Record<Hex, Hex> | undefined> {

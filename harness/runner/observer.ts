@@ -1,25 +1,19 @@
 import type { Hex } from '../../base/hex.ts'
 import type { Entry } from '../history/entries.ts'
-import type { RpcHeader } from '../history/rpc-objects.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
+import { BlockRecorder } from './block-recorder.ts'
 import { ignoreUnreachable } from './errors.ts'
 import type { Journal } from './journal.ts'
 import { NodeReader } from './node-reader.ts'
+import { NodeWatch } from './node-watch.ts'
 import type { Nodes } from './nodes.ts'
 
 /** A node's `head` event only says when to look. Without one, the observer still looks this often. */
 const POLL_MS = 5000
-const OTHER_READER_WAIT_MS = 250
-const REREAD_BLOCKS = 3
 
-interface Watch {
+interface Watched {
   reader: NodeReader
-  /** The canonical hashes that the node has served, from block 1 on. */
-  chain: Hex[]
-  /** The head that its events last named. */
-  announced: number
-  /** What it had served before its restart, to be read again. */
-  reread: Hex[]
+  watch: NodeWatch
   /** The look under way, or the last one. */
   looking: Promise<void>
   /** A look that has not begun, and so will see whatever has happened by now. */
@@ -31,14 +25,14 @@ export class Observer {
   readonly #cluster: Cluster
   readonly #journal: Journal
   readonly #nodes: Nodes
-  readonly #watches = new Map<string, Watch>()
-  /** Blocks being read from one node, which the others then need not serve in full. */
-  readonly #reading = new Set<Hex>()
+  readonly #recorder: BlockRecorder
+  readonly #watched = new Map<string, Watched>()
 
   constructor(cluster: Cluster, journal: Journal, nodes: Nodes) {
     this.#cluster = cluster
     this.#journal = journal
     this.#nodes = nodes
+    this.#recorder = new BlockRecorder(journal)
   }
 
   /** Watches until the signal aborts. `background` takes the work that nobody awaits. */
@@ -55,111 +49,78 @@ export class Observer {
   }
 
   heightOf(node: string): number {
-    return this.#watch(node).chain.length
+    return this.#of(node).watch.chain.length
   }
 
   /** The reading of blocks can lag or time out, so where a stale height would mislead, the node's own word counts too. */
   heightReached(node: string): number {
-    const { chain, announced } = this.#watch(node)
+    const { chain, announced } = this.#of(node).watch
     return Math.max(chain.length, announced)
   }
 
+  finalizedHeightOf(node: string): number {
+    return this.#of(node).watch.finalized
+  }
+
   hashAt(node: string, number: number): Hex | undefined {
-    return this.#watch(node).chain[number - 1]
+    return this.#of(node).watch.chain[number - 1]
   }
 
   /** Resolves when all that the node holds by now is recorded, or it has failed to answer. */
   look(node: string): Promise<void> {
-    const watch = this.#watch(node)
-    if (!watch.queued) {
-      watch.queued = watch.looking.then(() => {
-        watch.queued = undefined
-        return this.#catchUp(node, watch).catch(ignoreUnreachable)
+    const watched = this.#of(node)
+    if (!watched.queued) {
+      watched.queued = watched.looking.then(() => {
+        watched.queued = undefined
+        return this.#nodes.running().includes(node) ? watched.watch.catchUp().catch(ignoreUnreachable) : undefined
       })
-      watch.looking = watch.queued.catch(() => undefined)
+      watched.looking = watched.queued.catch(() => undefined)
     }
-    return watch.queued
+    return watched.queued
+  }
+
+  /** Records a block that a node holds on a side branch, so that it is checked like any other. */
+  async recordSideBlock(node: string, hash: Hex): Promise<void> {
+    await this.#recorder.recordBranch(this.#of(node).reader, hash).catch(ignoreUnreachable)
   }
 
   /** Records what a node serves, at its head, for these accounts. */
   async recordAccounts(node: string, addresses: readonly Hex[]): Promise<void> {
-    const { reader, chain } = this.#watch(node)
-    const hash = chain.at(-1)
-    const accounts = hash && (await reader.accounts({ hash, number: chain.length }, addresses).catch(ignoreUnreachable))
+    const { reader, watch } = this.#of(node)
+    const [hash, number] = [watch.chain.at(-1), watch.chain.length]
+    const accounts = hash && (await reader.accounts({ hash, number }, addresses).catch(ignoreUnreachable))
     if (accounts) this.#journal.record(accounts)
   }
 
   /** Returns the node to look at, if the entry gives cause. */
   #react(entry: Entry): string | undefined {
     if (entry.type === 'event' && entry.event.type === 'head') {
-      this.#watch(entry.node).announced = entry.event.number
+      this.#of(entry.node).watch.noteHead(entry.event)
       return entry.node
     }
     if (entry.type === 'ready') return entry.node
     if (entry.type !== 'lifecycle') return undefined
-    const watch = this.#watch(entry.node)
-    if (entry.change === 'wiped') Object.assign(watch, { chain: [], announced: 0 })
-    if (entry.change === 'started') watch.reread = this.#worthRereading(watch.chain)
+    const watched = this.#of(entry.node)
+    if (entry.change === 'wiped') {
+      watched.watch.retire()
+      watched.watch = new NodeWatch(watched.reader, this.#journal, this.#recorder)
+    }
+    if (entry.change === 'started') watched.watch.noteStart()
     return entry.change === 'resumed' ? entry.node : undefined
   }
 
-  /** The newest blocks are those that a crash endangers; only one with transactions has indexes to lose. */
-  #worthRereading(chain: readonly Hex[]): Hex[] {
-    const withTransactions = chain.findLast((hash) => this.#journal.history.block(hash)?.block.transactions.length)
-    return [...new Set([...(withTransactions ? [withTransactions] : []), ...chain.slice(-REREAD_BLOCKS)])]
-  }
-
-  async #catchUp(node: string, watch: Watch): Promise<void> {
-    if (!this.#nodes.running().includes(node)) return
-    const { history } = this.#journal
-    const { reader, chain, reread } = watch
-    for (let hash = reread[0]; hash; hash = reread[0]) {
-      const entry = history.block(hash)
-      if (entry) this.#journal.record(await reader.reread(entry.block))
-      reread.shift()
-    }
-    if (history.all('block').length === 0) await this.#read(reader, await reader.header(0))
-
-    const height = await reader.height()
-    if (height === undefined) return
-    // A node that has lost blocks is followed again from where it stands.
-    if (height < chain.length) chain.length = height
-    while (chain.length < height) {
-      const header = await reader.header(chain.length + 1)
-      const first = await this.#read(reader, header)
-      if (!header || !first) return
-      const commit = await reader.commit(header, first)
-      chain.push(header.hash)
-      this.#journal.record(commit)
-    }
-  }
-
-  /** The block as first recorded, which it now is if no other node has served it. */
-  async #read(reader: NodeReader, header: RpcHeader | undefined): Promise<RpcHeader | undefined> {
-    if (!header) return undefined
-    const { history } = this.#journal
-    const { hash } = header
-    // The other node may have been paused, so it is not waited for long.
-    if (this.#reading.has(hash)) await this.#journal.until(() => !!history.block(hash), OTHER_READER_WAIT_MS)
-    if (!history.block(hash)) {
-      this.#reading.add(hash)
-      const block = await reader.block(header).finally(() => this.#reading.delete(hash))
-      if (block && !history.block(hash)) this.#journal.record(block)
-    }
-    return history.block(hash)?.block
-  }
-
-  #watch(node: string): Watch {
-    let watch = this.#watches.get(node)
-    if (!watch) {
+  #of(node: string): Watched {
+    let watched = this.#watched.get(node)
+    if (!watched) {
       const reader = new NodeReader({
         node,
+        canReorg: this.#journal.history.beacon !== undefined,
         rpc: (method, params) => this.#cluster.rpc(node, method, params),
         record: (fact) => this.#journal.record(fact),
       })
-      watch = { reader, chain: [], announced: 0, reread: [], looking: Promise.resolve() }
-      this.#watches.set(node, watch)
+      watched = { reader, watch: new NodeWatch(reader, this.#journal, this.#recorder), looking: Promise.resolve() }
+      this.#watched.set(node, watched)
     }
-    return watch
+    return watched
   }
 }

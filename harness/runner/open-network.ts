@@ -6,6 +6,7 @@ import { type Entry, HISTORY_FORMAT_VERSION } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
 import { Traffic } from '../load/traffic.ts'
 import type { NetworkPlan } from '../network/plan.ts'
+import type { Probe } from '../probes/probe.ts'
 import type { Cluster, Runtime, RuntimeSettings } from '../runtimes/runtime.ts'
 import type { Step } from '../scenario/scenario.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
@@ -28,6 +29,7 @@ export interface OpenOptions {
   signal?: AbortSignal
   /** An empty one, to record into. */
   history?: History
+  probes?: readonly Probe[]
   onEntry?(entry: Entry): void
   onLog?(node: string, line: LogLine): void
 }
@@ -45,6 +47,8 @@ export class OpenNetwork {
   readonly #problemListeners = new Set<(problem: Problem) => void>()
   /** The calls under way, each by the function that fails it. */
   readonly #waiting = new Set<(error: unknown) => void>()
+  readonly #probes: readonly Probe[]
+  #probing: ReturnType<Probe['start']>[] = []
   #closed?: Promise<void>
 
   /** Throws `CannotJudgeError`, and then leaves nothing behind. */
@@ -74,6 +78,7 @@ export class OpenNetwork {
     this.cluster = cluster
     this.context = { net, traffic, random, membership: new Membership(net, traffic), variables: initialVariables(plan) }
     this.#onLog = onLog
+    this.#probes = options.probes ?? []
 
     if (onEntry) journal.listen(onEntry)
     // So every node has a log, even one with nothing to say, and it shows where each life begins and ends.
@@ -82,7 +87,15 @@ export class OpenNetwork {
     })
     const genesis = genesisToJson(plan.genesis)
     const formatVersion = HISTORY_FORMAT_VERSION
-    journal.record({ type: 'run', formatVersion, scenario: name, seed, runtime: runtime.name, genesis })
+    journal.record({
+      type: 'run',
+      formatVersion,
+      scenario: name,
+      seed,
+      runtime: runtime.name,
+      genesis,
+      beacon: plan.beacon,
+    })
   }
 
   get net(): Devnet {
@@ -114,6 +127,7 @@ export class OpenNetwork {
   async start(work = () => this.net.start()): Promise<void> {
     const problem = await this.#untilProblem(work)
     if (problem) throw new CannotJudgeError(problem.message, { details: problem.details })
+    this.#probing = this.#probes.map((probe) => probe.start(this.net, this.net.closing))
   }
 
   /**
@@ -139,6 +153,7 @@ export class OpenNetwork {
     return this.whileOpen(async () => {
       const stall = await settle(this.context, this.#used)
       if (stall) return { ...problemOf(stall, this.net.nowMs()), verdict: 'inconclusive' }
+      for (const probing of this.#probing) await probing.finish()
       await this.context.traffic.verify()
       return undefined
     })

@@ -36,6 +36,16 @@ export interface Demand {
   withinMs?: number
 }
 
+/** Whether nothing is missing within the time that the demand gives, or else before patience ends. */
+export function meet(
+  net: Devnet,
+  missing: () => number,
+  { withinMs }: Demand,
+  patience = () => patienceMs(net),
+): Promise<boolean> {
+  return withinMs === undefined ? whileClosingIn(net, missing, patience) : net.until(() => missing() === 0, withinMs)
+}
+
 /** A demand on no node would be met whatever the network does, and one on a node that has left never could be. */
 export async function resolveWatched(net: Devnet, references: string[]): Promise<string[]> {
   const names = await net.resolve(references)
@@ -64,11 +74,7 @@ export async function reachHeights(
       ? Number.MAX_SAFE_INTEGER
       : short().reduce((sum, node) => sum + target(node) - net.heightOf(node), 0)
   const beganMs = net.nowMs()
-  const reached =
-    withinMs === undefined
-      ? await whileClosingIn(net, missing, () => patienceMs(net))
-      : await net.until(() => missing() === 0, withinMs)
-  if (reached) return
+  if (await meet(net, missing, { withinMs })) return
 
   const found = short().map((node) => `${node} is at block ${net.heightOf(node)} of ${target(node)}`)
   const waited = formatDuration(net.nowMs() - beganMs)
@@ -77,22 +83,13 @@ export async function reachHeights(
   })
 }
 
-/** Waits until each node has that many blocks more than it has now. */
+/** Waits until each node has that many blocks more than it has now. After a reorg, the blocks of its new branch count. */
 export async function gainBlocks(net: Devnet, count: number, demand: Demand): Promise<void> {
   await net.refresh()
   const before = new Map(net.nodes.names().map((node) => [node, net.observer.heightReached(node)]))
+  const stopListening = net.journal.listen((entry) => {
+    if (entry.type === 'reorg') before.set(entry.node, Math.min(before.get(entry.node) ?? 0, entry.ancestor.number))
+  })
   const what = `${count} more ${count === 1 ? 'block' : 'blocks'} on ${demand.on?.join(', ') ?? 'every running node'}`
-  await reachHeights(net, (node) => (before.get(node) ?? 0) + count, { ...demand, what })
-}
-
-/** Waits until each node holds the highest block that any of them holds now. */
-export async function converge(net: Devnet, demand: Demand): Promise<void> {
-  await net.refresh()
-  const number = Math.max(0, ...concernedBy(net, demand.on).map((node) => net.observer.heightReached(node)))
-  await reachHeights(net, () => number, { ...demand, what: `the nodes to converge on block ${number}` })
-  const hashes = concernedBy(net, demand.on).map((node) => ({ node, hash: net.observer.hashAt(node, number) }))
-  if (new Set(hashes.map(({ hash }) => hash)).size > 1)
-    throw new ExpectationError(`expected the nodes to converge, but they hold different blocks at height ${number}`, {
-      details: hashes.map(({ node, hash }) => `${node} holds ${hash}`),
-    })
+  await reachHeights(net, (node) => (before.get(node) ?? 0) + count, { ...demand, what }).finally(stopListening)
 }

@@ -1,19 +1,18 @@
 import { InputError } from '../../base/errors.ts'
 import type { Hex } from '../../base/hex.ts'
-import type { QbftStatus } from '../../base/node-events.ts'
 import type { History } from '../history/history.ts'
 import type { NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
-import { ignoreUnreachable } from './errors.ts'
+import type { Consensus } from './consensus.ts'
 import { isDown, type NodeState, type Nodes } from './nodes.ts'
 import type { Observer } from './observer.ts'
 
 interface Network {
   nodes: Nodes
   observer: Observer
+  consensus: Consensus
   history: History
   leader(): string | undefined
   refresh(): Promise<void>
-  rpc<Result>(node: string, method: string): Promise<Result>
 }
 
 const GROUPS: Record<keyof typeof NODE_GROUPS, (state: NodeState) => boolean> = {
@@ -26,12 +25,7 @@ const GROUPS: Record<keyof typeof NODE_GROUPS, (state: NodeState) => boolean> = 
 
 /** Each gives a validator's address, as the running node with the most blocks sees it. */
 const ROLES: Record<keyof typeof NODE_ROLES, (net: Network, leader: string) => Promise<Hex | undefined>> = {
-  async proposer(net) {
-    // Nodes that are cut off, and followers, stay in an old round.
-    const ask = (node: string) => net.rpc<QbftStatus>(node, 'debug_qbftStatus').catch(ignoreUnreachable)
-    const statuses = (await Promise.all(net.nodes.running().map(ask))).filter((status) => status !== undefined)
-    return statuses.sort((a, b) => b.height - a.height || b.round - a.round)[0]?.proposer
-  },
+  proposer: ({ consensus, nodes }) => consensus.proposer(nodes.running()),
   async lastProposer({ observer, history }, leader) {
     const hash = observer.hashAt(leader, observer.heightOf(leader))
     return hash && history.block(hash)?.block.miner

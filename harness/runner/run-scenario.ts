@@ -4,6 +4,7 @@ import { canonicalChain } from '../history/canonical-chain.ts'
 import type { Entry } from '../history/entries.ts'
 import { History } from '../history/history.ts'
 import { planNetwork } from '../network/plan-network.ts'
+import { PROBES } from '../probes/index.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 import { INTERRUPTED } from './interrupted.ts'
@@ -14,7 +15,7 @@ import { problemOf } from './problems.ts'
 import { Recording } from './recording.ts'
 import { Stopwatch } from './stopwatch.ts'
 
-export interface RunOptions extends Omit<OpenOptions, 'name' | 'signal' | 'onEntry'> {
+export interface RunOptions extends Omit<OpenOptions, 'name' | 'signal' | 'probes' | 'onEntry'> {
   /** Where `history.jsonl` and `logs/` go. Without it nothing is written. */
   folder?: string
   /** Closes the network at once, and makes the result inconclusive. */
@@ -48,6 +49,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
       OpenNetwork.launch(plan, {
         ...options,
         name: scenario.name,
+        probes: PROBES.filter(({ check }) => scenario.checks[check] !== false),
         onEntry(entry) {
           recording.addEntry(entry)
           followProgress?.(entry)

@@ -2,16 +2,18 @@ import type { Hex } from '../../base/hex.ts'
 import { outstandingTransactions } from '../checks/outstanding-transactions.ts'
 import { aftermathEndsMs } from '../checks/promise.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
+import { converge } from './convergence.ts'
 import type { Devnet } from './devnet.ts'
 import { ExpectationError } from './errors.ts'
+import { finalizeBlocks } from './finality.ts'
 import { describeChange } from './membership.ts'
-import { converge, gainBlocks, patienceMs, whileClosingIn } from './progress.ts'
+import { gainBlocks, patienceMs, whileClosingIn } from './progress.ts'
 
 const ACCOUNTS_READ_MAX = 500
 
 /**
- * Ends a run: undoes every fault, and gives the network its bound to make a new block on every node and to include
- * what it has accepted. Returns why it did not converge, for the case that no check has anything to say on that.
+ * Ends a run: undoes every fault, and gives the network its bound to make and finalize a new block on every node, and to
+ * include what it has accepted. Returns why it did not converge, for the case that no check has anything to say on that.
  */
 export async function settle(
   context: StepContext,
@@ -25,7 +27,11 @@ export async function settle(
   net.record({ type: 'settle', phase: 'began', boundMs })
 
   try {
-    await moveOn(net)
+    // Converging first makes sure that the block gained next is a new one, and not one that a node had missed.
+    await converge(net, {})
+    net.record({ type: 'settle', phase: 'rejoined', boundMs })
+    await gainBlocks(net, 1, {})
+    if (net.plan.beacon) await finalizeBlocks(net, 1, {})
     await traffic.resend()
     await awaitMembership(context)
     await drainTransactions(net)
@@ -39,12 +45,6 @@ export async function settle(
     net.record({ type: 'settle', phase: 'gave-up', boundMs })
     return error
   }
-}
-
-/** Converging first makes sure that the block gained next is a new one, and not one that a node had missed. */
-async function moveOn(net: Devnet): Promise<void> {
-  await converge(net, {})
-  await gainBlocks(net, 1, {})
 }
 
 async function awaitMembership({ net, membership }: StepContext): Promise<void> {
@@ -62,12 +62,14 @@ async function awaitMembership({ net, membership }: StepContext): Promise<void> 
 /** What is still outstanding when patience ends is for the `transactions` check to judge. */
 async function drainTransactions(net: Devnet): Promise<void> {
   const blocks = () => net.history.all('block')
-  let counted = { blocks: -1, owed: 0, pricedOut: 0 }
+  // Under proof of stake a block counts only once a node has it as its head.
+  const marker = () => net.history.all(net.plan.beacon ? 'commit' : 'block').length
+  let counted = { marker: -1, owed: 0, pricedOut: 0 }
   const owed = () => {
-    if (blocks().length === counted.blocks) return counted.owed
+    if (marker() === counted.marker) return counted.owed
     const outstanding = outstandingTransactions(net.history)
     const pricedOut = outstanding.filter(({ isPricedOut }) => isPricedOut).length
-    counted = { blocks: blocks().length, owed: outstanding.length - pricedOut, pricedOut }
+    counted = { marker: marker(), owed: outstanding.length - pricedOut, pricedOut }
     return counted.owed
   }
   // Blocks with room lower the base fee, down to a floor, and so bring in what a rush had priced out.

@@ -84,7 +84,10 @@ export interface Cluster {
   setDiskFault(node: string, fault: DiskFault | null): Promise<void>
   setLimits(node: string, limits: ResourceLimits): Promise<void>
 
-  /** Throws `RpcAnswerError` for an error answer, and `NodeUnreachableError` for none. */
+  /**
+   * Throws `RpcAnswerError` for an error answer, and `NodeUnreachableError` for none. `engine_` and `testing_` methods
+   * go to the node's authenticated port, and `beacon_` methods to its beacon node.
+   */
   rpc(node: string, method: string, params: readonly unknown[]): Promise<unknown>
 
   endpoints(node: string): Promise<NodeEndpoints>

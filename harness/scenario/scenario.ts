@@ -25,7 +25,7 @@ export interface Transition extends ConsensusSettings {
 
 /** What is undefined comes from `genesis`, or else from the defaults. */
 export interface NetworkConfig extends ConsensusSettings {
-  consensus: 'qbft'
+  consensus: 'qbft' | 'pos'
   validators: number
   followers: number
   fork?: (typeof SCENARIO_FORKS)[number]

@@ -57,6 +57,10 @@ export function readSteps(
       return undefined
     }
 
+    const { consensus = nodes.parts.network.consensus } = definition
+    if (consensus !== nodes.parts.network.consensus)
+      reader.complain(argsPath, { message: `"${definition.name}" needs a network with consensus: ${consensus}` }, 'key')
+
     const schema = schemas.get(definition) ?? definition.schema(nodes.parts)
     schemas.set(definition, schema)
     nodes.offered.length = 0

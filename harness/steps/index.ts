@@ -11,9 +11,11 @@ import { latencyStep } from './latency.ts'
 import { leaveStep } from './leave.ts'
 import { limitStep } from './limit.ts'
 import { loadStep } from './load.ts'
+import { missSlotsStep } from './miss-slots.ts'
 import { parallelStep } from './parallel.ts'
 import { partitionStep } from './partition.ts'
 import { pauseStep } from './pause.ts'
+import { reorgStep } from './reorg.ts'
 import { repeatStep } from './repeat.ts'
 import { resetStep } from './reset.ts'
 import { restartStep } from './restart.ts'
@@ -47,6 +49,8 @@ export const STEPS: StepDefinition[] = [
   limitStep,
   joinStep,
   leaveStep,
+  reorgStep,
+  missSlotsStep,
   loadStep,
   stopLoadStep,
   sendStep,

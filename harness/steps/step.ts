@@ -33,6 +33,8 @@ export interface StepDefinition<Schema extends z.ZodType = z.ZodType> {
   /** Each is one step in YAML, valid on a network with v0 to v3 and f0. */
   examples: string[]
   needs?: Capability
+  /** The one kind of network on which it makes sense. */
+  consensus?: NetworkConfig['consensus']
   /** A step written as its bare name is parsed from undefined. */
   schema(parts: SchemaParts): Schema
   /** The lists of steps within the arguments, unparsed, each with its path from there. One step can stand for a list. */

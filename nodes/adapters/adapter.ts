@@ -16,7 +16,9 @@ export interface NodeSetup {
   site: NodeSite
   genesis: Genesis
   nodeKey: Uint8Array
+  /** This program signs with `nodeKey`. Under proof of stake that is the beacon node, and never the client. */
   isValidator: boolean
+  jwtSecret: Uint8Array
   /** Enode URLs. */
   peers: string[]
   clockSkewMs: number
@@ -34,6 +36,8 @@ export type NodeOutput = { event: NodeEvent } | { log: { level: LogLevel; messag
 /** How to configure, start and read one kind of node. */
 export interface Adapter {
   readonly name: string
+  /** What it answers once it is ready. By default `eth_chainId`. */
+  readonly readyMethod?: string
   /** The program and its first arguments, for a run as a process. An image has them as its entry point. */
   program(): string[]
   command(setup: NodeSetup): NodeCommand
@@ -41,4 +45,8 @@ export interface Adapter {
   readLine(line: string, stream: 'stdout' | 'stderr'): NodeOutput
   /** The JSON-RPC call that sets a running node's clock. */
   clockSkewCall(skewMs: number): { method: string; params: unknown[] }
+}
+
+export function flagArguments(flags: Record<string, string | number>): string[] {
+  return Object.entries(flags).flatMap(([flag, value]) => [flag, String(value)])
 }

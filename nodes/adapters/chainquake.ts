@@ -1,34 +1,13 @@
 import { join, posix } from 'node:path'
 import { z } from 'zod'
 import { genesisToJson } from '../../base/genesis-json.ts'
-import { type Hex, isHexData, toHex } from '../../base/hex.ts'
-import type { NodeEvent } from '../../base/node-events.ts'
+import { toHex } from '../../base/hex.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
-import type { Adapter } from './adapter.ts'
+import { type Adapter, flagArguments, type NodeSetup } from './adapter.ts'
+import { nodeEvent } from './events.ts'
 
-const NAMESPACES = 'eth,net,web3,qbft,debug,txpool,test'
-const GENESIS_FILE = 'genesis.json'
-const KEY_FILE = 'node.key'
-
-const hex = z.custom<Hex>((value) => isHexData(value))
-const count = z.number()
-
-const event: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('recovered'), number: count, hash: hex }),
-  z.object({ type: z.literal('head'), number: count, hash: hex }),
-  z.object({ type: z.literal('round'), height: count, round: count }),
-  z.object({
-    type: z.literal('vote'),
-    kind: z.enum(['proposal', 'prepare', 'commit', 'round-change']),
-    author: hex,
-    height: count,
-    round: count,
-    digest: hex.nullable(),
-    preparedRound: count.optional(),
-  }),
-  z.object({ type: z.literal('pool-added'), hash: hex }),
-  z.object({ type: z.literal('pool-evicted'), hash: hex, size: count, limit: count }),
-])
+const NAMESPACES = 'eth,net,web3,debug,txpool,test'
+export const FILES = { genesis: 'genesis.json', key: 'node.key', jwtSecret: 'jwt.hex' }
 
 const logLine = z.object({
   level: z.enum(['debug', 'info', 'warn', 'error']),
@@ -41,33 +20,32 @@ export const chainquakeAdapter: Adapter = {
 
   program: () => [process.execPath, join(PACKAGE_ROOT, 'dist', 'nodes', 'client', 'host', 'main.js')],
 
-  command({ site, genesis, nodeKey, isValidator, peers, clockSkewMs }) {
+  command(setup) {
+    const { site, genesis, isValidator, peers, clockSkewMs } = setup
     const { dataDir, configDir, bindAddress, ports } = site
     const flags = {
-      '--chain': posix.join(configDir, GENESIS_FILE),
+      '--chain': posix.join(configDir, FILES.genesis),
       '--datadir': dataDir,
-      [isValidator ? '--validator-key' : '--p2p-secret-key']: posix.join(configDir, KEY_FILE),
+      [isValidator ? '--validator-key' : '--p2p-secret-key']: posix.join(configDir, FILES.key),
       '--addr': bindAddress,
       '--port': ports.p2p,
       ...(peers.length > 0 && { '--trusted-peers': peers.join(',') }),
       '--http.addr': bindAddress,
       '--http.port': ports.http,
-      '--http.api': NAMESPACES,
+      '--http.api': genesis.qbft ? `${NAMESPACES},qbft` : NAMESPACES,
       '--authrpc.addr': bindAddress,
       '--authrpc.port': ports.authrpc,
+      '--authrpc.jwtsecret': posix.join(configDir, FILES.jwtSecret),
       '--clock-skew': clockSkewMs,
       '--log.format': 'json',
     }
-    return {
-      args: [...Object.entries(flags).flatMap(([flag, value]) => [flag, String(value)]), '--ws', '--events'],
-      files: { [GENESIS_FILE]: JSON.stringify(genesisToJson(genesis)), [KEY_FILE]: `${toHex(nodeKey)}\n` },
-    }
+    return { args: [...flagArguments(flags), '--ws', '--events'], files: filesOf(setup) }
   },
 
   readLine(line, stream) {
     const json = parseJson(line)
     if (stream === 'stdout') {
-      const { data } = event.safeParse(json)
+      const { data } = nodeEvent.safeParse(json)
       if (data) return { event: data }
     } else {
       const { data } = logLine.safeParse(json)
@@ -78,6 +56,14 @@ export const chainquakeAdapter: Adapter = {
   },
 
   clockSkewCall: (skewMs) => ({ method: 'test_setClockSkew', params: [skewMs] }),
+}
+
+export function filesOf({ genesis, nodeKey, jwtSecret }: NodeSetup): Record<string, string> {
+  return {
+    [FILES.genesis]: JSON.stringify(genesisToJson(genesis)),
+    [FILES.key]: `${toHex(nodeKey)}\n`,
+    [FILES.jwtSecret]: `${toHex(jwtSecret)}\n`,
+  }
 }
 
 function parseJson(line: string): unknown {

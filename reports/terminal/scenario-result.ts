@@ -13,7 +13,9 @@ export function renderScenario(result: ScenarioResult, screen: Screen, runFolder
   const { colors } = screen
   const checksWith = (...verdicts: CheckResult['verdict'][]) =>
     result.checks.filter(({ verdict }) => verdicts.includes(verdict))
-  const passed = checksWith('pass').map((check) => inert(`${check.name} (${examinedBy(check)})`))
+  const passed = checksWith('pass').map((check) =>
+    inert(`${check.name} (${[examinedBy(check), ...figuresOf(check)].join(', ')})`),
+  )
   const body = [
     colors.dim(facts(result)),
     ...(result.phases ? [colors.dim(timings(result.phases))] : []),
@@ -99,4 +101,8 @@ function shellQuote(word: string): string {
 
 function examinedBy({ examined, unit }: CheckResult): string {
   return `${examined} ${examined === 1 ? unit.replace(/s\b/, '') : unit}`
+}
+
+function figuresOf({ figures = [] }: CheckResult): string[] {
+  return figures.map(({ name, value, unit = '' }) => `${value}${unit} ${name}`)
 }

@@ -76,8 +76,8 @@ export async function openDockerBackend(
   const confirmed = (life: Life): Life => ({ ...life, ended: life.ended.finally(confirm) })
   return {
     proxy,
-    async place({ name }) {
-      const place = createPlace(stage, { node: name, ports: await pool.forNode(), store })
+    async place({ name }, { beside } = {}) {
+      const place = createPlace(stage, { node: name, ports: await pool.forNode(beside?.published.http.port), store })
       return { ...place, run: (command, options) => making(() => place.run(command, options)).then(confirmed) }
     },
     close,

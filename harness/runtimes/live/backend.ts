@@ -11,8 +11,11 @@ export interface Address {
 
 export interface Backend {
   readonly proxy: LinkProxy
-  /** Calls for several nodes can be under way at once. The order of the calls decides pinned ports. */
-  place(node: NodePlan): Promise<Place>
+  /**
+   * Calls for several nodes can be under way at once. The order of the calls decides pinned ports, but for
+   * a program that runs `beside` another, whose ports then follow that one's.
+   */
+  place(node: NodePlan, options?: { beside?: Place }): Promise<Place>
   /** Kills what still runs, and removes all that it made. It can come at any moment, and more than once. */
   close(options: { keepData: boolean }): Promise<void>
 }

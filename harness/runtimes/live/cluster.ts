@@ -6,7 +6,8 @@ import type { NetworkPlan, NodePlan } from '../../network/plan.ts'
 import type { Cluster, ClusterListener } from '../runtime.ts'
 import type { Address, Backend } from './backend.ts'
 import { Clock } from './clock.ts'
-import { CLOSED, LiveNode, type Patience } from './node.ts'
+import { Member, type ProgramKind } from './member.ts'
+import { CLOSED, type Patience } from './node.ts'
 import { unreachable } from './rpc-client.ts'
 
 /** A start has to allow for 16 nodes that load at once on two busy cores. */
@@ -26,7 +27,7 @@ interface LiveClusterOptions {
  */
 export function createLiveCluster({ plan, backend, adapter, listener, patience }: LiveClusterOptions): Cluster {
   const clock = new Clock()
-  const nodes = new Map<string, LiveNode>()
+  const nodes = new Map<string, Member>()
   const underWay = new Set<Promise<void>>()
   let isClosed = false
   let closing: Promise<void> | undefined
@@ -43,7 +44,7 @@ export function createLiveCluster({ plan, backend, adapter, listener, patience }
     } satisfies ClusterListener,
   }
 
-  function node(name: string): LiveNode {
+  function node(name: string): Member {
     const found = nodes.get(name)
     if (!found) throw new Error(`the cluster has no node ${name}`)
     return found
@@ -65,8 +66,8 @@ export function createLiveCluster({ plan, backend, adapter, listener, patience }
     return work.finally(() => underWay.delete(work))
   }
 
-  function peersOf(from: string): Promise<string[]> {
-    const others = [...nodes.values()].filter(({ plan }) => plan.name !== from)
+  function peersOf(from: string, kind: ProgramKind): Promise<string[]> {
+    const others = [...nodes.values()].flatMap(({ plan, programs }) => (plan.name !== from && programs.get(kind)) || [])
     return Promise.all(
       others.map(async ({ plan, place }) => enode(plan, await backend.proxy.route(from, plan.name, place.peerAddress))),
     )
@@ -75,7 +76,7 @@ export function createLiveCluster({ plan, backend, adapter, listener, patience }
   async function close(keepData: boolean): Promise<void> {
     isClosed = true
     clock.close()
-    for (const each of nodes.values()) each.close()
+    for (const { programs } of nodes.values()) for (const each of programs.values()) each.close()
     await backend.close({ keepData })
     if (underWay.size === 0) return
     await Promise.allSettled(underWay)
@@ -90,33 +91,33 @@ export function createLiveCluster({ plan, backend, adapter, listener, patience }
     add: (added) =>
       tracked(
         whileOpen(async () => {
-          nodes.set(added.name, new LiveNode(added, await backend.place(added), around))
+          nodes.set(added.name, await Member.place(added, backend, around, plan.beacon))
         }),
       ),
     async start(name) {
-      await tracked(whileOpen(async () => node(name).start(await peersOf(name))))
+      await tracked(whileOpen(async () => node(name).start((kind) => peersOf(name, kind))))
       if (isClosed) throw new CannotJudgeError(`${name} was not started: ${CLOSED}`)
     },
     stop: (name) => whileOpen(() => node(name).stop()),
-    crash: (name) => whileOpen(() => node(name).crash()),
-    wipe: (name) => tracked(whileOpen(() => node(name).place.wipe())),
-    pause: (name) => whileOpen(() => node(name).pause()),
-    resume: (name) => whileOpen(() => node(name).resume()),
+    crash: (name) => whileOpen(() => node(name).each((program) => program.crash())),
+    wipe: (name) => tracked(whileOpen(() => node(name).each((program) => program.place.wipe()))),
+    pause: (name) => whileOpen(() => node(name).each((program) => program.pause())),
+    resume: (name) => whileOpen(() => node(name).each((program) => program.resume())),
 
     setLink: (from, to, fault) => whileOpen(() => backend.proxy.setFault(from, to, fault)),
     resetLink: (a, b) => whileOpen(() => backend.proxy.reset(a, b)),
-    setClockSkew: (name, skewMs) => whileOpen(() => node(name).setClockSkew(skewMs)),
+    setClockSkew: (name, skewMs) => whileOpen(() => node(name).each((program) => program.setClockSkew(skewMs))),
     async setDiskFault(_name, fault) {
       if (fault) throw new CannotJudgeError('only the simulator has disk faults')
     },
-    setLimits: (name, limits) => whileOpen(() => node(name).setLimits(limits)),
+    setLimits: (name, limits) => whileOpen(() => node(name).client.setLimits(limits)),
 
     async rpc(name, method, params) {
       if (isClosed) throw unreachable(name, method, CLOSED)
       return node(name).rpc(method, params)
     },
     async endpoints(name) {
-      const { plan, place } = node(name)
+      const { plan, place } = node(name).client
       const { http, p2p } = place.published
       const address = `${http.host}:${http.port}`
       return { rpcUrl: `http://${address}`, wsUrl: `ws://${address}`, enode: enode(plan, p2p) }

@@ -12,9 +12,18 @@ export interface HttpAnswer {
  */
 export function post(
   body: string,
-  { address, agent, signal }: { address: Address; agent: Agent; signal: AbortSignal },
+  {
+    address,
+    agent,
+    signal,
+    authorization,
+  }: { address: Address; agent: Agent; signal: AbortSignal; authorization?: string },
 ): Promise<HttpAnswer> {
-  const headers = { 'content-type': 'application/json', 'content-length': Buffer.byteLength(body) }
+  const headers = {
+    'content-type': 'application/json',
+    'content-length': Buffer.byteLength(body),
+    ...(authorization && { authorization }),
+  }
   return new Promise((resolve, reject) => {
     // A request that still waits for a connection would not hear of the signal until it has one.
     signal.addEventListener('abort', () => reject(signal.reason), { once: true })

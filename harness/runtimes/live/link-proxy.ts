@@ -64,8 +64,9 @@ export function createLinkProxy({ bindAddress, advertisedHost, lookup }: LinkPro
   return {
     async route(from, to, target) {
       if (isClosed) throw new Error('the link proxy is closed')
-      const server = routes.get(`${from} ${to}`) ?? listen(from, to, target)
-      routes.set(`${from} ${to}`, server)
+      const key = `${from} ${to} ${target.host} ${target.port}`
+      const server = routes.get(key) ?? listen(from, to, target)
+      routes.set(key, server)
       return { host: advertisedHost, port: ((await server).address() as AddressInfo).port }
     },
     async setFault(from, to, fault) {

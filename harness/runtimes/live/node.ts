@@ -24,7 +24,7 @@ export interface Patience {
 }
 
 /** What the nodes of a cluster share. */
-interface Surroundings {
+export interface Surroundings {
   genesis: Genesis
   adapter: Adapter
   listener: ClusterListener
@@ -32,11 +32,11 @@ interface Surroundings {
   patience: Patience
 }
 
-/** One node of a live cluster, life after life. */
+/** One program of a node in a live cluster, life after life. */
 export class LiveNode {
   readonly plan: NodePlan
   readonly place: Place
-  readonly #around: Surroundings
+  readonly #around: Surroundings & { jwtSecret: Uint8Array }
   #program?: RunningProgram
   #wasEverReady = false
   #isClosed = false
@@ -46,7 +46,7 @@ export class LiveNode {
   #programSkewMs?: number
   #skewTurn: Promise<unknown> = Promise.resolve()
 
-  constructor(plan: NodePlan, place: Place, around: Surroundings) {
+  constructor(plan: NodePlan, place: Place, around: Surroundings & { jwtSecret: Uint8Array }) {
     this.plan = plan
     this.place = place
     this.#around = around
@@ -55,10 +55,13 @@ export class LiveNode {
   /** A node that never ran says nothing about the network, whereas one that cannot come back has failed. */
   async start(peers: string[]): Promise<void> {
     const { name } = this.plan
-    const { listener, patience } = this.#around
+    const { adapter, listener, patience } = this.#around
     const lastLines = new LastLines()
     const program = await this.#run(peers, lastLines)
-    const failure = await program.awaitReadiness(this.#atItsPace(patience.startMs))
+    const failure = await program.awaitReadiness(
+      adapter.readyMethod ?? 'eth_chainId',
+      this.#atItsPace(patience.startMs),
+    )
     if (this.#isClosed) throw new CannotJudgeError(CLOSED)
     if (!failure) {
       this.#wasEverReady = true
@@ -102,9 +105,9 @@ export class LiveNode {
     await this.#program?.setLimits(limits)
   }
 
-  async rpc(method: string, params: readonly unknown[]): Promise<unknown> {
+  async rpc(server: 'http' | 'authrpc', method: string, params: readonly unknown[]): Promise<unknown> {
     if (!this.#program) throw unreachable(this.plan.name, method, 'it is not running')
-    return this.#program.rpc.call(method, params)
+    return (server === 'http' ? this.#program.rpc : this.#program.authRpc).call(method, params)
   }
 
   /** Lets go of the program, which the backend then ends. */
@@ -117,7 +120,7 @@ export class LiveNode {
   async #run(peers: string[], lastLines: LastLines): Promise<RunningProgram> {
     if (this.#isClosed) throw new CannotJudgeError(CLOSED)
     const { name, role, key } = this.plan
-    const { genesis, adapter, listener, clock, patience } = this.#around
+    const { genesis, adapter, listener, clock, patience, jwtSecret } = this.#around
     const { site, published } = this.place
     const [clockSkewMs, limits] = [this.#skewMs, this.#limits]
     const onLine: LineListener = (line, stream) => {
@@ -126,14 +129,23 @@ export class LiveNode {
       lastLines.add(output.log)
       listener.log(name, output.log.level, output.log.message, output.log.fields)
     }
-    const setup = { site, genesis, nodeKey: key.privateKey, isValidator: role === 'validator', peers, clockSkewMs }
+    const setup = {
+      site,
+      genesis,
+      nodeKey: key.privateKey,
+      isValidator: role === 'validator',
+      jwtSecret,
+      peers,
+      clockSkewMs,
+    }
     const life = await this.place.run(adapter.command(setup), { limits, onLine })
     if (this.#isClosed) {
       await life.kill()
       throw new CannotJudgeError(CLOSED)
     }
     const rpc = new RpcClient(name, { address: published.http, timeoutMs: patience.callMs })
-    const program = new RunningProgram(life, { rpc, clock, limits })
+    const authRpc = new RpcClient(name, { address: published.authrpc, timeoutMs: patience.callMs, jwtSecret })
+    const program = new RunningProgram(life, { rpc, authRpc, clock, limits })
     this.#program = program
     this.#programSkewMs = clockSkewMs
     if (limits !== this.#limits) await program.setLimits(this.#limits)

@@ -13,8 +13,8 @@ const USUAL_RANGE = { first: 15_000, last: 29_999 }
 const PINNED_PORTS_KEPT = 100 * PORTS_PER_NODE
 
 export interface PortPool {
-  /** The order of the calls decides pinned ports. */
-  forNode(): Promise<NodeSite['ports']>
+  /** The order of the calls decides pinned ports, unless the program is to run `beside` the node at this HTTP port. */
+  forNode(beside?: number): Promise<NodeSite['ports']>
   /** Never pinned. */
   single(): Promise<number>
   release(): Promise<void>
@@ -81,11 +81,11 @@ export function createPortPool({ basePort }: { basePort?: number } = {}): PortPo
   }
 
   return {
-    forNode: () =>
+    forNode: (beside) =>
       inTurn(async () =>
         basePort === undefined
           ? { http: await take(), p2p: await take(), authrpc: await take() }
-          : pin(basePort + PORTS_PER_NODE * pinnedNodes++),
+          : pin(beside === undefined ? basePort + PORTS_PER_NODE * pinnedNodes++ : beside + PORTS_PER_NODE / 2),
       ),
     single: () => inTurn(take),
     async release() {

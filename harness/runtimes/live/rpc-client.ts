@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events'
 import { Agent } from 'node:http'
 import { formatDuration } from '../../../base/duration.ts'
 import { messageOf } from '../../../base/errors.ts'
+import { bearerToken } from '../../../base/jwt.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../../runner/errors.ts'
 import type { Address } from './backend.ts'
 import { type HttpAnswer, post } from './http-post.ts'
@@ -30,16 +31,21 @@ export class RpcClient {
   readonly #node: string
   readonly #address: Address
   readonly #timeoutMs: number
+  readonly #jwtSecret?: Uint8Array
   readonly #agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS_MAX })
   readonly #unsent: Call[] = []
   readonly #underWay = new Set<AbortController>()
   #lastId = 0
   #closedBecause?: string
 
-  constructor(node: string, { address, timeoutMs }: { address: Address; timeoutMs: number }) {
+  constructor(
+    node: string,
+    { address, timeoutMs, jwtSecret }: { address: Address; timeoutMs: number; jwtSecret?: Uint8Array },
+  ) {
     this.#node = node
     this.#address = address
     this.#timeoutMs = timeoutMs
+    this.#jwtSecret = jwtSecret
   }
 
   call(method: string, params: readonly unknown[]): Promise<unknown> {
@@ -47,7 +53,10 @@ export class RpcClient {
       if (this.#closedBecause) throw unreachable(this.#node, method, this.#closedBecause)
       const id = ++this.#lastId
       const text = JSON.stringify({ jsonrpc: '2.0', id, method, params })
-      if (this.#unsent.push({ id, method, text, resolve, reject }) === 1) setImmediate(() => this.#flush())
+      const call = { id, method, text, resolve, reject }
+      // A batch runs in order, and Engine calls that are made at once are meant to run at once.
+      if (this.#jwtSecret) this.#send([call])
+      else if (this.#unsent.push(call) === 1) setImmediate(() => this.#flush())
     })
   }
 
@@ -84,7 +93,8 @@ export class RpcClient {
     this.#underWay.add(request)
     const texts = batch.map(({ text }) => text).join(',')
     try {
-      const options = { address: this.#address, agent: this.#agent, signal: request.signal }
+      const authorization = this.#jwtSecret && bearerToken(this.#jwtSecret, Date.now())
+      const options = { address: this.#address, agent: this.#agent, signal: request.signal, authorization }
       this.#settle(batch, await post(batch.length === 1 ? texts : `[${texts}]`, options))
     } catch (error) {
       this.#fail(batch, messageOf(error))

@@ -14,6 +14,7 @@ export interface Exit {
 /** One life of a node, and what has been asked of it: that decides what its end means. */
 export class RunningProgram {
   readonly rpc: RpcClient
+  readonly authRpc: RpcClient
   /** Resolves at its end, with nothing if that is what was asked for. */
   readonly exit: Promise<Exit | undefined>
   readonly #life: Life
@@ -26,8 +27,12 @@ export class RunningProgram {
   /** A limit can be lifted between the kill and the news of it, so any within this life counts. */
   #hadMemoryLimit: boolean
 
-  constructor(life: Life, { rpc, clock, limits }: { rpc: RpcClient; clock: Clock; limits: ResourceLimits }) {
+  constructor(
+    life: Life,
+    { rpc, authRpc, clock, limits }: { rpc: RpcClient; authRpc: RpcClient; clock: Clock; limits: ResourceLimits },
+  ) {
     this.rpc = rpc
+    this.authRpc = authRpc
     this.#life = life
     this.#clock = clock
     this.#hadMemoryLimit = limits.memoryBytes !== undefined
@@ -46,7 +51,7 @@ export class RunningProgram {
   }
 
   /** Resolves with nothing once it answers RPC. Otherwise it has ended, or been killed, and this says why. */
-  async awaitReadiness(withinMs: number): Promise<Exit | undefined> {
+  async awaitReadiness(method: string, withinMs: number): Promise<Exit | undefined> {
     const { signal } = this.#polling
     let lastFailure = 'it gave no answer'
     let isLate = false
@@ -55,7 +60,7 @@ export class RunningProgram {
       this.letGo('it was not ready in time')
     })
     try {
-      await pRetry(() => this.rpc.call('eth_chainId', []), {
+      await pRetry(() => this.rpc.call(method, []), {
         retries: Number.POSITIVE_INFINITY,
         minTimeout: 20,
         maxTimeout: 100,
@@ -125,5 +130,6 @@ export class RunningProgram {
     this.#hasEnded = true
     this.#polling.abort()
     this.rpc.close(reason)
+    this.authRpc.close(reason)
   }
 }

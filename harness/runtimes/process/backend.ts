@@ -33,13 +33,13 @@ export async function createProcessBackend(program: string[], { basePort, store 
 
   return {
     proxy,
-    async place({ name }) {
+    async place({ name }, { beside } = {}) {
       const folder = join(root, name)
       const site: NodeSite = {
         dataDir: join(folder, 'data'),
         configDir: join(folder, 'config'),
         bindAddress: LOOPBACK,
-        ports: await ports.forNode(),
+        ports: await ports.forNode(beside?.published.http.port),
       }
       const at = (port: keyof NodeSite['ports']) => ({ host: LOOPBACK, port: site.ports[port] })
       return {

@@ -14,6 +14,7 @@ const FRAME_BYTES = 48
 const VERSIONS: [ProtocolName, number][] = [
   ['eth', 69],
   ['istanbul', 100],
+  ['beacon', 1],
 ]
 
 /** A process that has opened the network. */

@@ -2,6 +2,7 @@ import type { ProtocolName } from '../../../nodes/client/host/host.ts'
 import type { MessageKind } from '../../history/faults.ts'
 
 const KINDS: Record<ProtocolName, Record<number, MessageKind>> = {
+  beacon: {},
   istanbul: { 18: 'proposal', 19: 'prepare', 20: 'commit', 21: 'round-change' },
   // Status, code 0, has no kind: without it there would be no link to be faulty.
   eth: {

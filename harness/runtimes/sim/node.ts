@@ -2,6 +2,7 @@ import type { Client } from '../../../nodes/client/client.ts'
 import type { Host } from '../../../nodes/client/host/host.ts'
 import { NodeUnreachableError } from '../../runner/errors.ts'
 import { requestBody, resultOf } from '../json-rpc.ts'
+import { serverOf } from '../rpc-routes.ts'
 import type { Machine } from './machine.ts'
 import type { Scheduler } from './scheduler.ts'
 
@@ -9,16 +10,20 @@ const RPC_TRANSIT_US = 20
 /** How long a start, a stop or a call is waited for. */
 const PATIENCE_US = 30_000_000
 
+export interface SimProgram extends Client {
+  handleAtBeacon?: Client['rpc']['handle']
+}
+
 /** The client on a simulated machine, as the harness sees it from outside. */
 export class SimNode {
   readonly machine: Machine
   readonly #scheduler: Scheduler
-  readonly #startClient: (host: Host) => Promise<Client>
+  readonly #startClient: (host: Host) => Promise<SimProgram>
   /** What is waiting for the process, each by the function that gives up on it. */
   readonly #waiting = new Set<(reason: string) => void>()
-  #client?: Client
+  #client?: SimProgram
 
-  constructor(machine: Machine, scheduler: Scheduler, startClient: (host: Host) => Promise<Client>) {
+  constructor(machine: Machine, scheduler: Scheduler, startClient: (host: Host) => Promise<SimProgram>) {
     this.machine = machine
     this.#scheduler = scheduler
     this.#startClient = startClient
@@ -55,7 +60,8 @@ export class SimNode {
   async handle(body: string, label = 'a call'): Promise<string | undefined> {
     const client = this.#client
     if (!client) throw this.#unreachable(label, 'it is not running')
-    return this.#inProcess(label, () => client.rpc.handle(body))
+    const handle = (serverOf(label) === 'beacon' && client.handleAtBeacon) || client.rpc.handle
+    return this.#inProcess(label, () => handle(body))
   }
 
   /** Rejects only when no answer comes: an error in `work` ends the process, as it would a real one. */

@@ -4,12 +4,14 @@ import { VERSION } from '../../../base/package.ts'
 import { createRandom } from '../../../base/random.ts'
 import { publicKeyOf } from '../../../base/signature.ts'
 import { startClient } from '../../../nodes/client/client.ts'
+import type { Host } from '../../../nodes/client/host/host.ts'
 import { type Cluster, PORTS_PER_NODE, type Runtime } from '../runtime.ts'
 import { Machine, type World } from './machine.ts'
 import { SimNetwork } from './network.ts'
 import { SimNode } from './node.ts'
 import { RpcBridge } from './rpc-bridge.ts'
 import { Scheduler } from './scheduler.ts'
+import { startWithBeacon } from './with-beacon.ts'
 
 /** Every simulated run begins at this time, or at its genesis if that is later. */
 const EPOCH_MS = Date.UTC(2026, 0, 1)
@@ -19,7 +21,7 @@ export function createSimRuntime(start: typeof startClient): Runtime {
   return {
     name: 'sim',
     sweep: async () => [],
-    async launch({ genesis }, { seed, listener, basePort }): Promise<Cluster> {
+    async launch({ genesis, beacon }, { seed, listener, basePort }): Promise<Cluster> {
       const scheduler = new Scheduler()
       const random = createRandom(seed).fork('sim')
       const nodes = new Map<string, SimNode>()
@@ -49,13 +51,19 @@ export function createSimRuntime(start: typeof startClient): Runtime {
         after: (delayMs, callback) => scheduler.after(delayMs * 1000, 'harness', callback),
         drive: (work) => scheduler.drive(work),
         async add({ name, role, key }) {
-          const config = {
-            genesis,
-            validatorKey: role === 'validator' ? key.privateKey : undefined,
-            clientVersion: `chainquake/v${VERSION}/sim`,
-          }
+          const validatorKey = role === 'validator' ? key.privateKey : undefined
+          const config = { genesis, clientVersion: `chainquake/v${VERSION}/sim` }
+          const boot = (host: Host) =>
+            beacon
+              ? startWithBeacon(host, {
+                  config: beacon,
+                  genesis,
+                  validatorKey,
+                  startClient: (own) => start(own, config),
+                })
+              : start(host, { ...config, validatorKey })
           const machine = new Machine(name, toHex(publicKeyOf(key.privateKey)), world)
-          nodes.set(name, new SimNode(machine, scheduler, (host) => start(host, config)))
+          nodes.set(name, new SimNode(machine, scheduler, boot))
         },
         start: (name) => node(name).start(),
         stop: (name) => node(name).stop(),

@@ -135,7 +135,7 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
       const { block, execution } = await buildBlock(parent, attributes, source)
       const hash = rules.hashOf(block.header)
       executor.remember(hash, execution)
-      return { ...block, hash }
+      return { ...block, hash, execution }
     },
 
     async validate(block, sealing) {

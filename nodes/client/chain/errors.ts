@@ -22,3 +22,7 @@ export class FutureBlockError extends Error {
 export class UnknownParentError extends Error {
   override name = 'UnknownParentError'
 }
+
+export class ForkChoiceError extends Error {
+  override name = 'ForkChoiceError'
+}

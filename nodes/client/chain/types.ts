@@ -1,5 +1,6 @@
 import type { Fork, Genesis } from '../../../base/genesis.ts'
 import type { Hex } from '../../../base/hex.ts'
+import type { Execution, RunOptions } from '../execution/block-run.ts'
 import type { Cancel } from '../host/host.ts'
 import type { StateView } from '../state/types.ts'
 
@@ -132,6 +133,8 @@ export type Sealing = 'proposed' | 'sealed'
 
 /** What differs from one kind of consensus to another. */
 export interface ConsensusRules {
+  /** A block that is imported is never left again, so the head is always safe and finalized. */
+  readonly isFinalAtOnce: boolean
   hashOf(header: Header): Hex
   /** The rules on timestamp, difficulty, mixHash, coinbase and extraData. Throws `InvalidBlockError` or `FutureBlockError`. */
   checkHeader(header: Header, context: { parent: Header; chain: ChainReader; sealing: Sealing }): Promise<void>
@@ -152,6 +155,20 @@ export interface BlockAttributes {
   /** Empty and zero where the fork needs them and they are not given. */
   withdrawals?: Withdrawal[]
   parentBeaconBlockRoot?: Hex
+  slotNumber?: bigint
+  /** The gas limit moves towards it as fast as it may. By default it stays. */
+  targetGasLimit?: bigint
+}
+
+export interface BuiltBlock extends HashedBlock {
+  execution: Execution
+}
+
+/** Undefined leaves `safe` or `finalized` where it is. */
+export interface ForkChoice {
+  head: Hex
+  safe?: Hex
+  finalized?: Hex
 }
 
 /** Offers transactions best first, each sender's in nonce order. */
@@ -198,11 +215,16 @@ export interface ChainReader {
   readonly genesisHash: Hex
   hashOf(header: Header): Hex
   head(): HashedBlock
+  /** Undefined until a fork choice has named one. Both are canonical, and outlast a restart. */
+  safe(): HashedBlock | undefined
+  finalized(): HashedBlock | undefined
   /** The canonical block's; undefined above the head. */
   hashAt(number: number): Hex | undefined
   header(hash: Hex): Header | undefined
   block(hash: Hex): HashedBlock | undefined
   receipts(blockHash: Hex): Receipt[] | undefined
+  /** The block's EIP-7928 list as RLP, on any fork. */
+  accessList(blockHash: Hex): Uint8Array | undefined
   totalDifficulty(hash: Hex): bigint | undefined
   /** Where the canonical chain includes a transaction. */
   locate(transactionHash: Hex): { blockHash: Hex; index: number } | undefined
@@ -211,6 +233,8 @@ export interface ChainReader {
   changedAccounts(blockHash: Hex): Hex[] | undefined
   /** Runs a transaction on the state after a block, in that block's context, and keeps nothing of it. */
   call(request: CallRequest, blockHash: Hex): Promise<CallResult>
+  /** Executes a stored block again, past any cache, and keeps nothing. Undefined without its parent's state. */
+  replay(blockHash: Hex, options?: RunOptions): Promise<Execution | undefined>
   /** Listeners run in the order added, right after `head()` has moved. */
   onHead(listener: (change: HeadChange) => void): Cancel
 }
@@ -220,11 +244,19 @@ export interface ChainReader {
  * `UnknownParentError`, `DiskError`) says nothing against the block, which can be offered again.
  */
 export interface Chain extends ChainReader {
-  build(parentHash: Hex, attributes: BlockAttributes, transactions: TransactionSource): Promise<HashedBlock>
+  /** On any stored block. */
+  build(parentHash: Hex, attributes: BlockAttributes, transactions: TransactionSource): Promise<BuiltBlock>
   /** Every rule, execution included. Importing the same block afterwards does not execute it again. */
   validate(block: Block, sealing: Sealing): Promise<void>
   /** Validates a child of the head, stores it for good and makes it the head. A canonical block is left as it is. */
   import(block: Block): Promise<void>
+  /** Validates a child of any stored block, and stores it. The head stays. Calls can overlap, and execute side by side. */
+  insert(block: Block): Promise<void>
+  /**
+   * Makes a stored block the head, in one step and for good. Throws `ForkChoiceError`, with nothing changed, if `safe`
+   * or `finalized` is not on its chain, or it leaves the finalized block. A `finalized` older than the last is ignored.
+   */
+  setForkChoice(choice: ForkChoice): Promise<void>
   /** Persists the state, so that the next start has nothing to re-execute. */
   close(): Promise<void>
 }

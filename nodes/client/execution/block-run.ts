@@ -9,7 +9,7 @@ import type { Body, ChainSpec, ConsensusRules, Header, Receipt, Transaction } fr
 import type { Host } from '../host/host.ts'
 import type { EvmState } from '../state/evm-state.ts'
 import { listRoot } from '../state/list-root.ts'
-import type { StateLayer, StateStore } from '../state/types.ts'
+import type { StateChanges, StateLayer, StateStore, StateView } from '../state/types.ts'
 import { checkPayment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
 import { toAddress } from './library-objects.ts'
@@ -27,7 +27,17 @@ export interface Execution {
   /** What the header must say. */
   results: Pick<Header, 'gasUsed' | 'blobGasUsed' | 'logsBloom' | 'receiptsRoot' | 'stateRoot' | 'requestsHash'>
   receipts: Receipt[]
+  /** EIP-7685, each with its type byte, without the empty ones. */
+  requests: Uint8Array[]
+  /** EIP-7928, as RLP. */
+  accessList: Uint8Array
+  changes: StateChanges
   layer: StateLayer
+}
+
+export interface RunOptions {
+  /** Stands between the execution and its parent's state. */
+  wrapView?(view: StateView): StateView
 }
 
 /** One block being executed, to build it or to validate it. It changes nothing outside itself. */
@@ -40,7 +50,7 @@ export interface BlockRun {
 }
 
 /** Starts on the state of the header's parent. The header's roots and gas used are not read. */
-export type StartRun = (header: Header) => Promise<BlockRun>
+export type StartRun = (header: Header, options?: RunOptions) => Promise<BlockRun>
 
 interface Collaborators {
   host: Host
@@ -51,13 +61,13 @@ interface Collaborators {
 }
 
 export function createBlockRunner({ host, spec, rules, store, openSession }: Collaborators): StartRun {
-  return async (header) => {
+  return async (header, { wrapView } = {}) => {
     await host.yield()
     const parent = { number: header.number - 1, hash: header.parentHash }
     const view = store.view(parent)
     if (!view) throw new Error(`the state of block ${parent.number} (${parent.hash}) is missing`)
     const environment = environmentOf(header, spec, rules)
-    const evm = openSession(view, environment)
+    const evm = openSession(wrapView?.(view) ?? view, environment)
     const { state } = evm
     const system = { spec, header, evm }
     const gasLimitMax = rules.transactionGasLimit(header.number)
@@ -114,7 +124,8 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
           await credit(state, address, amountGwei * WEI_PER_GWEI)
         const logs = receipts.flatMap((receipt) => receipt.logs)
         const requestsHash = await collectRequests(system, logs)
-        const layer = derive()
+        const changes = state.changes()
+        const layer = store.derive(parent, changes)
         evm.close()
 
         const results: Execution['results'] = {
@@ -125,7 +136,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
         }
         if (header.blobGasUsed !== undefined) results.blobGasUsed = blobGasUsed
         if (header.requestsHash !== undefined) results.requestsHash = requestsHash
-        return { results, receipts, layer }
+        return { results, receipts, requests: [], accessList: Uint8Array.of(0xc0), changes, layer }
       },
     }
   }

@@ -12,7 +12,7 @@ import {
   path,
   port,
 } from './flags.ts'
-import { runNode } from './run-node.ts'
+import { runProgram } from './run-program.ts'
 import type { StartClient } from './start-node.ts'
 
 const NODE_EXAMPLE = `
@@ -57,7 +57,12 @@ export function nodeCommand(start?: StartClient): Command {
     .option('--events', 'write heads, rounds, votes and pool changes to stdout, as JSON lines')
     .option('--clock-skew <ms>', 'run the wall clock this far ahead; behind if negative', milliseconds, 0)
     .addHelpText('after', NODE_EXAMPLE)
-    .action((flags: NodeFlags) => runNode(flags, start))
+    .action((flags: NodeFlags) =>
+      runProgram(flags, async (surroundings) => {
+        const { startNode } = await import('./start-node.ts')
+        await startNode(flags, surroundings, start)
+      }),
+    )
 }
 
 export function keyCommand(): Command {

@@ -63,13 +63,13 @@ export class DiskError extends Error {
   override name = 'DiskError'
 }
 
-export type ProtocolName = 'eth' | 'istanbul'
+export type ProtocolName = 'eth' | 'istanbul' | 'beacon'
 
 /** One protocol on one connection: a peer that reconnects is a new object. */
 export interface Peer {
   /** The peer's 64-byte public key. */
   readonly id: Hex
-  /** As negotiated: 68 or 69 for `eth`, 100 for `istanbul`. */
+  /** As negotiated: 68 or 69 for `eth`, 100 for `istanbul`, 1 for `beacon`. */
   readonly version: number
   /** `code` counts from the protocol's own zero. Does nothing once the connection has closed. */
   send(code: number, payload: Uint8Array): void

@@ -47,6 +47,7 @@ export function createQbftRules({ genesis, clock, parts: replaced }: QbftRulesOp
   const feeRecipient = (header: Header) => schedule.at(header.number).beneficiary ?? header.coinbase
 
   return {
+    isFinalAtOnce: true,
     schedule,
     tallyAfter,
     quorumOf: parts.quorumOf,

@@ -15,7 +15,7 @@ const HARMLESS_NAMES = ['lost+found', LABEL_FILE + DRAFT_SUFFIX]
 /** A later format may drop anything but its number. */
 const labelSchema = z.object({ format: z.int().positive(), genesis: z.unknown().optional() })
 
-interface Claim {
+export interface Claim {
   genesisHash: Hex
   /** The genesis and key files that the node was given. A folder that holds only these counts as empty. */
   givenFiles: readonly string[]

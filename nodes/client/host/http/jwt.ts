@@ -1,4 +1,5 @@
-import { createHmac, timingSafeEqual } from 'node:crypto'
+import { timingSafeEqual } from 'node:crypto'
+import { jwtSignature } from '../../../../base/jwt.ts'
 
 const DRIFT_SECONDS_MAX = 60
 const BEARER_TOKEN = /^Bearer +([\w-]+)\.([\w-]+)\.([\w-]*)$/i
@@ -11,7 +12,7 @@ export function jwtFlaw(authorization: string | undefined, secret: Uint8Array, n
   if (fieldsOf(header).alg !== 'HS256') return 'the algorithm must be HS256'
 
   const given = Buffer.from(signature)
-  const expected = Buffer.from(createHmac('sha256', secret).update(`${header}.${payload}`).digest('base64url'))
+  const expected = Buffer.from(jwtSignature(`${header}.${payload}`, secret))
   if (given.length !== expected.length || !timingSafeEqual(given, expected)) return 'invalid signature'
 
   const { iat } = fieldsOf(payload)

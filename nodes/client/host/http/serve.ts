@@ -17,7 +17,7 @@ const REQUEST_READ_TIMEOUT_MS = 60_000
 const PROBE_AFTER_MS = 60_000
 
 interface ServeOptions extends AccessOptions {
-  rpc: RpcServer
+  rpc: Pick<RpcServer, 'namespaces' | 'open'>
   bindAddress: string
   /** 0 takes any free one. */
   port: number

@@ -19,6 +19,7 @@ export interface Capability {
 
 /** By name, which is the order of their codes, and then best first. */
 export const CAPABILITIES: readonly Capability[] = [
+  { name: 'beacon', version: 1, codeCount: 16 },
   { name: 'eth', version: 69, codeCount: 18 },
   { name: 'eth', version: 68, codeCount: 17 },
   { name: 'istanbul', version: 100, codeCount: 22 },

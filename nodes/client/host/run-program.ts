@@ -1,18 +1,29 @@
 import { InputError } from '../../../base/errors.ts'
 import { EXIT_STATUS } from './exit-status.ts'
 import type { NodeFlags } from './flags.ts'
+import type { Host } from './host.ts'
 import { createLineWriter, createLog, printable } from './output.ts'
-import type { StartClient } from './start-node.ts'
-import { createTasks } from './tasks.ts'
+import { createTasks, type Tasks } from './tasks.ts'
 
-const STDOUT = 1
 const STDERR = 2
 const STOP_DEADLINE_MS = 20_000
 /** Under `npx` one Ctrl-C comes twice: from the terminal, and passed on by npm. */
 const ECHO_MS = 500
 
-/** The life of the process: starts the node, waits for a signal, stops the node, and exits. */
-export async function runNode(flags: NodeFlags, start?: StartClient): Promise<never> {
+type Closer = () => Promise<void>
+
+export interface Surroundings {
+  tasks: Tasks
+  log: Host['log']
+  /** What is opened last is closed first. */
+  onStop(close: Closer): void
+}
+
+/** The life of the process: opens a node's parts, waits for a signal, closes them, and exits. */
+export async function runProgram(
+  flags: Pick<NodeFlags, 'log.level' | 'log.format'>,
+  open: (surroundings: Surroundings) => Promise<void>,
+): Promise<never> {
   const writeError = createLineWriter(STDERR)
   const log = createLog(writeError, flags)
 
@@ -46,12 +57,14 @@ export async function runNode(flags: NodeFlags, start?: StartClient): Promise<ne
       })
   })
 
+  const closers: Closer[] = []
   try {
-    const { startNode } = await import('./start-node.ts')
-    const writeEvent = flags.events ? createLineWriter(STDOUT) : undefined
-    const node = await startNode(flags, { tasks: createTasks(fail), log, writeEvent, start })
-    await signalled
-    await node.stop()
+    try {
+      await open({ tasks: createTasks(fail), log, onStop: (close) => closers.push(close) })
+      await signalled
+    } finally {
+      for (const close of closers.toReversed()) await close()
+    }
     log('info', 'stopped')
   } catch (error) {
     if (error instanceof InputError) refuse(error)

@@ -1,0 +1,76 @@
+import { formatDuration } from '../../base/duration.ts'
+import { Conditions } from '../history/conditions.ts'
+import type { BlockId, EntryOf } from '../history/entries.ts'
+import type { History } from '../history/history.ts'
+import { named } from './block-report.ts'
+import { defineCheck, type Findings } from './check.ts'
+import { excuseForFork } from './forks.ts'
+import { finalityBoundMs } from './pos-promise.ts'
+import { explainStall } from './stall.ts'
+
+export const finality = defineCheck({
+  name: 'finality',
+  summary:
+    'A block that a node has called finalized stays in its chain, its finalized block never moves back, and it moves on once the faults have ended.',
+  unit: 'checkpoints',
+  async judge(history, findings) {
+    const excuse = await excuseForFork(history)
+    if (excuse) return findings.inconclusive(excuse)
+
+    const finalized = new Map<string, BlockId>()
+    for (const entry of history.entries) {
+      if (entry.type === 'lifecycle' && entry.change === 'wiped') finalized.delete(entry.node)
+      if (entry.type !== 'checkpoints' && entry.type !== 'reorg') continue
+      const { node, atMs } = entry
+      const before = finalized.get(node)
+      if (entry.type === 'reorg') {
+        if (!before || entry.ancestor.number >= before.number) continue
+        const message = `${node} left finalized ${named(before)} in a reorg back to block ${entry.ancestor.number}`
+        findings.violation(message, { node, block: before.number, atMs })
+        continue
+      }
+      if (before || entry.finalized) findings.examine()
+      const fault = faultIn(history, entry, before)
+      if (fault) findings.violation(`${node} ${fault}`, { node, block: (before ?? entry.finalized)?.number, atMs })
+      if (entry.finalized?.number) finalized.set(node, entry.finalized)
+      else finalized.delete(node)
+    }
+    judgeResumption(history, findings)
+    findings.notApplicable('no node named a finalized block')
+  },
+})
+
+function faultIn(history: History, { finalized, safe, head }: EntryOf<'checkpoints'>, before?: BlockId) {
+  if (before && (finalized?.number ?? 0) < before.number)
+    return `moved its finalized block back from ${named(before)} to ${finalized ? named(finalized) : 'none'}`
+  if (!finalized) return undefined
+  if (before && history.descendsFrom(finalized, before) === false)
+    return `finalized ${named(finalized)}, which does not descend from its finalized ${named(before)}`
+  if (history.descendsFrom(head, finalized) === false)
+    return `calls ${named(finalized)} finalized, but its head, ${named(head)}, does not descend from it`
+  if (safe && history.descendsFrom(safe, finalized) === false)
+    return `calls ${named(safe)} safe, which does not descend from its finalized ${named(finalized)}`
+  return undefined
+}
+
+/** From the moment at which every fault is undone and all nodes are on one chain. */
+function judgeResumption(history: History, findings: Findings): void {
+  const rejoined = history.all('settle').find(({ phase }) => phase === 'rejoined')
+  const boundMs = finalityBoundMs(history)
+  if (!history.beacon || !rejoined) return
+  const lostMs = history.all('gap').reduce((sum, gap) => sum + (gap.atMs > rejoined.atMs ? gap.durationMs : 0), 0)
+  const waitedMs = (history.entries.at(-1)?.atMs ?? 0) - rejoined.atMs - lostMs
+  if (waitedMs <= boundMs + rejoined.boundMs) return
+
+  const conditions = Conditions.after(history.entries)
+  const heightBy = (node: string, untilMs: number) =>
+    history.all('checkpoints').findLast((entry) => entry.node === node && entry.atMs <= untilMs)?.finalized?.number ?? 0
+  for (const node of conditions.nodes.keys()) {
+    const height = heightBy(node, rejoined.atMs)
+    if (!conditions.isRunning(node) || heightBy(node, Number.POSITIVE_INFINITY) > height) continue
+    findings.violation(
+      `${node} finalized nothing above block ${height} in the ${formatDuration(waitedMs)} after every fault had ended; the bound is ${formatDuration(boundMs + rejoined.boundMs)}`,
+      { node, block: height + 1, details: explainStall(history, history.entries.length) },
+    )
+  }
+}

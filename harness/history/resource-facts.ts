@@ -1,0 +1,1 @@
+export type ResourceFact = { type: 'resources'; node: string }

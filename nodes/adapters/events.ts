@@ -1,0 +1,23 @@
+import { z } from 'zod'
+import { type Hex, isHexData } from '../../base/hex.ts'
+import type { NodeEvent } from '../../base/node-events.ts'
+
+const hex = z.custom<Hex>((value) => isHexData(value))
+const count = z.number()
+
+export const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('recovered'), number: count, hash: hex }),
+  z.object({ type: z.literal('head'), number: count, hash: hex }),
+  z.object({ type: z.literal('round'), height: count, round: count }),
+  z.object({
+    type: z.literal('vote'),
+    kind: z.enum(['proposal', 'prepare', 'commit', 'round-change']),
+    author: hex,
+    height: count,
+    round: count,
+    digest: hex.nullable(),
+    preparedRound: count.optional(),
+  }),
+  z.object({ type: z.literal('pool-added'), hash: hex }),
+  z.object({ type: z.literal('pool-evicted'), hash: hex, size: count, limit: count }),
+])
