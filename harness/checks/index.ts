@@ -7,6 +7,7 @@ import { durability } from './durability.ts'
 import { finality } from './finality.ts'
 import { liveness } from './liveness.ts'
 import { noEquivocation } from './no-equivocation.ts'
+import { payloadStatus } from './payload-status.ts'
 import { rpcConsistency } from './rpc-consistency.ts'
 import { seals } from './seals.ts'
 import { stateRoot } from './state-root.ts'
@@ -29,6 +30,7 @@ export const CHECKS: Check[] = [
   valueConservation,
   witnessCompleteness,
   cacheGuard,
+  payloadStatus,
   rpcConsistency,
   boundedResources,
   differential,

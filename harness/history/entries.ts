@@ -1,4 +1,5 @@
 import type { BeaconConfig, BeaconStatus } from '../../base/beacon.ts'
+import type { PayloadStatus } from '../../base/engine-api.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { NodeEvent, QbftStatus } from '../../base/node-events.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
@@ -95,6 +96,9 @@ export type Fact =
     }
   /** A node answered a question that it must be able to answer with an error or with null. */
   | { type: 'unanswered'; node: string; method: string; number?: number; reason: string }
+  /** What a node said of a payload that a step handed it. `flaw` names the field that the step had corrupted. */
+  | { type: 'payload'; node: string; number: number; hash: Hex; parentHash: Hex; flaw?: string; answer: PayloadStatus }
+  | { type: 'invalid-block-shown'; node: string; hash: Hex }
   | { type: 'status'; node: string; status: QbftStatus }
   | { type: 'beacon-status'; node: string; status: BeaconStatus }
   /** `unknown`: the node gave no answer. `cost` is the most that the transaction can take from its sender. */

@@ -6,16 +6,31 @@ import { loadScenarioFile } from '../../harness/scenario/load.ts'
 import { describeWithDocker } from '../docker.ts'
 import { objections } from '../simulate.ts'
 
-/** Between them: partitions, crashes, joins, resets, bandwidth, wipes and every kind of load. */
-const ON_BOTH = ['cut-off-validator', 'narrow-links-and-resets']
+/** Between them: partitions, crashes, joins, resets, bandwidth, wipes, reorgs and every kind of load. */
+const ON_BOTH = [
+  'qbft/cut-off-validator',
+  'qbft/narrow-links-and-resets',
+  'pos/partition-and-reorg',
+  'pos/reorgs',
+  'pos/crash-and-wipe',
+]
 const SCENARIOS = {
-  process: [...ON_BOTH, 'clock-skew', 'one-way-partition', 'wipe-and-sync', 'validator-contract'],
-  docker: [...ON_BOTH, 'power-cut'],
+  process: [
+    ...ON_BOTH,
+    'qbft/clock-skew',
+    'qbft/one-way-partition',
+    'qbft/wipe-and-sync',
+    'qbft/validator-contract',
+    'pos/join-and-leave',
+    'pos/invalid-payloads',
+    'pos/blobs',
+  ],
+  docker: [...ON_BOTH, 'qbft/power-cut', 'pos/sibling-payloads'],
 }
 
 function runsUnchanged(runtime) {
   it.each(SCENARIOS[runtime])('%s passes', async (name) => {
-    const scenario = loadScenarioFile(join(import.meta.dirname, `../../scenarios/qbft/${name}.yaml`))
+    const scenario = loadScenarioFile(join(import.meta.dirname, `../../scenarios/${name}.yaml`))
     const { result } = await runScenario(scenario, { runtime: await RUNTIMES[runtime].load(), seed: 1 })
     expect(objections(result)).toEqual([])
     expect(result).toMatchObject({ runtime, verdict: 'pass' })

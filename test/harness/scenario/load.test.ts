@@ -96,8 +96,8 @@ steps: [join: { name: late, role: validator }]`
   })
 })
 
-describe.each(STEPS)('the step $name', ({ examples }) => {
-  const load = (step) => parseScenario(`network: { followers: 1 }\n${steps(step)}`)
+describe.each(STEPS)('the step $name', ({ examples, consensus = 'qbft' }) => {
+  const load = (step) => parseScenario(`network: { consensus: ${consensus}, followers: 1 }\n${steps(step)}`)
 
   it('can be handed to a thread, and reads again from its one line', () => {
     for (const scenario of examples.map(load)) {

@@ -10,7 +10,15 @@ const { key } = plan.nodes[0]
 function commandFor(at, changes = {}) {
   const ports = { p2p: 0, http: 0, authrpc: 0 }
   const site = { dataDir: at('data'), configDir: at(), bindAddress: '127.0.0.1', ports }
-  const setup = { site, genesis: plan.genesis, nodeKey: key.privateKey, isValidator: true, peers: [], clockSkewMs: -5 }
+  const setup = {
+    site,
+    genesis: plan.genesis,
+    nodeKey: key.privateKey,
+    isValidator: true,
+    peers: [],
+    jwtSecret: new Uint8Array(32).fill(7),
+    clockSkewMs: -5,
+  }
   return adapter.command({ ...setup, ...changes })
 }
 

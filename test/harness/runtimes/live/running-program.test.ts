@@ -9,7 +9,7 @@ function endingWith(reason, isOutOfMemory = false) {
     kill = () => resolve({ reason, isOutOfMemory })
   })
   const life = { ended, kill, terminate: async () => {} }
-  return new RunningProgram(life, { rpc: { close() {} }, clock: new Clock(), limits: {} })
+  return new RunningProgram(life, { rpc: { close() {} }, authRpc: { close() {} }, clock: new Clock(), limits: {} })
 }
 
 test.each(['it exited with status 1', 'it exited with status 0', 'it was killed by SIGSEGV'])(
