@@ -1,13 +1,18 @@
-// Compiles fixtures/contracts/*.sol into fixtures/compiled/*.json: `node scripts/compile-fixtures.js`.
+// Compiles the contracts of fixtures/contracts into fixtures/compiled/*.json: `node scripts/compile-fixtures.js`.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import solc from 'solc'
 
 const fixtures = join(import.meta.dirname, '../fixtures')
 
-const settings = {
-  // The oldest fork on which a devnet can start.
-  evmVersion: 'constantinople',
+/** Each for the oldest fork on which a devnet can have it. */
+const FOLDERS = {
+  contracts: { evmVersion: 'constantinople' },
+  // These are in every block's witness, and only this pipeline folds a base contract's parameters into its code.
+  'contracts/system': { evmVersion: 'shanghai', viaIR: true },
+}
+
+const sharedSettings = {
   optimizer: { enabled: true, runs: 200 },
   // Without the hash of the source in the code, a changed comment changes no genesis.
   metadata: { appendCBOR: false },
@@ -18,17 +23,24 @@ const settings = {
 
 /** What each file of fixtures/compiled should hold, by its name. */
 export function compileFixtures() {
-  const files = readdirSync(join(fixtures, 'contracts')).filter((file) => file.endsWith('.sol'))
+  return Object.fromEntries(
+    Object.entries(FOLDERS).flatMap(([folder, own]) => compileFolder(folder, { ...sharedSettings, ...own })),
+  )
+}
+
+function compileFolder(folder, settings) {
+  const files = readdirSync(join(fixtures, folder)).filter((file) => file.endsWith('.sol'))
   const sources = Object.fromEntries(
-    files.map((file) => [file, { content: readFileSync(join(fixtures, 'contracts', file), 'utf8') }]),
+    files.map((file) => [file, { content: readFileSync(join(fixtures, folder, file), 'utf8') }]),
   )
   const output = JSON.parse(solc.compile(JSON.stringify({ language: 'Solidity', sources, settings })))
   const errors = (output.errors ?? []).filter(({ severity }) => severity === 'error')
   if (errors.length > 0) throw new Error(errors.map(({ formattedMessage }) => formattedMessage).join('\n'))
 
   const contracts = Object.values(output.contracts).flatMap(Object.entries)
-  return Object.fromEntries(
-    contracts.map(([name, { evm, storageLayout }]) => [
+  return contracts
+    .filter(([, { evm }]) => evm.bytecode.object !== '')
+    .map(([name, { evm, storageLayout }]) => [
       `${name}.json`,
       {
         selectors: evm.methodIdentifiers,
@@ -36,8 +48,7 @@ export function compileFixtures() {
         creationCode: evm.bytecode.object,
         code: evm.deployedBytecode.object,
       },
-    ]),
-  )
+    ])
 }
 
 if (process.argv[1] === import.meta.filename) {

@@ -1,4 +1,4 @@
-import { Command } from 'commander'
+import { Command, Option } from 'commander'
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
 import type { Verdict } from '../../reports/report.ts'
 import { type DevnetInfo, renderDevnet } from '../../reports/terminal/devnet.ts'
@@ -6,7 +6,8 @@ import { renderProblem } from '../../reports/terminal/scenario-result.ts'
 import { counted, inert, screenOf } from '../../reports/terminal/screen.ts'
 import { devnetFolder } from '../devnet/folder.ts'
 import type { Order } from '../devnet/protocol.ts'
-import type { Scenario } from '../scenario/scenario.ts'
+import type { NetworkFlags } from '../scenario/network-flags.ts'
+import { CONSENSUS_KINDS, type Scenario } from '../scenario/scenario.ts'
 import { devnetCommands, nameOption } from './devnet-name.ts'
 import { type Interrupts, withInterrupts } from './interrupts.ts'
 import { wholeNumber } from './option-values.ts'
@@ -16,15 +17,13 @@ import { printLines, type Terminal } from './terminal.ts'
 const EXAMPLES = `
 Examples:
   chainquake up
+  chainquake up --consensus pos
   chainquake up --runtime docker --validators 7 --block-time 500ms --base-port 8545
   chainquake up outage.yaml --name outage`
 
-interface UpOptions extends RuntimeFlags {
+interface UpOptions extends RuntimeFlags, NetworkFlags {
   name: string
   runtime?: string
-  validators?: number
-  followers?: number
-  blockTime?: string
   json?: boolean
 }
 
@@ -33,6 +32,7 @@ export function upCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => v
     .description('start a devnet that stays up, or resume one whose data was kept')
     .argument('[scenario]', 'a scenario whose network it gets, and whose steps it runs')
     .addOption(runtimeOption('where the nodes run (default: process)'))
+    .addOption(new Option('--consensus <kind>', 'how the nodes agree (default: qbft)').choices(CONSENSUS_KINDS))
     .option('--validators <number>', 'how many validators (default: 4)', wholeNumber(1))
     .option('--followers <number>', 'how many followers (default: 0)', wholeNumber(0))
     .option('--block-time <duration>', 'such as 500ms or 2s')
@@ -87,14 +87,16 @@ function stepsRemark({ task }: Order, scenario: Scenario | undefined): string[] 
 
 /** Undefined if nothing is said of the network. */
 async function scenarioOf(target: string | undefined, options: UpOptions): Promise<Scenario | undefined> {
-  const { validators, followers, blockTime } = options
-  const hasFlags = [validators, followers, blockTime].some((flag) => flag !== undefined)
+  const { consensus, validators, followers, blockTime } = options
+  const hasFlags = [consensus, validators, followers, blockTime].some((flag) => flag !== undefined)
   if (target === undefined) {
     const { scenarioFromFlags } = await import('../scenario/network-flags.ts')
-    return hasFlags ? scenarioFromFlags({ validators, followers, blockTime }) : undefined
+    return hasFlags ? scenarioFromFlags(options) : undefined
   }
   if (hasFlags)
-    throw new InputError('--validators, --followers and --block-time do not go with a scenario, which has its network')
+    throw new InputError(
+      '--consensus, --validators, --followers and --block-time do not go with a scenario, which has its network',
+    )
   const { findScenarioFiles } = await import('../suite/find-scenarios.ts')
   const { loadScenarioFile } = await import('../scenario/load.ts')
   const [file, ...others] = findScenarioFiles([target])

@@ -68,7 +68,7 @@ export class StandingNetwork {
   async apply(yaml: string, signal: AbortSignal): Promise<StepsOutcome> {
     const { net, variables } = this.#network.context
     const { runtime } = this.#order.state
-    const steps = parseSteps(yaml, { genesis: net.plan.genesis, nodes: net.nodes.names(), variables: variables.keys() })
+    const steps = parseSteps(yaml, { plan: net.plan, nodes: net.nodes.names(), variables: variables.keys() })
     const capabilities = RUNTIMES[runtime]?.capabilities ?? []
     requireCapabilities({ name: STEPS_LABEL, steps }, { name: runtime, capabilities })
     return this.run(steps, signal)

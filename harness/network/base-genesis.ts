@@ -5,7 +5,7 @@ import { forksUpTo } from './forks.ts'
 
 const QBFT_MIX_HASH = '0x63746963616c2062797a616e74696e65206661756c7420746f6c6572616e6365'
 
-function defaultGenesis(): Genesis {
+function defaultGenesis({ consensus }: NetworkConfig): Genesis {
   return {
     chainId: 1337n,
     ...forksUpTo('prague', {}),
@@ -17,7 +17,7 @@ function defaultGenesis(): Genesis {
       gasLimit: 30_000_000n,
       timestamp: 0n,
       extraData: '0x',
-      mixHash: QBFT_MIX_HASH,
+      mixHash: consensus === 'qbft' ? QBFT_MIX_HASH : ZERO_HASH,
       nonce: '0x0000000000000000',
     },
     alloc: new Map(),
@@ -26,7 +26,7 @@ function defaultGenesis(): Genesis {
 
 /** The user's genesis or the default one, with the scenario's chain id, fork and gas limit. It never throws. */
 export function baseGenesis(config: NetworkConfig): Genesis {
-  const genesis = config.genesis ?? defaultGenesis()
+  const genesis = config.genesis ?? defaultGenesis(config)
   return {
     ...genesis,
     ...(config.fork && forksUpTo(config.fork, genesis.blobSchedule)),

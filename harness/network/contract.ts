@@ -2,7 +2,7 @@ import type { GenesisAccount } from '../../base/genesis.ts'
 import { type Hex, toWord } from '../../base/hex.ts'
 
 /** A file of fixtures/compiled. Its hex has no prefix. */
-interface Compiled<Signature extends string> {
+export interface Compiled<Signature extends string> {
   code: string
   selectors: Record<Signature, string>
 }

@@ -4,23 +4,23 @@ import { GAS_LIMIT_MAX, GAS_LIMIT_MIN } from '../../base/genesis.ts'
 import type { NetworkConfig } from '../scenario/scenario.ts'
 import { encodeGenesisExtraData } from '../verify/qbft-header.ts'
 import { baseGenesis } from './base-genesis.ts'
-import { isAtLeast, startingFork } from './forks.ts'
+import { isAtLeast, newestFork, startingFork } from './forks.ts'
 import { nodePlan } from './keys.ts'
 import type { NetworkPlan, NodePlan } from './plan.ts'
 import { planAlloc } from './plan-alloc.ts'
+import { planPos } from './plan-pos.ts'
 import { planQbft } from './plan-qbft.ts'
 import { planValidators } from './plan-validators.ts'
 
 /** The nodes and the genesis of a devnet: the same for the same config, whatever the seed. Throws `InputError`. */
 export function planNetwork(config: NetworkConfig): NetworkPlan {
-  if (config.genesis && !config.genesis.qbft)
-    throw new InputError('the genesis is not that of a QBFT chain: it has no config.qbft', {
-      details: ['Add that section, as in "qbft": { "blockperiodseconds": 2, "requesttimeoutseconds": 4 }'],
-    })
+  if (config.genesis) checkConsensus(config.genesis, config.consensus)
   const base = baseGenesis(config)
-  checkRunnable(base)
-
+  checkGasLimit(base)
   const nodes = [...numbered('v', 'validator', config.validators), ...numbered('f', 'follower', config.followers)]
+  if (config.consensus === 'pos') return planPos(config, base, nodes)
+
+  checkQbftForks(base)
   const { qbft, listed, contracts } = planValidators(config, nodes, planQbft(config))
   const header = { ...base.header, extraData: encodeGenesisExtraData(listed) }
   return { genesis: { ...base, qbft, header, alloc: planAlloc(base, contracts) }, nodes }
@@ -30,13 +30,33 @@ function numbered(prefix: string, role: NodePlan['role'], count: number): NodePl
   return Array.from({ length: count }, (_, index) => nodePlan(`${prefix}${index}`, role))
 }
 
-function checkRunnable(genesis: Genesis): void {
+function checkConsensus({ qbft }: Genesis, consensus: NetworkConfig['consensus']): void {
+  if (consensus === 'pos' && qbft)
+    throw new InputError('the genesis is that of a QBFT chain, and this network has consensus: pos', {
+      details: ['Remove its config.qbft section, or set consensus: qbft.'],
+    })
+  if (consensus === 'qbft' && !qbft)
+    throw new InputError('the genesis is not that of a QBFT chain: it has no config.qbft', {
+      details: [
+        'For proof of stake, set consensus: pos.',
+        'For QBFT, add that section, as in "qbft": { "blockperiodseconds": 2, "requesttimeoutseconds": 4 }',
+      ],
+    })
+}
+
+function checkQbftForks(genesis: Genesis): void {
   const fork = startingFork(genesis)
   if (!isAtLeast(fork, 'constantinople'))
     throw new InputError(`the genesis starts on ${fork}, and the devnet's contracts need constantinople or later`, {
       details: ['Set network.fork to run it on a later fork.'],
     })
-  const { gasLimit } = genesis.header
+  if (isAtLeast(newestFork(genesis), 'amsterdam'))
+    throw new InputError('the genesis reaches amsterdam, which needs consensus: pos', {
+      details: ['Set network.fork to run it on an earlier fork.'],
+    })
+}
+
+function checkGasLimit({ header: { gasLimit } }: Genesis): void {
   if (gasLimit < GAS_LIMIT_MIN || gasLimit > GAS_LIMIT_MAX)
     throw new InputError(`no block is valid with a gas limit of ${gasLimit}: expected ${GAS_LIMIT_MIN} to 2^63-1`)
 }

@@ -1,5 +1,5 @@
-import type { Genesis } from '../../base/genesis.ts'
 import { normalizeText } from '../../base/text-file.ts'
+import type { NetworkPlan } from '../network/plan.ts'
 import { STEPS } from '../steps/index.ts'
 import { trackNodeNames } from './node-names.ts'
 import { Reader } from './reader.ts'
@@ -12,10 +12,18 @@ export const STEPS_LABEL = '<step>'
 /** Reads a step, or a list of them, for a network that is running. Throws an InputError that names every mistake. */
 export function parseSteps(
   yaml: string,
-  running: { genesis: Genesis; nodes: readonly string[]; variables: Iterable<string> },
+  running: { plan: NetworkPlan; nodes: readonly string[]; variables: Iterable<string> },
 ): Step[] {
   const reader = new Reader(normalizeText(yaml), STEPS_LABEL)
-  const nodes = trackNodeNames({ consensus: 'qbft', validators: 0, followers: 0, genesis: running.genesis })
+  const { genesis, beacon } = running.plan
+  const nodes = trackNodeNames({
+    consensus: beacon ? 'pos' : 'qbft',
+    validators: 0,
+    followers: 0,
+    genesis,
+    blockTimeMs: beacon?.slotMs,
+    epochLength: beacon?.slotsPerEpoch,
+  })
   nodes.names.push(...running.nodes)
   const steps = readSteps(reader, reader.data, { definitions: STEPS, nodes, variables: running.variables, root: [] })
   reader.throwMistakes()

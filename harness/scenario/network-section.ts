@@ -5,10 +5,11 @@ import type { Genesis } from '../../base/genesis.ts'
 import { parseGenesis } from '../../base/genesis-json.ts'
 import { readJsonFile, readTextFile } from '../../base/text-file.ts'
 import { planNetwork } from '../network/plan-network.ts'
+import { checkFitsConsensus } from './consensus-keys.ts'
 import { isPlainMap, type Path } from './document.ts'
 import { NODES_MAX } from './node-names.ts'
 import { Reader } from './reader.ts'
-import { type NetworkConfig, SCENARIO_FORKS } from './scenario.ts'
+import { CONSENSUS_KINDS, type NetworkConfig, SCENARIO_FORKS } from './scenario.ts'
 import { address, amount, count, duration, integer } from './values.ts'
 import { nearestName, unknownName } from './wording.ts'
 
@@ -37,7 +38,7 @@ const transition = z
 
 const network = z
   .strictObject({
-    consensus: z.enum(['qbft']).default('qbft'),
+    consensus: z.enum(CONSENSUS_KINDS).default('qbft'),
     validators: validatorCount,
     followers: followerCount,
     fork: z.enum(SCENARIO_FORKS).optional(),
@@ -61,7 +62,10 @@ const network = z
 /** Where the section has mistakes, the result is a guess that lets the steps be checked without echoing them. */
 export function readNetwork(reader: Reader, input: unknown, file?: string): NetworkConfig {
   const parsed = reader.check(network, input ?? {}, ['network'])
-  if (!parsed) return guessNetwork(isPlainMap(input) ? input : {})
+  const written = isPlainMap(input) ? input : {}
+  const guess = guessNetwork(written)
+  const fits = checkFitsConsensus(reader, written, guess.consensus)
+  if (!parsed || !fits) return guess
   const { genesis: genesisPath, ...rest } = parsed.data
   const config: NetworkConfig = rest
   const nodeCount = config.validators + config.followers
@@ -79,10 +83,11 @@ export function readNetwork(reader: Reader, input: unknown, file?: string): Netw
 }
 
 function guessNetwork(written: Record<string, unknown>): NetworkConfig {
-  const guess = (key: string, schema: z.ZodType<number>) =>
-    schema.safeParse(written[nearestName(key, Object.keys(written)) ?? key]).data ?? NODES_GUESSED
+  const valueAt = (key: string) => written[nearestName(key, Object.keys(written)) ?? key]
+  const guess = (key: string, schema: z.ZodType<number>) => schema.safeParse(valueAt(key)).data ?? NODES_GUESSED
+  const consensus = valueAt('consensus')
   return {
-    consensus: 'qbft',
+    consensus: typeof consensus === 'string' && nearestName(consensus, CONSENSUS_KINDS) === 'pos' ? 'pos' : 'qbft',
     validators: guess('validators', validatorCount),
     followers: guess('followers', followerCount),
   }

@@ -3,11 +3,13 @@ import type { Hex } from '../../base/hex.ts'
 
 export const SCENARIO_FORMAT_VERSION = 1
 
-export const SCENARIO_FORKS = ['london', 'shanghai', 'cancun', 'prague', 'osaka'] as const
+export const CONSENSUS_KINDS = ['qbft', 'pos'] as const
+
+export const SCENARIO_FORKS = ['london', 'shanghai', 'cancun', 'prague', 'osaka', 'amsterdam'] as const
 
 /** What both a network and a transition can set. The comments give the keys in a scenario file. */
 export interface ConsensusSettings {
-  /** `blockTime` */
+  /** `blockTime`: under proof of stake, the slot. */
   blockTimeMs?: number
   /** `emptyBlockPeriod`, in whole seconds */
   emptyBlockPeriodMs?: number
@@ -25,7 +27,7 @@ export interface Transition extends ConsensusSettings {
 
 /** What is undefined comes from `genesis`, or else from the defaults. */
 export interface NetworkConfig extends ConsensusSettings {
-  consensus: 'qbft' | 'pos'
+  consensus: (typeof CONSENSUS_KINDS)[number]
   validators: number
   followers: number
   fork?: (typeof SCENARIO_FORKS)[number]
@@ -33,6 +35,7 @@ export interface NetworkConfig extends ConsensusSettings {
   genesis?: Genesis
   chainId?: bigint
   gasLimit?: bigint
+  /** In blocks; under proof of stake, in slots. */
   epochLength?: number
   /** `requestTimeout`, in whole seconds: how long round 0 lasts. */
   requestTimeoutMs?: number

@@ -11,6 +11,17 @@ import { startingFork } from '../../../harness/network/forks.ts'
 import { planNetwork } from '../../../harness/network/plan-network.ts'
 
 export const plan = (config = {}) => planNetwork({ consensus: 'qbft', validators: 4, followers: 1, ...config })
+export const SYSTEM_ADDRESS = '0xfffffffffffffffffffffffffffffffffffffffe'
+/** By the fork that brings them. */
+export const SYSTEM_CONTRACTS = {
+  beaconRoots: '0x000f3df6d732807ef1319fb7b8bb8522d0beac02',
+  blockHashes: '0x0000f90827f1c53a10cb7a02335b175320002935',
+  deposits: '0x00000000219ab540356cbb839cbe05303d7705fa',
+  withdrawals: '0x00000961ef480eb55e80d19ad83579a64c007002',
+  consolidations: '0x0000bbddc7ce488642fb579f8b00f3a590007251',
+  builderDeposits: '0x0000bff46984e3725691fa540a8c7589300d8282',
+  builderExits: '0x000064d678505ad48f8ccb093bc65613800e8282',
+}
 export const hashOfBlock = (number) => keccak(bigIntToBytes(number))
 
 /** The library's VM on a genesis, sharing nothing with the client. */

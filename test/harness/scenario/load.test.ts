@@ -127,7 +127,7 @@ describe('a mistake', () => {
     ['netwrok: {}\nsteps: []', '1:1: unknown key "netwrok": did you mean "network"?'],
     ['formatVersion: 2\nphases: []', '1:16: formatVersion 2 is newer than chainquake'],
     ['seed: -1\nsteps: []', '1:7: expected a whole number of 0 or more, found -1'],
-    [network('consensus: pos'), '1:23: unknown consensus "pos"'],
+    [network('consensus: pow'), '1:23: unknown consensus "pow"'],
     [network('fork: praque'), '1:18: unknown fork "praque": did you mean "prague"?'],
     [network('blockTime: 500'), '1:23: 500 has no unit'],
     [network('blockTime: 0s'), 'a block takes at least 1ms'],
