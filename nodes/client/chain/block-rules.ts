@@ -2,7 +2,7 @@ import type { Fork } from '../../../base/genesis.ts'
 import { GAS_LIMIT_MAX, GAS_LIMIT_MIN } from '../../../base/genesis.ts'
 import { blockToRlp, bodyRoots } from './block.ts'
 import { InvalidBlockError } from './errors.ts'
-import { inheritedGasLimit } from './fee-market.ts'
+import { GAS_LIMIT_BOUND_DIVISOR, inheritedGasLimit } from './fee-market.ts'
 import { LATER_FIELDS } from './header.ts'
 import { encodeRlp } from './rlp.ts'
 import type { Block, ChainSpec, Header } from './types.ts'
@@ -11,13 +11,15 @@ const OMMERS_MAX = 2
 /** EIP-7934. */
 const OSAKA_BLOCK_BYTES_MAX = 8_388_608
 
-const FORK_OF_FIELD: Partial<Record<(typeof LATER_FIELDS)[number], Fork>> = {
+const FORK_OF_FIELD: Record<(typeof LATER_FIELDS)[number], Fork> = {
   baseFee: 'london',
   withdrawalsRoot: 'shanghai',
   blobGasUsed: 'cancun',
   excessBlobGas: 'cancun',
   parentBeaconBlockRoot: 'cancun',
   requestsHash: 'prague',
+  blockAccessListHash: 'amsterdam',
+  slotNumber: 'amsterdam',
 }
 
 /** The header rules that every kind of consensus shares. Throws `InvalidBlockError`, as all of this file does. */
@@ -34,8 +36,7 @@ function checkShape(header: Header, spec: ChainSpec): void {
   // Besu 24.5 to 25.12 ends a QBFT header after baseFee under every fork, and one chain can hold both shapes.
   const endsEarly = spec.genesis.qbft && LATER_FIELDS.slice(1).every((field) => header[field] === undefined)
   for (const field of endsEarly ? LATER_FIELDS.slice(0, 1) : LATER_FIELDS) {
-    const fork = FORK_OF_FIELD[field]
-    const demanded = fork !== undefined && spec.isActive(fork, header)
+    const demanded = spec.isActive(FORK_OF_FIELD[field], header)
     if (demanded === (header[field] !== undefined)) continue
     throw new InvalidBlockError(`a ${spec.forkAt(header)} header must ${demanded ? 'have' : 'not have'} ${field}`)
   }
@@ -44,7 +45,7 @@ function checkShape(header: Header, spec: ChainSpec): void {
 function checkGasLimit({ gasLimit, gasUsed }: Header, inherited: bigint): void {
   if (gasLimit < GAS_LIMIT_MIN || gasLimit > GAS_LIMIT_MAX)
     throw new InvalidBlockError(`gasLimit is ${gasLimit}, outside ${GAS_LIMIT_MIN} to ${GAS_LIMIT_MAX}`)
-  const bound = inherited / 1024n
+  const bound = inherited / GAS_LIMIT_BOUND_DIVISOR
   if (gasLimit >= inherited + bound || gasLimit <= inherited - bound)
     throw new InvalidBlockError(`gasLimit is ${gasLimit}, but must differ from ${inherited} by less than ${bound}`)
   if (gasUsed > gasLimit) throw new InvalidBlockError(`gasUsed is ${gasUsed}, over the gasLimit of ${gasLimit}`)
@@ -67,9 +68,20 @@ export function checkBody(block: Block, spec: ChainSpec): void {
 }
 
 /** The most telling difference first: a wrong amount of gas changes every root after it. */
-const RESULT_FIELDS = ['gasUsed', 'blobGasUsed', 'logsBloom', 'receiptsRoot', 'requestsHash', 'stateRoot'] as const
+const RESULT_FIELDS = [
+  'gasUsed',
+  'blobGasUsed',
+  'logsBloom',
+  'receiptsRoot',
+  'requestsHash',
+  'stateRoot',
+  'blockAccessListHash',
+] as const
 
-export function checkResults(header: Header, results: Pick<Header, (typeof RESULT_FIELDS)[number]>): void {
+/** The fields of a header that follow from executing its block. */
+export type Results = Pick<Header, (typeof RESULT_FIELDS)[number]>
+
+export function checkResults(header: Header, results: Results): void {
   for (const field of RESULT_FIELDS) expectField(header, field, results[field], 'execution')
 }
 

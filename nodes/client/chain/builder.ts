@@ -1,10 +1,10 @@
 import { type Hex, ZERO_HASH } from '../../../base/hex.ts'
-import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
+import { EMPTY_LIST_HASH, EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import { type BlockRun, type Execution, type StartRun, UsedNonceError } from '../execution/block-run.ts'
 import { NO_REQUESTS_HASH } from '../execution/requests.ts'
 import { bodyRoots } from './block.ts'
 import { InvalidTransactionError } from './errors.ts'
-import { inheritedGasLimit } from './fee-market.ts'
+import { gasLimitTowards, inheritedGasLimit } from './fee-market.ts'
 import { EMPTY_BLOCK_FIELDS } from './genesis-block.ts'
 import { TRANSFER_GAS } from './transaction-rules.ts'
 import type { Block, BlockAttributes, Body, ChainSpec, Header, Transaction, TransactionSource } from './types.ts'
@@ -37,7 +37,7 @@ function draftHeader(spec: ChainSpec, parent: Header, parentHash: Hex, attribute
     parentHash,
     number: parent.number + 1,
     stateRoot: parent.stateRoot,
-    gasLimit: inheritedGasLimit(spec.genesis, parent),
+    gasLimit: gasLimitTowards(inheritedGasLimit(spec.genesis, parent), attributes.targetGasLimit),
     nonce: '0x0000000000000000',
     timestamp,
     coinbase,
@@ -53,6 +53,10 @@ function draftHeader(spec: ChainSpec, parent: Header, parentHash: Hex, attribute
     header.parentBeaconBlockRoot = attributes.parentBeaconBlockRoot ?? ZERO_HASH
   }
   if (spec.isActive('prague', header)) header.requestsHash = NO_REQUESTS_HASH
+  if (spec.isActive('amsterdam', header)) {
+    header.blockAccessListHash = EMPTY_LIST_HASH
+    header.slotNumber = attributes.slotNumber ?? 0n
+  }
   return header
 }
 

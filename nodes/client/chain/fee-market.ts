@@ -1,9 +1,10 @@
-import { bigIntMax } from '@ethereumjs/util'
-import { FORKS, type Fork, type Genesis } from '../../../base/genesis.ts'
+import { bigIntMax, bigIntMin } from '@ethereumjs/util'
+import { FORKS, type Fork, GAS_LIMIT_MAX, GAS_LIMIT_MIN, type Genesis } from '../../../base/genesis.ts'
 import type { ChainSpec, Header } from './types.ts'
 
 export const INITIAL_BASE_FEE = 1_000_000_000n
 export const GAS_PER_BLOB = 131_072n
+export const GAS_LIMIT_BOUND_DIVISOR = 1024n
 const BLOB_BASE_COST = 8192n
 const WORD_MAX = 2n ** 256n - 1n
 
@@ -32,6 +33,13 @@ export function baseFeeAfter(spec: ChainSpec, parent: Header, timestamp: bigint)
 /** The parent's gas limit as its child sees it: doubled where London begins, which keeps the gas target level. */
 export function inheritedGasLimit(genesis: Genesis, parent: Header): bigint {
   return londonBlockOf(genesis) === parent.number + 1 ? 2n * parent.gasLimit : parent.gasLimit
+}
+
+/** The valid gas limit that is nearest to the target. */
+export function gasLimitTowards(inherited: bigint, target = inherited): bigint {
+  const stepMax = inherited / GAS_LIMIT_BOUND_DIVISOR - 1n
+  const lowest = bigIntMax(inherited - stepMax, GAS_LIMIT_MIN)
+  return bigIntMin(bigIntMax(target, lowest), inherited + stepMax, GAS_LIMIT_MAX)
 }
 
 /** Undefined unless the genesis names London itself. */

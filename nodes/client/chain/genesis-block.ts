@@ -46,5 +46,9 @@ export function genesisBlock(spec: ChainSpec, stateRoot: Hex): Block {
     header.parentBeaconBlockRoot = ZERO_HASH
   }
   if (spec.isActive('prague', header)) header.requestsHash = NO_REQUESTS_HASH
+  if (spec.isActive('amsterdam', header)) {
+    header.blockAccessListHash = EMPTY_LIST_HASH
+    header.slotNumber = 0n
+  }
   return block
 }

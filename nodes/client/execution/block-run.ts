@@ -1,5 +1,7 @@
 import { Account } from '@ethereumjs/util'
 import type { Hex } from '../../../base/hex.ts'
+import { keccakHex } from '../../../base/keccak.ts'
+import type { Results } from '../chain/block-rules.ts'
 import { InvalidTransactionError } from '../chain/errors.ts'
 import { GAS_PER_BLOB } from '../chain/fee-market.ts'
 import { encodeReceipt, logsBloom } from '../chain/receipt.ts'
@@ -13,6 +15,7 @@ import type { StateChanges, StateLayer, StateStore, StateView } from '../state/t
 import { checkPayment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
 import { toAddress } from './library-objects.ts'
+import { hashRequests } from './requests.ts'
 import { readSender } from './sender.ts'
 import { collectRequests, recordParent } from './system-calls.ts'
 
@@ -25,7 +28,7 @@ export class UsedNonceError extends InvalidTransactionError {}
 
 export interface Execution {
   /** What the header must say. */
-  results: Pick<Header, 'gasUsed' | 'blobGasUsed' | 'logsBloom' | 'receiptsRoot' | 'stateRoot' | 'requestsHash'>
+  results: Results
   receipts: Receipt[]
   /** EIP-7685, each with its type byte, without the empty ones. */
   requests: Uint8Array[]
@@ -123,7 +126,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
         for (const { address, amountGwei } of body.withdrawals ?? [])
           await credit(state, address, amountGwei * WEI_PER_GWEI)
         const logs = receipts.flatMap((receipt) => receipt.logs)
-        const requestsHash = await collectRequests(system, logs)
+        const requests = await collectRequests(system, logs)
         const changes = state.changes()
         const layer = store.derive(parent, changes)
         evm.close()
@@ -135,8 +138,10 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
           stateRoot: layer.root,
         }
         if (header.blobGasUsed !== undefined) results.blobGasUsed = blobGasUsed
-        if (header.requestsHash !== undefined) results.requestsHash = requestsHash
-        return { results, receipts, requests: [], accessList: Uint8Array.of(0xc0), changes, layer }
+        if (header.requestsHash !== undefined) results.requestsHash = hashRequests(requests)
+        const accessList = Uint8Array.of(0xc0)
+        if (header.blockAccessListHash !== undefined) results.blockAccessListHash = keccakHex(accessList)
+        return { results, receipts, requests, accessList, changes, layer }
       },
     }
   }

@@ -15,12 +15,14 @@ const DEPOSIT_FIELDS = [
   { offset: 512, length: 8 },
 ]
 
-/** EIP-7685. The position in the list is the request type. */
-export function hashRequests(dataByType: readonly Uint8Array[]): Hex {
-  const hashes = dataByType.flatMap((data, type) =>
-    data.length === 0 ? [] : [sha256(concatBytes(Uint8Array.of(type), data))],
-  )
-  return toHex(sha256(concatBytes(...hashes)))
+/** EIP-7685: the position in the list is the type byte, and a type without data is left out. */
+export function typedRequests(dataByType: readonly Uint8Array[]): Uint8Array[] {
+  return dataByType.flatMap((data, type) => (data.length === 0 ? [] : [concatBytes(Uint8Array.of(type), data)]))
+}
+
+/** Of requests that begin with their type byte. */
+export function hashRequests(requests: readonly Uint8Array[]): Hex {
+  return toHex(sha256(concatBytes(...requests.map((request) => sha256(request)))))
 }
 
 export const NO_REQUESTS_HASH = hashRequests([])

@@ -4,7 +4,7 @@ import { InvalidBlockError } from '../chain/errors.ts'
 import type { ChainSpec, Header, Log } from '../chain/types.ts'
 import type { EvmSession } from './evm-session.ts'
 import { toAddress } from './library-objects.ts'
-import { depositRequests, hashRequests, NO_REQUESTS_HASH } from './requests.ts'
+import { depositRequests, typedRequests } from './requests.ts'
 
 const BEACON_ROOTS = '0x000f3df6d732807ef1319fb7b8bb8522d0beac02'
 const BLOCK_HASHES = '0x0000f90827f1c53a10cb7a02335b175320002935'
@@ -40,12 +40,11 @@ export async function recordParent({ spec, header, evm }: SystemContext): Promis
     await evm.systemCall(BLOCK_HASHES, fromHex(header.parentHash))
 }
 
-/** After the transactions: the requests hash, or undefined before Prague. Throws `InvalidBlockError`. */
-export async function collectRequests(context: SystemContext, logs: readonly Log[]): Promise<Hex | undefined> {
+/** After the transactions: the requests of EIP-7685. Throws `InvalidBlockError`. */
+export async function collectRequests(context: SystemContext, logs: readonly Log[]): Promise<Uint8Array[]> {
   const { genesis } = context.spec
-  if (!context.spec.isActive('prague', context.header)) return undefined
-  if (!makesSystemCalls(genesis)) return NO_REQUESTS_HASH
-  return hashRequests([
+  if (!context.spec.isActive('prague', context.header) || !makesSystemCalls(genesis)) return []
+  return typedRequests([
     depositRequests(logs, genesis.depositContractAddress ?? DEPOSITS),
     await dequeue(context, 'withdrawal', genesis.withdrawalRequestContractAddress ?? WITHDRAWAL_REQUESTS),
     await dequeue(context, 'consolidation', genesis.consolidationRequestContractAddress ?? CONSOLIDATION_REQUESTS),

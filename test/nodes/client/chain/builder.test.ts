@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest'
 import { senderOf } from '../../../../nodes/client/chain/transaction.ts'
 import { blobHashes, RECIPIENT, SAMPLE_FIELDS } from './sample-transactions.ts'
-import { ACCOUNTS, BALANCE, buildNext, mine, signTransaction } from './test-chain.ts'
+import { ACCOUNTS, BALANCE, buildNext, forksUpTo, mine, signTransaction } from './test-chain.ts'
 import { withChain } from './with-chain.ts'
 
 const signAll = (list) =>
@@ -57,3 +57,24 @@ it('keeps a block small enough for one message, whatever the gas limit', () =>
     const block = await buildNext(chain, [large, small])
     expect(block.transactions.map((tx) => tx.raw.length)).toEqual([small.length])
   }))
+
+it.each([
+  [1_024_000n, undefined, 1_024_000n],
+  [1_024_000n, 1_024_500n, 1_024_500n],
+  [1_024_000n, 2n ** 64n, 1_024_999n],
+  [1_024_000n, 0n, 1_023_001n],
+  [5001n, 0n, 5000n],
+])('moves a gas limit of %s towards %s as far as %s', (gasLimit, targetGasLimit, expected) =>
+  withChain({ header: { gasLimit } }, async (chain) => {
+    expect((await mine(chain, [], { targetGasLimit })).header.gasLimit).toBe(expected)
+  }),
+)
+
+it.each([
+  ['osaka', undefined],
+  ['amsterdam', 7n],
+])('under %s, gives a block of slot 7 the slot number %s', (fork, expected) =>
+  withChain({ forks: forksUpTo(fork) }, async (chain) => {
+    expect((await mine(chain, [], { slotNumber: 7n })).header.slotNumber).toBe(expected)
+  }),
+)

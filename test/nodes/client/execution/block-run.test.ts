@@ -112,7 +112,8 @@ describe('system calls', () => {
 
   it('run on a QBFT chain that names all three contracts', () =>
     withChain({ ...contracts, alloc }, async (chain) => {
-      const { header } = await mine(chain, [], { parentBeaconBlockRoot: toWord(7) })
+      const { header, execution } = await mine(chain, [], { parentBeaconBlockRoot: toWord(7) })
+      expect(execution.requests).toEqual([Uint8Array.of(1, 0)])
       expect([slotZero(chain, BEACON_ROOTS), slotZero(chain, BLOCK_HASHES)]).toEqual([7n, BigInt(chain.genesisHash)])
       expect([header.requestsHash, header.gasUsed]).toEqual([sha256(sha256('0x0100')), 0n])
       expect(chain.changedAccounts(chain.head().hash)).toEqual([BLOCK_HASHES, BEACON_ROOTS])
