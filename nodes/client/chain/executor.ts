@@ -1,6 +1,9 @@
 import { LRUCache } from 'lru-cache'
 import { type Hex, shortHex } from '../../../base/hex.ts'
 import type { Execution, StartRun } from '../execution/block-run.ts'
+import type { Host } from '../host/host.ts'
+import type { Usage } from '../host/usage.ts'
+import type { StateStore } from '../state/types.ts'
 import { checkResults } from './block-rules.ts'
 import { InvalidBlockError, InvalidTransactionError } from './errors.ts'
 import type { Block } from './types.ts'
@@ -17,9 +20,17 @@ export interface Executor {
   execute(block: Block, hash: Hex): Promise<Execution>
   remember(hash: Hex, execution: Execution): void
   forget(hash: Hex): void
+  stats(): Usage[]
 }
 
-export function createExecutor(startRun: StartRun): Executor {
+interface ExecutorOptions {
+  host: Host
+  startRun: StartRun
+  state: StateStore
+}
+
+export function createExecutor(options: ExecutorOptions | StartRun): Executor {
+  const startRun = typeof options === 'function' ? options : options.startRun
   const executions = new LRUCache<Hex, Execution>({ max: EXECUTIONS_KEPT })
 
   async function run(block: Block): Promise<Execution> {
@@ -44,5 +55,6 @@ export function createExecutor(startRun: StartRun): Executor {
     },
     remember: (hash, execution) => void executions.set(hash, execution),
     forget: (hash) => void executions.delete(hash),
+    stats: () => [{ name: 'remembered executions', size: executions.size, limit: EXECUTIONS_KEPT }],
   }
 }

@@ -1,3 +1,5 @@
+import type { Usage } from '../host/usage.ts'
+
 /** Takes the positional parameters as they came, and returns JSON. */
 export type RpcMethod = (params: readonly unknown[]) => unknown
 export type RpcMethods = Record<string, RpcMethod>
@@ -51,6 +53,7 @@ export interface RpcServer {
   handle(body: string): Promise<string | undefined>
   open(options?: SessionOptions): RpcSession
   stats(): RpcStats
+  usage(): Usage[]
   /** Ends every listener, and refuses the requests that have not begun. */
   close(): void
 }
