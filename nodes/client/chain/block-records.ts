@@ -1,10 +1,11 @@
 import { bigIntToBytes, fromHex, type Hex } from '../../../base/hex.ts'
+import type { Execution } from '../execution/block-run.ts'
 import type { Disk, DiskWrite } from '../host/host.ts'
 import { bodyFromRlp, bodyToRlp } from './block.ts'
 import { headerFromRlp, headerToRlp } from './header.ts'
 import { receiptFromRlp, receiptToRlp } from './receipt.ts'
 import { decodeRlp, encodeRlp, type RlpItem, readBigInt, readHex, readList, readNumber } from './rlp.ts'
-import type { HashedBlock, Receipt } from './types.ts'
+import type { HashedBlock, HeadChange } from './types.ts'
 
 /** Goes up whenever anything on a node's disk changes its layout. */
 export const FORMAT_VERSION = 1
@@ -14,10 +15,17 @@ const TABLES = {
   headers: 'headers',
   bodies: 'bodies',
   receipts: 'receipts',
+  accessLists: 'access-lists',
   difficulties: 'difficulties',
   canonical: 'canonical',
   transactions: 'transactions',
 }
+
+export const POINTERS = ['head', 'safe', 'finalized'] as const
+export type Pointer = (typeof POINTERS)[number]
+
+/** What is kept of a block's execution, its state aside. */
+export type BlockOutput = Pick<Execution, 'receipts' | 'accessList'>
 
 /** Padded, so that the keys sort as the numbers do. */
 const numberKey = (number: number) => number.toString(16).padStart(16, '0')
@@ -31,27 +39,38 @@ export function identityWrites(genesisHash: Hex): DiskWrite[] {
 }
 
 /** What holds for a block on any branch. */
-export function insertWrites(block: HashedBlock, receipts: readonly Receipt[], totalDifficulty: bigint): DiskWrite[] {
+export function insertWrites(block: HashedBlock, output: BlockOutput, totalDifficulty: bigint): DiskWrite[] {
   return [
     put(TABLES.headers, block.hash, headerToRlp(block.header)),
     put(TABLES.bodies, block.hash, bodyToRlp(block)),
-    put(TABLES.receipts, block.hash, receipts.map(receiptToRlp)),
+    put(TABLES.receipts, block.hash, output.receipts.map(receiptToRlp)),
+    { table: TABLES.accessLists, key: block.hash, value: output.accessList },
     put(TABLES.difficulties, block.hash, bigIntToBytes(totalDifficulty)),
   ]
 }
 
-/** What makes a child of the head the head. */
-export function setHeadWrites({ hash, header, transactions }: HashedBlock): DiskWrite[] {
+export function pointerWrite(name: Pointer, hash: Hex): DiskWrite {
+  return put(TABLES.meta, name, fromHex(hash))
+}
+
+/** What brings the index of heights and that of transactions from one head to another. */
+export type IndexWrites = (change: HeadChange) => DiskWrite[]
+
+/** The deletions come first, because both branches can have a height or a transaction. */
+export const indexWrites: IndexWrites = ({ removed, added }) => [
+  ...removed.flatMap((block) => indexOf(block).map((write) => ({ ...write, value: null }))),
+  ...added.flatMap(indexOf),
+]
+
+function indexOf({ hash, header, transactions }: HashedBlock): DiskWrite[] {
   const blockHash = fromHex(hash)
   return [
     put(TABLES.canonical, numberKey(header.number), blockHash),
-    put(TABLES.meta, 'head', blockHash),
     ...transactions.map((tx, index) => put(TABLES.transactions, tx.hash, [blockHash, bigIntToBytes(index)])),
   ]
 }
 
-/** Reads whatever has been written, synced or not. */
-export function createRecordReader(disk: Disk) {
+export function createRecordReader(disk: Pick<Disk, 'get'>) {
   function read<T>(table: string, key: string, decode: (item: RlpItem, what: string) => T): T | undefined {
     const bytes = disk.get(table, key)
     if (!bytes) return undefined
@@ -64,11 +83,12 @@ export function createRecordReader(disk: Disk) {
   return {
     format: () => read(TABLES.meta, 'format', readNumber),
     genesisHash: () => read(TABLES.meta, 'genesis', readHash),
-    headHash: () => read(TABLES.meta, 'head', readHash),
+    pointer: (name: Pointer) => read(TABLES.meta, name, readHash),
     hashAt: (number: number) => read(TABLES.canonical, numberKey(number), readHash),
     header: (hash: Hex) => read(TABLES.headers, hash, headerFromRlp),
     body: (hash: Hex) => read(TABLES.bodies, hash, bodyFromRlp),
     receipts: (hash: Hex) => read(TABLES.receipts, hash, (item, what) => readList(item, what).map(receiptFromRlp)),
+    accessList: (hash: Hex) => disk.get(TABLES.accessLists, hash),
     totalDifficulty: (hash: Hex) => read(TABLES.difficulties, hash, readBigInt),
     location: (transactionHash: Hex) =>
       read(TABLES.transactions, transactionHash, (item, what) => {

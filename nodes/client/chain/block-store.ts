@@ -1,9 +1,19 @@
 import { LRUCache } from 'lru-cache'
 import type { Hex } from '../../../base/hex.ts'
-import type { Disk } from '../host/host.ts'
-import { createRecordReader, insertWrites, setHeadWrites } from './block-records.ts'
+import type { Disk, DiskWrite } from '../host/host.ts'
+import {
+  type BlockOutput,
+  createRecordReader,
+  type IndexWrites,
+  insertWrites,
+  POINTERS,
+  type Pointer,
+  pointerWrite,
+} from './block-records.ts'
 import type { BlockWriter } from './block-writer.ts'
-import type { ChainReader, HashedBlock, Header, Receipt } from './types.ts'
+import { storedBlock } from './route.ts'
+import { createSyncedDisk } from './synced-disk.ts'
+import type { ChainReader, HashedBlock, HeadChange, Header, Receipt } from './types.ts'
 
 /** Enough for BLOCKHASH to reach its 256 ancestors without the disk. */
 const HEADERS_KEPT = 320
@@ -11,19 +21,41 @@ const BLOCKS_KEPT = 16
 
 export type BlockReader = Pick<
   ChainReader,
-  'head' | 'hashAt' | 'header' | 'block' | 'receipts' | 'totalDifficulty' | 'locate'
+  Pointer | 'hashAt' | 'header' | 'block' | 'receipts' | 'accessList' | 'totalDifficulty' | 'locate'
 >
 
-/** The disk shows a batch before it is synced, so the readers show nothing above the head that is held in memory. */
-interface BlockStore extends BlockReader {
-  /** Stores a child of the head for good, as the next head. Readers do not show it until `setHead`. */
-  insert(block: HashedBlock, receipts: Receipt[]): Promise<void>
-  setHead(block: HashedBlock, receipts: Receipt[]): void
+export interface HeadMove {
+  head: HashedBlock
+  safe?: HashedBlock
+  finalized?: HashedBlock
+  change: HeadChange
+}
+
+interface Update {
+  /** A child of a stored block. */
+  inserted?: { block: HashedBlock; output: BlockOutput }
+  move?: HeadMove
+}
+
+export interface BlockStore extends BlockReader {
+  /**
+   * Writes an update in one batch, for good; one at a time. Readers show all of it at once, in the step in which
+   * `shown` runs, and none of it if this throws.
+   */
+  commit(update: Update, shown?: () => void): Promise<void>
+}
+
+interface Collaborators {
+  disk: Disk
+  write: BlockWriter
+  indexWrites: IndexWrites
+  isFinalAtOnce: boolean
 }
 
 /** The disk must hold a chain already. */
-export function createBlockStore(disk: Disk, write: BlockWriter): BlockStore {
-  const records = createRecordReader(disk)
+export function createBlockStore({ disk, write, indexWrites, isFinalAtOnce }: Collaborators): BlockStore {
+  const synced = createSyncedDisk(disk, write)
+  const records = createRecordReader(synced)
   const headers = new LRUCache<Hex, Header>({ max: HEADERS_KEPT })
   const blocks = new LRUCache<Hex, HashedBlock>({ max: BLOCKS_KEPT })
   const receiptLists = new LRUCache<Hex, Receipt[]>({ max: BLOCKS_KEPT })
@@ -42,49 +74,54 @@ export function createBlockStore(disk: Disk, write: BlockWriter): BlockStore {
     return header && body && { hash, header, ...body }
   }
 
-  const headHash = records.headHash()
-  const storedHead = headHash && loadBlock(headHash)
-  if (!storedHead) throw new Error(`the disk lacks its head block ${headHash}`)
-  let head = storedHead
-
-  function loadHeader(hash: Hex): Header | undefined {
-    const loaded = records.header(hash)
-    return loaded && loaded.number <= head.header.number ? loaded : undefined
+  function loadPointer(name: Pointer): HashedBlock | undefined {
+    const hash = records.pointer(name)
+    return hash && storedBlock({ block: loadBlock }, hash)
   }
 
-  const header = (hash: Hex) => cached(headers, hash, loadHeader)
+  const storedHead = loadPointer('head')
+  if (!storedHead) throw new Error('the disk names no head block')
+  let pointers = { head: storedHead, safe: loadPointer('safe'), finalized: loadPointer('finalized') }
 
-  function hashAt(number: number): Hex | undefined {
-    if (number === head.header.number) return head.hash
-    return number < head.header.number ? records.hashAt(number) : undefined
+  function writesOfInsert({ block, output }: NonNullable<Update['inserted']>): DiskWrite[] {
+    const parentDifficulty = records.totalDifficulty(block.header.parentHash)
+    if (parentDifficulty === undefined) throw new Error(`the disk lacks the parent of block ${block.hash}`)
+    return insertWrites(block, output, parentDifficulty + block.header.difficulty)
+  }
+
+  function writesOfMove(move: HeadMove): DiskWrite[] {
+    const moved = (isFinalAtOnce ? (['head'] as const) : POINTERS).flatMap((name) => {
+      const hash = move[name]?.hash
+      return hash && hash !== pointers[name]?.hash ? pointerWrite(name, hash) : []
+    })
+    return [...moved, ...indexWrites(move.change)]
   }
 
   return {
-    head: () => head,
-    hashAt,
-    header,
-    block: (hash) => header(hash) && cached(blocks, hash, loadBlock),
-    receipts: (hash) => header(hash) && cached(receiptLists, hash, records.receipts),
-    totalDifficulty: (hash) => header(hash) && records.totalDifficulty(hash),
+    head: () => pointers.head,
+    safe: () => (isFinalAtOnce ? pointers.head : pointers.safe),
+    finalized: () => (isFinalAtOnce ? pointers.head : pointers.finalized),
+    hashAt: (number) => (number === pointers.head.header.number ? pointers.head.hash : records.hashAt(number)),
+    header: (hash) => cached(headers, hash, records.header),
+    block: (hash) => cached(blocks, hash, loadBlock),
+    receipts: (hash) => cached(receiptLists, hash, records.receipts),
+    accessList: records.accessList,
+    totalDifficulty: records.totalDifficulty,
+    locate: records.location,
 
-    locate(transactionHash) {
-      const location = records.location(transactionHash)
-      const including = location && header(location.blockHash)
-      return including && hashAt(including.number) === location.blockHash ? location : undefined
-    },
-
-    async insert(block, receipts) {
-      const parentDifficulty = records.totalDifficulty(block.header.parentHash)
-      if (parentDifficulty === undefined) throw new Error(`the disk lacks the parent of block ${block.hash}`)
-      const totalDifficulty = parentDifficulty + block.header.difficulty
-      await write([...insertWrites(block, receipts, totalDifficulty), ...setHeadWrites(block)])
-    },
-
-    setHead(block, receipts) {
-      head = block
-      headers.set(block.hash, block.header)
-      blocks.set(block.hash, block)
-      receiptLists.set(block.hash, receipts)
+    async commit({ inserted, move }, shown) {
+      const writes = [...(inserted ? writesOfInsert(inserted) : []), ...(move ? writesOfMove(move) : [])]
+      if (writes.length === 0) return
+      await synced.commit(writes, () => {
+        if (inserted) {
+          const { block, output } = inserted
+          headers.set(block.hash, block.header)
+          blocks.set(block.hash, block)
+          receiptLists.set(block.hash, output.receipts)
+        }
+        if (move) pointers = { head: move.head, safe: move.safe, finalized: move.finalized }
+        shown?.()
+      })
     },
   }
 }

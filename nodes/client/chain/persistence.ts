@@ -3,15 +3,15 @@ import type { StateStore } from '../state/types.ts'
 import type { BlockReader } from './block-store.ts'
 
 export interface PersistenceLimits {
-  /** With more state layers than this in memory, the oldest go to disk. */
+  /** With the head more blocks than this above the base, the base moves up. */
   layersMax: number
-  /** How many stay in memory then. */
+  /** How many blocks stay above it then. */
   layersKept: number
 }
 
-/** A state can be had again by executing stored blocks, so none of this is urgent, and a disk fault only defers it. */
+/** Keeps the base just under the head. That only makes reads quick, so it is never urgent, and a disk fault defers it. */
 interface Persistence {
-  /** Starts to persist in the background, if too many layers are in memory. */
+  /** Starts to persist in the background, if the base is too far below the head or not in its chain. */
   schedule(): void
   /** Persists the head's state, and starts nothing more. */
   close(): Promise<void>
@@ -28,9 +28,16 @@ export function createPersistence({ host, state, blocks, limits }: Collaborators
   let scheduled = false
   let closed = false
 
+  /** Infinite when a reorg has left the base behind. */
+  function blocksAboveBase(): number {
+    const base = state.base()
+    const count = base && blocks.hashAt(base.number) === base.hash ? blocks.head().header.number - base.number : -1
+    return count < 0 ? Number.POSITIVE_INFINITY : count
+  }
+
   function persistAllBut(layersKept: number): void {
-    const number = blocks.head().header.number - layersKept
-    const hash = number > (state.base()?.number ?? 0) && blocks.hashAt(number)
+    const number = Math.max(0, blocks.head().header.number - layersKept)
+    const hash = blocksAboveBase() > layersKept && blocks.hashAt(number)
     if (hash) state.persist({ number, hash })
   }
 
@@ -41,7 +48,7 @@ export function createPersistence({ host, state, blocks, limits }: Collaborators
 
   return {
     schedule() {
-      if (scheduled || state.layerCount() <= limits.layersMax) return
+      if (scheduled || blocksAboveBase() <= limits.layersMax) return
       scheduled = true
       host.spawn(async () => {
         await host.yield()

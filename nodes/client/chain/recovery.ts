@@ -2,11 +2,19 @@ import { InputError } from '../../../base/errors.ts'
 import type { Hex } from '../../../base/hex.ts'
 import { DiskError, type Host } from '../host/host.ts'
 import type { StateStore } from '../state/types.ts'
-import { createRecordReader, FORMAT_VERSION, identityWrites, insertWrites, setHeadWrites } from './block-records.ts'
+import {
+  createRecordReader,
+  FORMAT_VERSION,
+  identityWrites,
+  indexWrites,
+  insertWrites,
+  pointerWrite,
+} from './block-records.ts'
 import type { BlockReader } from './block-store.ts'
 import { InvalidBlockError } from './errors.ts'
 import type { Executor } from './executor.ts'
 import { genesisBlock, genesisChanges } from './genesis-block.ts'
+import { encodeRlp } from './rlp.ts'
 import type { ChainSpec, ConsensusRules } from './types.ts'
 
 const RETRY_DELAY_MS = 500
@@ -43,8 +51,12 @@ export async function prepareDisk({ host, spec, rules, state }: Collaborators): 
   await retryWhileDiskFails(host, async () => {
     // The block goes first: it names the genesis, so a state on disk is always known to be this chain's.
     if (records.genesisHash() === undefined) {
-      const { difficulty } = block.header
-      host.disk.write([...identityWrites(hash), ...insertWrites(genesis, [], difficulty), ...setHeadWrites(genesis)])
+      host.disk.write([
+        ...identityWrites(hash),
+        ...insertWrites(genesis, { receipts: [], accessList: encodeRlp([]) }, block.header.difficulty),
+        ...indexWrites({ removed: [], added: [genesis] }),
+        pointerWrite('head', hash),
+      ])
     }
     if (!state.base()) state.initialize({ number: 0, hash }, layer)
     await host.disk.sync()
@@ -64,15 +76,19 @@ async function retryWhileDiskFails(host: Host, work: () => Promise<void>): Promi
   }
 }
 
-/** Gives the head its state again, by executing the blocks whose layers were only in memory. */
+/**
+ * Takes up the state at the head. The blocks above the base are executed again, though their state is stored: that
+ * shows a genesis file whose rules have changed since they were made.
+ */
 export async function restoreState(blocks: BlockReader, state: StateStore, executor: Executor): Promise<void> {
-  for (let number = (state.base()?.number ?? 0) + 1; number <= blocks.head().header.number; number++) {
+  const head = blocks.head()
+  state.setHead({ number: head.header.number, hash: head.hash })
+  for (let number = (state.base()?.number ?? 0) + 1; number <= head.header.number; number++) {
     const hash = blocks.hashAt(number)
     const block = hash && blocks.block(hash)
     if (!block) throw new Error(`the disk lacks block ${number}, which is below its head`)
     try {
-      const { layer } = await executor.execute(block, block.hash)
-      state.attach({ number, hash: block.hash }, block.header.parentHash, layer)
+      await executor.execute(block, block.hash)
       executor.forget(block.hash)
     } catch (cause) {
       if (!(cause instanceof InvalidBlockError)) throw cause

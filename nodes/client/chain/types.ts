@@ -2,6 +2,7 @@ import type { Fork, Genesis } from '../../../base/genesis.ts'
 import type { Hex } from '../../../base/hex.ts'
 import type { Execution, RunOptions } from '../execution/block-run.ts'
 import type { Cancel } from '../host/host.ts'
+import type { Usage } from '../host/usage.ts'
 import type { StateView } from '../state/types.ts'
 
 /** The optional fields are encoded in this order, up to the first that is absent. */
@@ -204,7 +205,7 @@ export interface CallResult {
 }
 
 export interface HeadChange {
-  /** The blocks that left the canonical chain, and those that joined it, oldest first. */
+  /** The blocks that left the canonical chain, and those that joined it, oldest first. Either can be empty. */
   removed: HashedBlock[]
   added: HashedBlock[]
 }
@@ -215,7 +216,7 @@ export interface ChainReader {
   readonly genesisHash: Hex
   hashOf(header: Header): Hex
   head(): HashedBlock
-  /** Undefined until a fork choice has named one. Both are canonical, and outlast a restart. */
+  /** Undefined until a fork choice has named one. Both are canonical, and outlast a restart. Safe is never the older. */
   safe(): HashedBlock | undefined
   finalized(): HashedBlock | undefined
   /** The canonical block's; undefined above the head. */
@@ -228,19 +229,19 @@ export interface ChainReader {
   totalDifficulty(hash: Hex): bigint | undefined
   /** Where the canonical chain includes a transaction. */
   locate(transactionHash: Hex): { blockHash: Hex; index: number } | undefined
-  /** The state after a block. */
+  /** The state after any stored block, on any branch. */
   stateAt(blockHash: Hex): StateView | undefined
   changedAccounts(blockHash: Hex): Hex[] | undefined
   /** Runs a transaction on the state after a block, in that block's context, and keeps nothing of it. */
   call(request: CallRequest, blockHash: Hex): Promise<CallResult>
-  /** Executes a stored block again, past any cache, and keeps nothing. Undefined without its parent's state. */
+  /** Executes a stored block again, past any cache, and keeps nothing. Undefined for the genesis or an unknown block. */
   replay(blockHash: Hex, options?: RunOptions): Promise<Execution | undefined>
   /** Listeners run in the order added, right after `head()` has moved. */
   onHead(listener: (change: HeadChange) => void): Cancel
 }
 
 /**
- * `validate` and `import` throw `InvalidBlockError` for a broken rule. Any other error (`FutureBlockError`,
+ * `validate`, `import` and `insert` throw `InvalidBlockError` for a broken rule. Any other error (`FutureBlockError`,
  * `UnknownParentError`, `DiskError`) says nothing against the block, which can be offered again.
  */
 export interface Chain extends ChainReader {
@@ -253,10 +254,13 @@ export interface Chain extends ChainReader {
   /** Validates a child of any stored block, and stores it. The head stays. Calls can overlap, and execute side by side. */
   insert(block: Block): Promise<void>
   /**
-   * Makes a stored block the head, in one step and for good. Throws `ForkChoiceError`, with nothing changed, if `safe`
-   * or `finalized` is not on its chain, or it leaves the finalized block. A `finalized` older than the last is ignored.
+   * Makes a stored block the head, in one step and for good. Throws `ForkChoiceError`, with nothing changed, if it is
+   * unknown, if `safe` or `finalized` is not on its chain, or if it leaves the finalized block. A `finalized` older than
+   * the last is ignored. A `safe` that is not named anew, and that the head leaves, falls back to the common ancestor.
    */
   setForkChoice(choice: ForkChoice): Promise<void>
+  /** What the chain holds in memory, against its limits. */
+  usage(): Usage[]
   /** Persists the state, so that the next start has nothing to re-execute. */
   close(): Promise<void>
 }

@@ -1,126 +1,121 @@
-import { type Hex, shortHex } from '../../../base/hex.ts'
+import { shortHex, ZERO_HASH } from '../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import type { Disk } from '../host/host.ts'
 import { openBase } from './base.ts'
 import { deriveLayer } from './derive.ts'
 import { StateError } from './errors.ts'
 import { addressesOf, EMPTY_STATE, type FlatState } from './flat.ts'
-import { createOverlay, type LinkedLayer, type Overlay } from './overlay.ts'
+import { createHeadLine } from './head-line.ts'
+import { createLineages } from './lineage.ts'
+import { createOverlay, type Overlay } from './overlay.ts'
 import type { BlockRef, StateStore } from './types.ts'
+import { openVersions, type StoredBlock, versionWrites } from './versions.ts'
 import { createView } from './view.ts'
 
-interface StateStoreParts {
+interface StateStoreOptions {
   overlay?: Overlay
+  /** The most layers held between the base and the head. A head that is further ahead is read from the disk. */
+  lineLengthMax?: number
 }
 
-interface StoredLayer extends LinkedLayer {
-  parent: StoredLayer | undefined
-  /** Views outlive a layer's time in memory, and learn here where its state has gone. */
-  place: 'memory' | 'disk' | 'dropped'
-}
+export function createStateStore(disk: Disk, options: StateStoreOptions = {}): StateStore {
+  const { overlay = createOverlay(), lineLengthMax = 16 } = options
+  const versions = openVersions(disk)
+  const base = openBase(disk, versions)
+  const line = createHeadLine({ base, versions, overlay, lengthMax: lineLengthMax })
+  let lineageOf = createLineages(versions, base)
+  let head: StoredBlock | undefined
+  /** Counts the moves of the base and the head. After one, a view must find out anew where its state lies. */
+  let moves = 0
 
-export function createStateStore(disk: Disk, { overlay = createOverlay() }: StateStoreParts = {}): StateStore {
-  const base = openBase(disk)
-  /** Parents come before their children. */
-  const layers = new Map<Hex, StoredLayer>()
-  let baseState = base.stateAt(base.block()?.number ?? 0)
-
-  function layerOf(block: BlockRef): StoredLayer | undefined {
-    const layer = layers.get(block.hash)
-    return layer?.number === block.number ? layer : undefined
+  function find({ number, hash }: BlockRef): StoredBlock | undefined {
+    const block = versions.block(hash)
+    return block?.number === number ? block : undefined
   }
 
-  function isOnDisk({ number, hash }: BlockRef): boolean {
-    const top = base.block()
-    return top !== undefined && (number === top.number ? hash === top.hash : number >= 0 && number < top.number)
+  function demand(block: BlockRef, action: string): StoredBlock {
+    const found = find(block)
+    if (!found) throw new StateError(`cannot ${action} ${describe(block)}: its state is unknown`)
+    return found
   }
 
-  function stateOfLayer(layer: StoredLayer): FlatState {
-    const inMemory: FlatState = {
-      get(key) {
-        const value = overlay.get(layer, key)
-        return value === undefined ? baseState.get(key) : (value ?? undefined)
-      },
-      storageKeys: (prefix) => baseState.storageKeys(prefix).concat(overlay.storageKeys(layer, prefix)),
-    }
-    const onDisk = base.stateAt(layer.number)
+  function stateOf(block: StoredBlock): FlatState {
+    let found: { moves: number; state: FlatState } | undefined
     function current(): FlatState {
-      if (layer.place === 'dropped')
-        throw new StateError(`the state of ${describe(layer)} is gone: another branch was persisted`)
-      return layer.place === 'memory' ? inMemory : onDisk
+      if (found?.moves !== moves)
+        found = { moves, state: line.stateOf(block) ?? versions.stateAt(block.number, lineageOf(block).hashAt) }
+      return found.state
     }
     return { get: (key) => current().get(key), storageKeys: (prefix) => current().storageKeys(prefix) }
   }
 
-  function find(block: BlockRef): { state: FlatState; root: Hex } | undefined {
-    const layer = layerOf(block)
-    if (layer) return { state: stateOfLayer(layer), root: layer.root }
-    return isOnDisk(block) ? { state: base.stateAt(block.number), root: base.rootAt(block.number) } : undefined
-  }
+  /** Takes back what the base's own branch changed above the fork, and applies the other. */
+  function moveBase(from: StoredBlock, block: StoredBlock): void {
+    const { fork, hashAt } = lineageOf(block)
+    const entries = new Map<string, Uint8Array | null>()
+    const atFork = versions.stateAt(fork, hashAt)
+    for (let left = from; left.number > fork; left = versions.demand(left.parentHash))
+      for (const key of versions.changedKeys(left.hash))
+        if (!entries.has(key)) entries.set(key, atFork.get(key) ?? null)
 
-  /** Leaves in memory only what descends from the new base block. */
-  function reanchor(anchor: StoredLayer, persisted: readonly StoredLayer[]): void {
-    for (const layer of persisted) layer.place = 'disk'
-    for (const layer of layers.values()) {
-      const descends = layer.parent === anchor || layer.parent?.place === 'memory'
-      if (layer.place === 'memory' && !descends) layer.place = 'dropped'
-      if (layer.parent?.place !== 'memory') layer.parent = undefined
-      if (layer.place !== 'memory') layers.delete(layer.hash)
-    }
-    baseState = base.stateAt(anchor.number)
-    overlay.reanchor(persisted, [...layers.values()])
+    const joined: StoredBlock[] = []
+    for (let number = fork + 1; number <= block.number; number++) joined.push(versions.demand(hashAt(number)))
+    for (const next of joined) for (const [key, value] of line.layerOf(next).entries) entries.set(key, value)
+    base.move({ block, joined, entries })
   }
 
   return {
-    base: base.block,
-    layerCount: () => layers.size,
+    base() {
+      const block = base.block()
+      return block && { number: block.number, hash: block.hash }
+    },
+    layerCount: line.length,
+    usage: () => [line.usage()],
 
     derive(parent, changes) {
       if (!parent) return deriveLayer(EMPTY_STATE, EMPTY_TRIE_ROOT, changes)
-      const found = find(parent)
-      if (!found) throw new StateError(`cannot build on ${describe(parent)}: its state is unknown`)
-      return deriveLayer(found.state, found.root, changes)
+      const block = demand(parent, 'build on')
+      return deriveLayer(stateOf(block), block.root, changes)
     },
 
     initialize({ number, hash }, { root, entries }) {
       const top = base.block()
       if (top) throw new StateError(`cannot write a genesis: the disk holds the state of ${describe(top)}`)
-      base.advance([{ number, hash, root, entries }])
-      baseState = base.stateAt(number)
+      const block = { number, hash, parentHash: ZERO_HASH, root }
+      base.move({ block, joined: [block], entries }, versionWrites({ ...block, entries }))
     },
 
     attach({ number, hash }, parentHash, { root, entries }) {
-      if (layers.has(hash)) return
-      const parent = layers.get(parentHash)
-      const below = parent ?? base.block()
-      if (below?.hash !== parentHash || below.number !== number - 1)
-        throw new StateError(`cannot attach ${describe({ number, hash })}: its parent is neither a layer nor the base`)
-      const layer: StoredLayer = { number, hash, root, entries, parent, place: 'memory' }
-      layers.set(hash, layer)
-      overlay.attach(layer)
+      if (versions.block(hash)) return
+      if (!find({ number: number - 1, hash: parentHash }))
+        throw new StateError(`cannot attach ${describe({ number, hash })}: its parent's state is unknown`)
+      const layer = { number, hash, parentHash, root, entries }
+      disk.write(versionWrites(layer))
+      line.offer(layer)
     },
 
-    view(block) {
-      const found = find(block)
-      return found && createView(found.state, found.root)
+    setHead(block) {
+      head = demand(block, 'move the head to')
+      moves++
+      line.follow(head)
     },
 
-    changedAccounts(block) {
-      const layer = layerOf(block)
-      if (layer) return addressesOf(layer.entries.keys())
-      return isOnDisk(block) ? addressesOf(base.changedKeys(block.number)) : undefined
+    view(ref) {
+      const block = find(ref)
+      return block && createView(stateOf(block), block.root)
     },
 
-    persist(block) {
-      const anchor = layerOf(block)
-      if (!anchor) {
-        if (isOnDisk(block)) return
-        throw new StateError(`cannot persist ${describe(block)}: its state is unknown`)
-      }
-      const persisted: StoredLayer[] = []
-      for (let layer: StoredLayer | undefined = anchor; layer; layer = layer.parent) persisted.push(layer)
-      base.advance(persisted.reverse())
-      reanchor(anchor, persisted)
+    changedAccounts: (block) => find(block) && addressesOf(versions.changedKeys(block.hash)),
+
+    persist(ref) {
+      const block = demand(ref, 'persist')
+      const from = base.block()
+      if (!from || from.hash === block.hash) return
+      moveBase(from, block)
+      moves++
+      lineageOf = createLineages(versions, base)
+      line.reanchor()
+      if (head) line.follow(head)
     },
   }
 }

@@ -1,4 +1,5 @@
 import type { Hex } from '../../../base/hex.ts'
+import type { Usage } from '../host/usage.ts'
 
 export interface Account {
   nonce: bigint
@@ -52,25 +53,26 @@ export interface BlockRef {
 }
 
 /**
- * A tree of layers in memory, one a block, over a base on disk. At or below the base the store knows blocks by
- * number alone, so the caller asks for canonical blocks only there.
+ * The state after each block of a tree. What a block changed goes to disk at once, so any branch can be read at any
+ * time. The head is quicker to read: it lies on a few layers in memory, over the base, which is one block's whole state.
  */
 export interface StateStore {
-  /** The newest block whose state is on disk; undefined until `initialize`. */
+  /** Undefined until `initialize`. */
   base(): BlockRef | undefined
   /** The layer over an empty state when `parent` is undefined. Changes nothing. */
   derive(parent: BlockRef | undefined, changes: StateChanges): StateLayer
   /** Writes the genesis state, in one batch. */
   initialize(genesis: BlockRef, layer: StateLayer): void
+  /** Writes the layer of a child of any known block, in one batch. Changes nothing if the disk throws. */
   attach(block: BlockRef, parentHash: Hex, layer: StateLayer): void
+  /** Says which block to keep quick to read. Writes nothing. */
+  setHead(block: BlockRef): void
   view(block: BlockRef): StateView | undefined
   /** The accounts that differ from the parent block's in any field, ascending. */
   changedAccounts(block: BlockRef): Hex[] | undefined
-  /**
-   * Moves the base up to this block in one batch, and forgets the layers that do not descend from it.
-   * Changes nothing if the disk throws.
-   */
+  /** Moves the base to this block in one batch: up, down or to another branch. Changes nothing if the disk throws. */
   persist(block: BlockRef): void
-  /** How many layers are in memory. */
+  /** How many layers lie on the base. */
   layerCount(): number
+  usage(): Usage[]
 }

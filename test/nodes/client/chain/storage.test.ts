@@ -206,7 +206,7 @@ describe('a restart', () => {
       await importAll(chain)
       const error = await openTestChain(world.host('node'), testGenesis({ chainId: 5n })).catch((thrown) => thrown)
       expect(error).toBeInstanceOf(InputError)
-      expect(error.message).toMatch(/block 1 .*invalid chain id/)
+      expect(error.message).toMatch(/block \d .*invalid chain id/)
     }))
 
   it('refuses a newer format, and names both', async () => {

@@ -62,6 +62,7 @@ export function testGenesis({ header = {}, alloc = [], ...overrides } = {}) {
 
 /** No seals and no rewards: time must not run backwards, and the coinbase gets the fees. */
 export const plainRules = {
+  isFinalAtOnce: false,
   hashOf: hashHeader,
   async checkHeader(header, { parent }) {
     if (header.timestamp < parent.timestamp) throw new InvalidBlockError("timestamp is before the parent's")
@@ -114,11 +115,31 @@ export function sourceOf(transactions) {
   }
 }
 
-/** A child of the head, one second after it, with whichever of the transactions can be included. */
-export function buildNext(chain, transactions = [], attributes = {}) {
-  const { hash, header } = chain.head()
+/**
+ * A child of any stored block, one second after it, with whichever of the transactions can be included. Its
+ * `execution` is not enumerable, so that it equals the block as a chain serves it.
+ */
+export async function buildOn(chain, { hash, header }, transactions = [], attributes = {}) {
   const defaults = { coinbase: COINBASE, extraData: '0x', difficulty: 1n, mixHash: ZERO_HASH }
-  return chain.build(hash, { timestamp: header.timestamp + 1n, ...defaults, ...attributes }, sourceOf(transactions))
+  const chosen = { timestamp: header.timestamp + 1n, ...defaults, ...attributes }
+  return Object.defineProperty(await chain.build(hash, chosen, sourceOf(transactions)), 'execution', {
+    enumerable: false,
+  })
+}
+
+export const buildNext = (chain, transactions, attributes) => buildOn(chain, chain.head(), transactions, attributes)
+
+/** Builds and inserts a block for each list of transactions, and returns them. The head stays. */
+export async function growBranch(chain, parent, lists, attributes = {}) {
+  const branch = []
+  for (const transactions of lists) {
+    const block = await buildOn(chain, branch.at(-1) ?? parent, transactions, attributes)
+    if (block.transactions.length < transactions.length)
+      throw new Error(`only ${block.transactions.length} of ${transactions.length} transactions could be included`)
+    await chain.insert(block)
+    branch.push(block)
+  }
+  return branch
 }
 
 /** Builds and imports the next block, and returns it. Throws if a transaction is left out. */
