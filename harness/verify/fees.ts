@@ -3,13 +3,18 @@ import type { Common } from '@ethereumjs/common'
 import type { Genesis } from '../../base/genesis.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { RpcBlock, RpcHeader } from '../history/rpc-objects.ts'
-import { commonOf, forkOf, GAS_PER_BLOB } from './fork-rules.ts'
+import { commonOf, forkOf, GAS_PER_BLOB, isAtLeast } from './fork-rules.ts'
+import { InvalidBlockError } from './invalid-block.ts'
 import { qbftSettingsAt } from './qbft-schedule.ts'
 
 const INITIAL_BASE_FEE = 1_000_000_000n
+const OMMER_AGE_MAX = 6n
 const WEI_PER_GWEI = 1_000_000_000n
 /** Far above what any fee could pay for. The price is a series whose length grows with the excess. */
 const EXCESS_BLOB_GAS_MAX = 2n ** 36n
+
+/** RPC gives only the hashes of a block's ommers, and their rewards need their headers. */
+export type FullBlock = RpcBlock & { ommers?: RpcHeader[] }
 
 /** What the EVM and the fee formulas read of a header. Its coinbase is whoever takes the fees. */
 export function libraryHeader(header: RpcHeader, common: Common, feeRecipient = header.miner): BlockHeader {
@@ -29,6 +34,7 @@ export function libraryHeader(header: RpcHeader, common: Common, feeRecipient = 
       baseFeePerGas: quantityUnder(1559, header.baseFeePerGas),
       blobGasUsed: quantityUnder(4844, header.blobGasUsed),
       excessBlobGas: quantityUnder(4844, header.excessBlobGas),
+      slotNumber: quantityUnder(7843, header.slotNumber),
     },
     { common, skipConsensusFormatValidation: true },
   )
@@ -50,23 +56,45 @@ export function blobGasOf({ transactions }: Pick<RpcBlock, 'transactions'>): big
   return BigInt(blobs * GAS_PER_BLOB)
 }
 
-/** What a block pays out of nothing: its reward, unless that is zero, and then its withdrawals. */
-export function paymentsOf(genesis: Genesis, block: RpcBlock): { address: Hex; wei: bigint }[] {
+export interface Payment {
+  address: Hex
+  wei: bigint
+}
+
+/** What a block pays out of nothing: its rewards, unless they are zero, and then its withdrawals. */
+export function paymentsOf(genesis: Genesis, block: FullBlock): Payment[] {
   const withdrawals = (block.withdrawals ?? []).map(({ address, amount }) => ({
     address,
     wei: BigInt(amount) * WEI_PER_GWEI,
   }))
-  const settings = genesis.qbft && qbftSettingsAt(genesis, Number(block.number))
-  if (!settings?.blockReward) return withdrawals
-  return [{ address: settings.beneficiary ?? block.miner, wei: settings.blockReward }, ...withdrawals]
+  if (!genesis.qbft) return [...miningRewardsOf(genesis, block), ...withdrawals]
+  const { blockReward, beneficiary } = qbftSettingsAt(genesis, Number(block.number))
+  return blockReward ? [{ address: beneficiary ?? block.miner, wei: blockReward }, ...withdrawals] : withdrawals
 }
 
-/** The wei that a block creates and burns, going by what it says of itself. */
-export function supplyChangeOf(genesis: Genesis, block: RpcBlock): { issued: bigint; burnt: bigint } {
+function miningRewardsOf(genesis: Genesis, block: FullBlock): Payment[] {
+  const fork = forkOf(genesis, block)
+  if (isAtLeast(fork, 'paris')) return []
+  const { ommers = [] } = block
+  if (ommers.length !== block.uncles.length) throw new Error('the rewards of its ommers need their headers')
+  const reward = commonOf(genesis, fork).param('minerReward')
+  const ommerRewards = ommers.map(({ miner, number }) => {
+    const age = BigInt(block.number) - BigInt(number)
+    if (age < 1n || age > OMMER_AGE_MAX) throw new InvalidBlockError(`it has an ommer of height ${BigInt(number)}`)
+    return { address: miner, wei: (reward * (8n - age)) / 8n }
+  })
+  return [...ommerRewards, { address: block.miner, wei: reward + (reward / 32n) * BigInt(ommers.length) }]
+}
+
+/**
+ * The wei that a block creates and burns, going by what it says of itself. From Amsterdam on its `gasUsed` is not the
+ * gas that its senders paid for, which is in its last receipt.
+ */
+export function supplyChangeOf(genesis: Genesis, block: RpcBlock, gasPaid = BigInt(block.gasUsed)) {
   const blobGas = blobGasOf(block)
   const blobPrice = blobGas && libraryHeader(block, commonOf(genesis, forkOf(genesis, block))).getBlobGasPrice()
   return {
     issued: paymentsOf(genesis, block).reduce((sum, { wei }) => sum + wei, 0n),
-    burnt: BigInt(block.baseFeePerGas ?? 0) * BigInt(block.gasUsed) + blobGas * blobPrice,
+    burnt: BigInt(block.baseFeePerGas ?? 0) * gasPaid + blobGas * blobPrice,
   }
 }

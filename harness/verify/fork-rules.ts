@@ -39,8 +39,10 @@ class ForkRules extends Common {
 }
 
 function chainParams(genesis: Genesis, fork: Fork): Record<string, number | string> {
+  const params: Record<string, number | string> = {}
   // A transition can change the gas limit of a transaction within a fork, so the block loop enforces it.
-  const params: Record<string, number | string> = { maxTransactionGasLimit: '0xffffffffffffffff' }
+  // From Amsterdam on it is no limit, but the point where a transaction's gas for new state begins.
+  if (!isAtLeast(fork, 'amsterdam')) params.maxTransactionGasLimit = '0xffffffffffffffff'
   if (genesis.contractSizeLimit !== undefined) params.maxCodeSize = genesis.contractSizeLimit
   const { target, max, baseFeeUpdateFraction } = blobScheduleOf(genesis, fork)
   return {
@@ -79,7 +81,10 @@ export function forkOf(genesis: Genesis, header: RpcHeader): Fork {
       ? Number(header.number) >= activation.block
       : BigInt(header.timestamp) >= activation.timestamp,
   )
-  return reached?.fork ?? 'frontier'
+  const fork = reached?.fork ?? 'frontier'
+  // A chain that merged by total difficulty shows it only in its headers.
+  const hasMerged = !genesis.qbft && isAtLeast(fork, 'london') && BigInt(header.difficulty) === 0n
+  return hasMerged && !isAtLeast(fork, 'paris') ? 'paris' : fork
 }
 
 const prepared = new WeakMap<Genesis, Map<Fork, Common>>()

@@ -1,15 +1,16 @@
-import type { Common } from '@ethereumjs/common'
-import type { EVMMockBlockchainInterface } from '@ethereumjs/evm'
-import { MapDB } from '@ethereumjs/util'
-import { createVM, type VM } from '@ethereumjs/vm'
 import { messageOf } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
-import { fromHex, type Hex, shortHex, toHex } from '../../base/hex.ts'
+import { bigIntToBytes, fromHex, type Hex, shortHex, toHex } from '../../base/hex.ts'
+import { EMPTY_TRIE_ROOT, keccakHex } from '../../base/keccak.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
-import { type Execution, executeBlock, libraryBlock } from './execute-block.ts'
+import { type BlockWrites, writesByStep } from './block-writes.ts'
+import { type BlockContext, type Execution, executeBlock, libraryBlock } from './execute-block.ts'
 import { commonOf, forkOf } from './fork-rules.ts'
 import { InvalidBlockError } from './invalid-block.ts'
-import { type NodeStore, OracleState, toAddress } from './oracle-state.ts'
+import { withMachine } from './machine.ts'
+import { toAddress } from './oracle-state.ts'
+import { EMPTY_ACCOUNT, StateDraft } from './state-draft.ts'
+import { StateStore } from './state-store.ts'
 
 const VIEW_CALL_GAS = 30_000_000n
 
@@ -19,14 +20,11 @@ export type Outcome =
   /** Neither valid nor invalid: an ancestor is missing or invalid, or the oracle itself failed. */
   | { kind: 'unknown'; reason: string }
 
-/** A tree of blocks, each executed on the state that the oracle itself computed for its parent. One call at a time. */
+/** A tree of blocks, each executed on the state that the oracle itself computed for its parent. */
 export class OracleChain {
   readonly #genesis: Genesis
-  readonly #nodes: NodeStore = new MapDB()
+  readonly #store = new StateStore()
   readonly #blocks = new Map<Hex, { block: RpcBlock; outcome: Outcome }>()
-  readonly #machines = new Map<Common, { vm: VM; state: OracleState }>()
-  /** The block that the EVM runs in: BLOCKHASH follows its ancestry. */
-  #current?: RpcBlock
 
   constructor(genesis: Genesis) {
     this.#genesis = genesis
@@ -43,10 +41,8 @@ export class OracleChain {
     if (this.#blocks.has(block.hash) || !(isGenesis || parent)) return
     let outcome: Outcome
     try {
-      outcome = parent && !isGenesis ? await this.#execute(block, parent) : await this.#allocate(block)
+      outcome = parent && !isGenesis ? await this.#execute(block, parent) : this.#allocate()
     } catch (error) {
-      // Their caches and checkpoints hold half a block.
-      this.#machines.clear()
       outcome =
         error instanceof InvalidBlockError
           ? { kind: 'invalid', reason: error.message }
@@ -57,80 +53,70 @@ export class OracleChain {
 
   /** After an executed block. */
   async account(hash: Hex, address: Hex): Promise<{ balance: bigint; nonce: bigint }> {
-    const { state } = await this.#openAfter(hash)
-    return (await state.getAccount(toAddress(address))) ?? { balance: 0n, nonce: 0n }
+    return this.#store.account(this.#executed(hash).root, address) ?? EMPTY_ACCOUNT
   }
 
   /** A read-only call on the state after an executed block, in that block's context. Throws if it fails. */
   async call(hash: Hex, to: Hex, data: Hex): Promise<Hex> {
-    const { vm, state, block } = await this.#openAfter(hash)
-    await state.checkpoint()
-    try {
-      const { execResult } = await vm.evm.runCall({
-        block: libraryBlock(block, vm.common),
+    const { block, root } = this.#executed(hash)
+    const common = commonOf(this.#genesis, forkOf(this.#genesis, block))
+    const draft = new StateDraft(this.#store, root)
+    const { execResult } = await withMachine({ common, draft, hashAt: this.#ancestryOf(block) }, ({ vm }) =>
+      vm.evm.runCall({
+        block: libraryBlock(block, common),
         to: toAddress(to),
         data: fromHex(data),
         gasLimit: VIEW_CALL_GAS,
         skipNonceIncrement: true,
-      })
-      if (execResult.exceptionError) throw new Error(execResult.exceptionError.error)
-      return toHex(execResult.returnValue)
-    } finally {
-      vm.evm.journal.cleanJournal()
-      await state.revert()
-    }
+      }),
+    )
+    if (execResult.exceptionError) throw new Error(execResult.exceptionError.error)
+    return toHex(execResult.returnValue)
   }
 
-  async #allocate(block: RpcBlock): Promise<Outcome> {
-    const state = new OracleState(this.#nodes, this.#commonOf(block))
-    const { root } = await state.transition(() => state.allocate(this.#genesis.alloc))
-    return { kind: 'executed', fields: { stateRoot: root }, receipts: [], balances: new Map(), destroyedWei: 0n }
+  /** What each step of an executed block above 0 changed. It runs the block again, so that no other pays for this. */
+  async writesOf(hash: Hex): Promise<BlockWrites> {
+    const { block } = this.#executed(hash)
+    const context = this.#contextOf(block)
+    await executeBlock(block, context)
+    return writesByStep(context.draft.writes, block.transactions.length, this.#store)
+  }
+
+  #allocate(): Outcome {
+    const draft = new StateDraft(this.#store, EMPTY_TRIE_ROOT)
+    for (const [address, { nonce, balance, code, storage }] of this.#genesis.alloc) {
+      draft.change(address, { nonce, balance })
+      if (code !== '0x') draft.setCode(address, keccakHex(fromHex(code)), fromHex(code))
+      for (const [slot, value] of storage) draft.setSlot(address, slot, bigIntToBytes(value))
+    }
+    const fields = { stateRoot: draft.settle() }
+    return { kind: 'executed', fields, receipts: [], balances: new Map(), destroyedWei: 0n }
   }
 
   async #execute(block: RpcBlock, { block: parent, outcome }: { block: RpcBlock; outcome: Outcome }): Promise<Outcome> {
     if (outcome.kind === 'unknown') return outcome
     if (outcome.kind === 'invalid')
       return { kind: 'unknown', reason: `block ${Number(parent.number)} is invalid: ${outcome.reason}` }
-    if (Number(block.number) !== Number(parent.number) + 1)
-      throw new InvalidBlockError(`its parent is block ${Number(parent.number)}`)
-    const parentRoot = outcome.fields.stateRoot
-    const open = () => this.#open(block, parentRoot)
-    const context = { genesis: this.#genesis, common: this.#commonOf(block), parent, parentRoot, open }
-    return { kind: 'executed', ...(await executeBlock(block, context)) }
+    return { kind: 'executed', ...(await executeBlock(block, this.#contextOf(block))) }
   }
 
-  #commonOf(block: RpcBlock): Common {
-    return commonOf(this.#genesis, forkOf(this.#genesis, block))
+  #contextOf(block: RpcBlock): BlockContext {
+    const { block: parent, root } = this.#executed(block.parentHash)
+    return { genesis: this.#genesis, parent, draft: new StateDraft(this.#store, root), hashAt: this.#ancestryOf(block) }
   }
 
-  async #openAfter(hash: Hex) {
+  /** `root` is as the oracle computed it, whatever the header says. */
+  #executed(hash: Hex): { block: RpcBlock; root: Hex } {
     const known = this.#blocks.get(hash)
     if (known?.outcome.kind !== 'executed') throw new Error(`the oracle has no state for block ${shortHex(hash)}`)
-    return { ...(await this.#open(known.block, known.outcome.fields.stateRoot)), block: known.block }
+    return { block: known.block, root: known.outcome.fields.stateRoot }
   }
 
-  async #open(block: RpcBlock, root: Hex): Promise<{ vm: VM; state: OracleState }> {
-    const common = this.#commonOf(block)
-    let machine = this.#machines.get(common)
-    if (!machine) {
-      const state = new OracleState(this.#nodes, common)
-      machine = { state, vm: await createVM({ common, stateManager: state, blockchain: this.#ancestry }) }
-      this.#machines.set(common, machine)
+  #ancestryOf(descendant: RpcBlock): (number: number) => Hex {
+    return (number) => {
+      let block = descendant
+      while (Number(block.number) > number) block = this.#executed(block.parentHash).block
+      return block.hash
     }
-    this.#current = block
-    await machine.state.moveTo(root)
-    return machine
-  }
-
-  readonly #ancestry: EVMMockBlockchainInterface = {
-    getBlock: async (number) => {
-      let block = this.#current
-      while (block && Number(block.number) > number) block = this.#blocks.get(block.parentHash)?.block
-      if (!block) throw new Error(`block ${number} is not among the ancestors`)
-      const hash = fromHex(block.hash)
-      return { hash: () => hash }
-    },
-    putBlock: async () => {},
-    shallowCopy: () => this.#ancestry,
   }
 }

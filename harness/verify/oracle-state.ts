@@ -1,75 +1,102 @@
-import type { Common } from '@ethereumjs/common'
-import { MerklePatriciaTrie } from '@ethereumjs/mpt'
-import { RLP } from '@ethereumjs/rlp'
-import { Caches, MerkleStateManager } from '@ethereumjs/statemanager'
-import { Account, Address, type MapDB, unpadBytes, ValueEncoding } from '@ethereumjs/util'
-import type { Genesis } from '../../base/genesis.ts'
-import { bigIntToBytes, fromHex, type Hex, toHex } from '../../base/hex.ts'
-
-/** Trie nodes and code by their hash. Nothing is ever removed, so every root stays readable. */
-export type NodeStore = MapDB<string, Uint8Array>
-
-export interface BalanceChange {
-  before: bigint
-  after: bigint
-}
+import type { AccountFields, StateManagerInterface } from '@ethereumjs/common'
+import { OriginalStorageCache } from '@ethereumjs/statemanager'
+import { Account, Address, unpadBytes } from '@ethereumjs/util'
+import { fromHex, type Hex, toHex } from '../../base/hex.ts'
+import { keccakHex } from '../../base/keccak.ts'
+import { EMPTY_ACCOUNT, type StateDraft } from './state-draft.ts'
 
 export const toAddress = (address: Hex) => new Address(fromHex(address))
 
-/** The library's state, with writes held in its caches until the end of a block, and a note of whose they were. */
-export class OracleState extends MerkleStateManager {
-  readonly #balancesBefore = new Map<Hex, bigint>()
+function unsupported(): never {
+  throw new Error("the oracle's state has one root at a time")
+}
 
-  constructor(nodes: NodeStore, common: Common) {
-    const trie = new MerklePatriciaTrie({ db: nodes, valueEncoding: ValueEncoding.Bytes, useKeyHashing: true, common })
-    super({ common, trie, caches: new Caches() })
+/** A draft as the EVM library wants to see it. The draft is replaced for each block, so that one EVM serves them all. */
+export class OracleState implements StateManagerInterface {
+  readonly originalStorageCache = new OriginalStorageCache((address, key) => this.getStorage(address, key))
+  draft: StateDraft
+  #ignored?: Hex
+
+  constructor(draft: StateDraft) {
+    this.draft = draft
   }
 
-  override async putAccount(address: Address, account: Account | undefined): Promise<void> {
-    await this.#noteWrite(address)
-    await super.putAccount(address, account)
+  /** For a read that the library makes and does nothing with: the next one of this account gives none. */
+  ignoreNextRead(address: Hex): void {
+    this.#ignored = address
   }
 
-  override async deleteAccount(address: Address): Promise<void> {
-    await this.#noteWrite(address)
-    await super.deleteAccount(address)
-    // The library would keep the dead account's storage trie, and give it to the next account at that address.
-    this._storageTries = {}
-  }
-
-  /** The library writes each slot to the trie at once, and again when it flushes. */
-  override async putStorage(address: Address, key: Uint8Array, value: Uint8Array): Promise<void> {
-    this._caches?.storage?.put(address, key, RLP.encode(unpadBytes(value)))
-  }
-
-  async #noteWrite(address: Address): Promise<void> {
-    const key = toHex(address.bytes)
-    if (!this.#balancesBefore.has(key)) this.#balancesBefore.set(key, (await this.getAccount(address))?.balance ?? 0n)
-  }
-
-  /** The caches are kept if the state is at this root already. */
-  async moveTo(root: Hex): Promise<void> {
-    if (toHex(this._trie.root()) !== root) await this.setStateRoot(fromHex(root))
-  }
-
-  /** Does the work as one block, and gives the new root with the balance of each account that was written. */
-  async transition<T>(work: () => Promise<T>): Promise<{ result: T; root: Hex; balances: Map<Hex, BalanceChange> }> {
-    this.#balancesBefore.clear()
-    await this.checkpoint()
-    const result = await work()
-    await this.commit()
-    const balances = new Map<Hex, BalanceChange>()
-    for (const [address, before] of this.#balancesBefore)
-      balances.set(address, { before, after: (await this.getAccount(toAddress(address)))?.balance ?? 0n })
-    return { result, root: toHex(await this.getStateRoot()), balances }
-  }
-
-  async allocate(alloc: Genesis['alloc']): Promise<void> {
-    for (const [hex, { nonce, balance, code, storage }] of alloc) {
-      const address = toAddress(hex)
-      await this.putAccount(address, new Account(nonce, balance))
-      if (code !== '0x') await this.putCode(address, fromHex(code))
-      for (const [slot, value] of storage) await this.putStorage(address, fromHex(slot), bigIntToBytes(value))
+  async getAccount({ bytes }: Address): Promise<Account | undefined> {
+    const address = toHex(bytes)
+    if (address === this.#ignored) {
+      this.#ignored = undefined
+      return undefined
     }
+    const account = this.draft.account(address)
+    return (
+      account && new Account(account.nonce, account.balance, fromHex(account.storageRoot), fromHex(account.codeHash))
+    )
   }
+
+  /** Code and storage change only through their own methods. */
+  async putAccount({ bytes }: Address, account?: Account): Promise<void> {
+    if (account) this.draft.change(toHex(bytes), { nonce: account.nonce, balance: account.balance })
+    else this.draft.delete(toHex(bytes))
+  }
+
+  deleteAccount(address: Address): Promise<void> {
+    return this.putAccount(address, undefined)
+  }
+
+  async modifyAccountFields({ bytes }: Address, fields: AccountFields): Promise<void> {
+    const { nonce, balance } = this.draft.account(toHex(bytes)) ?? EMPTY_ACCOUNT
+    this.draft.change(toHex(bytes), { nonce: fields.nonce ?? nonce, balance: fields.balance ?? balance })
+  }
+
+  async getCode({ bytes }: Address): Promise<Uint8Array> {
+    return this.draft.code(toHex(bytes))
+  }
+
+  async getCodeSize(address: Address): Promise<number> {
+    return (await this.getCode(address)).length
+  }
+
+  /** The library hands over a view of the EVM's memory. */
+  async putCode({ bytes }: Address, code: Uint8Array): Promise<void> {
+    this.draft.setCode(toHex(bytes), keccakHex(code), code.slice())
+  }
+
+  async getStorage({ bytes }: Address, key: Uint8Array): Promise<Uint8Array> {
+    return this.draft.slot(toHex(bytes), toHex(key))
+  }
+
+  async putStorage({ bytes }: Address, key: Uint8Array, value: Uint8Array): Promise<void> {
+    this.draft.setSlot(toHex(bytes), toHex(key), unpadBytes(value))
+  }
+
+  async clearStorage({ bytes }: Address): Promise<void> {
+    this.draft.clearSlots(toHex(bytes))
+  }
+
+  async checkpoint(): Promise<void> {
+    this.draft.checkpoint()
+  }
+
+  async commit(): Promise<void> {
+    this.draft.commit()
+  }
+
+  async revert(): Promise<void> {
+    this.draft.revert()
+  }
+
+  /** The library asks only before Byzantium, when each receipt holds a root. */
+  async getStateRoot(): Promise<Uint8Array> {
+    return fromHex(this.draft.settle())
+  }
+
+  setStateRoot = unsupported
+  hasStateRoot = unsupported
+  clearCaches = unsupported
+  shallowCopy = unsupported
 }

@@ -5,8 +5,13 @@ import { bigIntToBytes, fromHex, type Hex, toHex } from '../../base/hex.ts'
 import type { RpcTransaction } from '../history/rpc-objects.ts'
 import { InvalidBlockError } from './invalid-block.ts'
 
+/** A block runs once on the full state and once on its witness. Its signatures need recovering only once. */
+const rebuilt = new WeakMap<RpcTransaction, TypedTransaction>()
+
 /** The signed transaction that this JSON describes. It must have the hash and the sender that the JSON states. */
 export function rebuildTransaction(json: RpcTransaction, common: Common): TypedTransaction {
+  const known = rebuilt.get(json)
+  if (known?.common === common) return known
   const data = transactionData(json)
   try {
     const transaction = createTx(data, { common })
@@ -14,6 +19,7 @@ export function rebuildTransaction(json: RpcTransaction, common: Common): TypedT
     if (hash !== json.hash) throw new InvalidBlockError(`its fields hash to ${hash}`)
     const sender = toHex(transaction.getSenderAddress().bytes)
     if (sender !== json.from) throw new InvalidBlockError(`it is signed by ${sender}, not by ${json.from}`)
+    rebuilt.set(json, transaction)
     return transaction
   } catch (error) {
     if (!(error instanceof EthereumJSError)) throw error

@@ -4,7 +4,7 @@ import type { History } from '../history/history.ts'
 import type { OracleChain, Outcome } from './oracle-chain.ts'
 
 /** What the blocks of a history give when they are executed again. */
-export interface Reexecution extends Pick<OracleChain, 'account' | 'call'> {
+export interface Reexecution extends Pick<OracleChain, 'account' | 'call' | 'writesOf'> {
   outcome(hash: Hex): Outcome
   /** Whether the block and all its ancestors are recorded, so that its outcome is final. */
   hasReached(hash: Hex): boolean
@@ -27,7 +27,7 @@ export function blocksByHeight(history: History): EntryOf<'block'>[] {
 }
 
 function createOracle(history: History, chain: OracleChain): () => Promise<Reexecution> {
-  // Checks may run side by side, and the chain's state is at one root at a time.
+  // Checks may run side by side, and each block is to be added once.
   let queue: Promise<unknown> = Promise.resolve()
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
     const result = queue.then(work)
@@ -40,6 +40,7 @@ function createOracle(history: History, chain: OracleChain): () => Promise<Reexe
     hasReached: (hash) => chain.outcome(hash) !== undefined,
     account: (hash, address) => inTurn(() => chain.account(hash, address)),
     call: (hash, to, data) => inTurn(() => chain.call(hash, to, data)),
+    writesOf: (hash) => inTurn(() => chain.writesOf(hash)),
   }
   return () =>
     inTurn(async () => {
