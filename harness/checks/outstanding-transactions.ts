@@ -1,11 +1,13 @@
 import type { Hex } from '../../base/hex.ts'
 import { canonicalChain } from '../history/canonical-chain.ts'
-import { endsProcess } from '../history/conditions.ts'
-import type { EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
+import { Custody } from '../load/custody.ts'
+import type { Candidate, NonceUse } from '../load/nonce-uses.ts'
 
 export interface Outstanding {
-  submission: EntryOf<'submission'>
+  use: NonceUse
+  /** The newest of those with this nonce that a node holds. Any of them would settle the debt. */
+  transaction: Candidate
   /** The nodes that took it in and have had no reason to let go of it. */
   holders: string[]
   /** It, or one before it, offers less than the newest base fee, and is not owed unless that falls. */
@@ -13,30 +15,25 @@ export interface Outstanding {
 }
 
 /**
- * The accepted transactions that the network still owes: not included, not replaced, held by a node that has stayed
- * up, and able to go into a block once the owed ones before them have and the base fee allows.
+ * The transactions that the network still owes: accepted or once included, not in the chain now, not replaced, held by a
+ * node that has stayed up, and able to go into a block once the owed ones before them have and the base fee allows.
  */
 export function outstandingTransactions(history: History): Outstanding[] {
   const { nonces, balances, baseFee } = chainFacts(history)
-  const holders = holdersOf(history)
-  // Of several with one nonce, a node may hold any. The last one accepted is the one that can have replaced the rest.
-  const latest = new Map<string, EntryOf<'submission'>>()
-  for (const submission of history.all('submission'))
-    if (submission.outcome === 'accepted') latest.set(`${submission.from} ${submission.nonce}`, submission)
-
+  const custody = Custody.of(history)
   const outstanding: Outstanding[] = []
-  for (const sender of new Set([...latest.values()].map(({ from }) => from))) {
+  for (const sender of custody.uses.senders()) {
     const account = history.genesis.alloc.get(sender)
     let balance = balances.get(sender) ?? account?.balance ?? 0n
     let isPricedOut = false
     for (let nonce = nonces.get(sender) ?? Number(account?.nonce ?? 0); ; nonce++) {
-      const submission = latest.get(`${sender} ${nonce}`)
-      const held = [...((submission && holders.get(submission.hash)) ?? [])]
-      if (!submission || held.length === 0) break
-      balance -= BigInt(submission.cost)
+      const use = custody.uses.of(sender, nonce)
+      const transaction = use?.candidates.findLast((candidate) => custody.holdersOf([candidate]).length > 0)
+      if (!use || !transaction) break
+      balance -= transaction.cost
       if (balance < 0n) break
-      isPricedOut ||= BigInt(submission.maxFeePerGas) < baseFee
-      outstanding.push({ submission, holders: held, isPricedOut })
+      isPricedOut ||= transaction.maxFeePerGas < baseFee
+      outstanding.push({ use, transaction, holders: custody.holdersOf([transaction]), isPricedOut })
     }
   }
   return outstanding
@@ -53,35 +50,4 @@ function chainFacts(history: History) {
     baseFee = BigInt(block.baseFeePerGas ?? 0)
   }
   return { nonces, balances, baseFee }
-}
-
-/** A pool lives in memory, so it ends with its process; and a pool that is full may evict. */
-function holdersOf(history: History): Map<Hex, Set<string>> {
-  const pools = new Map<string, Set<Hex>>()
-  const down = new Set<string>()
-  // In real time the answer that accepts a transaction can arrive after the event that evicts it.
-  const evicted = new Map<string, Set<Hex>>()
-  const hold = (node: string, hash: Hex) =>
-    down.has(node) || pools.set(node, (pools.get(node) ?? new Set<Hex>()).add(hash))
-  for (const entry of history.entries) {
-    if (entry.type === 'submission' && entry.outcome === 'accepted' && !evicted.get(entry.node)?.has(entry.hash))
-      hold(entry.node, entry.hash)
-    if (entry.type === 'lifecycle' && entry.change === 'started') down.delete(entry.node)
-    if (entry.type === 'lifecycle' && endsProcess(entry.change)) {
-      pools.delete(entry.node)
-      evicted.delete(entry.node)
-      down.add(entry.node)
-    }
-    if (entry.type !== 'event') continue
-    const { node, event } = entry
-    if (event.type === 'pool-added') hold(node, event.hash)
-    if (event.type === 'pool-evicted' && event.size >= event.limit) {
-      pools.get(node)?.delete(event.hash)
-      evicted.set(node, (evicted.get(node) ?? new Set<Hex>()).add(event.hash))
-    }
-  }
-  const holders = new Map<Hex, Set<string>>()
-  for (const [node, hashes] of pools)
-    for (const hash of hashes) holders.set(hash, (holders.get(hash) ?? new Set<string>()).add(node))
-  return holders
 }

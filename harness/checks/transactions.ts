@@ -2,12 +2,12 @@ import { type Hex, shortHex } from '../../base/hex.ts'
 import { canonicalChain } from '../history/canonical-chain.ts'
 import { History } from '../history/history.ts'
 import { defineCheck } from './check.ts'
-import { outstandingTransactions } from './outstanding-transactions.ts'
+import { type Outstanding, outstandingTransactions } from './outstanding-transactions.ts'
 
 export const transactions = defineCheck({
   name: 'transactions',
   summary:
-    'Each accepted transaction is included at most once, and in the end exactly once, unless it was replaced or every node that held it went down.',
+    'Each transaction that was accepted, or was in an abandoned block, is included at most once, and in the end exactly once, unless it was replaced or every node that held it went down.',
   unit: 'transactions',
   judge(history, findings) {
     const includedAt = new Map<Hex, number>()
@@ -25,25 +25,43 @@ export const transactions = defineCheck({
         includedAt.set(hash, number)
       }
 
-    const accepted = history.all('submission').filter(({ outcome }) => outcome === 'accepted')
-    findings.examine(new Set([...includedAt.keys(), ...accepted.map(({ hash }) => hash)]).size)
+    const owed = [...acceptedHashes(history), ...committedHashes(history)]
+    findings.examine(new Set([...includedAt.keys(), ...owed]).size)
     findings.notApplicable('no transaction was accepted')
-    if (accepted.every(({ hash }) => includedAt.has(hash))) return
+    if (owed.every((hash) => includedAt.has(hash))) return
 
     const drainedAt = history.entries.findIndex((entry) => entry.type === 'settle' && entry.phase === 'drained')
     if (drainedAt < 0) return findings.inconclusive('the run ended before accepted transactions had had their time')
     const senders = new Set<Hex>()
-    for (const { submission, holders, isPricedOut } of outstandingTransactions(
-      new History(history.entries.slice(0, drainedAt)),
-    )) {
-      const { node, hash, from, nonce, atMs } = submission
+    for (const outstanding of outstandingTransactions(new History(history.entries.slice(0, drainedAt)))) {
+      const { use, transaction, isPricedOut } = outstanding
       // A sender's later transactions only wait for its first.
-      if (isPricedOut || senders.has(from)) continue
-      senders.add(from)
-      findings.violation(
-        `transaction ${shortHex(hash)} (nonce ${nonce} of ${shortHex(from)}), which ${node} accepted, was not included, though ${holders.join(', ')} held it and stayed up`,
-        { node, atMs },
-      )
+      if (isPricedOut || senders.has(use.from)) continue
+      senders.add(use.from)
+      findings.violation(describeLoss(outstanding), { node: transaction.node, atMs: transaction.atMs })
     }
   },
 })
+
+function acceptedHashes(history: History): Hex[] {
+  return history.all('submission').flatMap(({ outcome, hash }) => (outcome === 'accepted' ? [hash] : []))
+}
+
+/** Of every block that has been in some node's chain. */
+function committedHashes(history: History): Hex[] {
+  const blocks = new Set(history.all('commit').map(({ hash }) => history.block(hash)))
+  return [...blocks].flatMap((entry) => entry?.block.transactions.map(({ hash }) => hash) ?? [])
+}
+
+function describeLoss({
+  use: { from, nonce, blockNumber },
+  transaction: { hash, node },
+  holders,
+}: Outstanding): string {
+  const fate =
+    blockNumber === undefined
+      ? `which ${node} accepted, was not included`
+      : `whose nonce the abandoned block ${blockNumber} had used, was not included afterwards`
+  const subject = `transaction ${shortHex(hash)} (nonce ${nonce} of ${shortHex(from)})`
+  return `${subject}, ${fate}, though ${holders.join(', ')} held it and stayed up`
+}

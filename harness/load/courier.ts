@@ -2,6 +2,7 @@ import { toQuantity } from '../../base/hex.ts'
 import type { Random } from '../../base/random.ts'
 import { ExpectationError, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
+import { withSidecar } from './blobs.ts'
 import type { ChainView } from './chain-view.ts'
 import { meaningOf } from './refusals.ts'
 import type { Outgoing, Wallet } from './wallet.ts'
@@ -60,6 +61,7 @@ export class Courier {
     if (meaning !== 'wrong') return meaning === 'held'
     // It is this node's to answer for from now on, and is not offered again.
     transaction.holders.set(node, this.#chain.lifeOf(node))
+    transaction.wasWronglyRefused = true
     const { hash, from, nonce, origin } = transaction
     if (origin === 'load' && this.#hasLoadFailed) return true
     this.#hasLoadFailed ||= origin === 'load'
@@ -93,9 +95,9 @@ export class Courier {
     return own.length > 0 ? own : running
   }
 
-  async #ask({ raw }: Outgoing, node: string): Promise<Answer> {
+  async #ask({ raw, blobs }: Outgoing, node: string): Promise<Answer> {
     try {
-      await this.#net.rpc(node, 'eth_sendRawTransaction', [raw])
+      await this.#net.rpc(node, 'eth_sendRawTransaction', [withSidecar(raw, blobs)])
       return { outcome: 'accepted' }
     } catch (error) {
       if (error instanceof RpcAnswerError) return { outcome: 'rejected', reason: error.message }

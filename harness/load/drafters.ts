@@ -10,13 +10,22 @@ export class Drafters {
     this.#terms = terms
   }
 
+  /** Its drafts have the gas that this network needs. */
   of(kind: LoadKind): Drafter {
-    const drafter = this.#started.get(kind) ?? kind.start(this.#terms, (other) => this.of(other))
-    this.#started.set(kind, drafter)
-    return drafter
+    const drafter = this.#start(kind)
+    return (sender, random) => {
+      const draft = drafter(sender, random)
+      return { ...draft, gas: draft.gas * this.#terms.gasFactor }
+    }
   }
 
   usedKinds(): LoadKind[] {
     return [...this.#started.keys()]
+  }
+
+  #start(kind: LoadKind): Drafter {
+    const drafter = this.#started.get(kind) ?? kind.start(this.#terms, (other) => this.#start(other))
+    this.#started.set(kind, drafter)
+    return drafter
   }
 }

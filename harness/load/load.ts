@@ -4,7 +4,7 @@ import type { Random } from '../../base/random.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
 import type { ChainView } from './chain-view.ts'
 import type { Courier } from './courier.ts'
-import { isTooDear, loadFees } from './fees.ts'
+import { blobBaseFeeOf, isTooDear, loadFees } from './fees.ts'
 import type { Drafter, LoadKind } from './kind.ts'
 import type { Outgoing, Wallet } from './wallet.ts'
 
@@ -97,7 +97,8 @@ export class Load {
 
   /** With a block's worth of gas for each sender, the backlog is gone before the base fee outgrows its offers. */
   #hasRoom(sender: Wallet): boolean {
-    if (sender.isBusy || sender.pendingCount >= PENDING_PER_SENDER_MAX || sender.isRefused) return false
+    const pendingMax = this.#order.kind.senders?.pendingMax ?? PENDING_PER_SENDER_MAX
+    if (sender.isBusy || sender.pendingCount >= pendingMax || sender.isRefused) return false
     return sender.pendingGas < this.#parts.net.plan.genesis.header.gasLimit
   }
 
@@ -112,11 +113,13 @@ export class Load {
     const sender = [...senders.slice(first), ...senders.slice(0, first)].find((wallet) => this.#hasRoom(wallet))
     const node = sender && targets[senders.indexOf(sender) % targets.length]
     if (!sender || node === undefined) return false
+    const { hasBlobs } = this.#order.kind
+    const baseFees = [chain.baseFee(), hasBlobs ? blobBaseFeeOf(net.plan.genesis, chain.newest()) : 0n] as const
     // One at a time still goes, or a chain that makes no empty blocks would never get cheaper.
-    if (isTooDear(chain.baseFee()) && senders.some(({ pendingCount }) => pendingCount > 0)) return false
+    if (baseFees.some(isTooDear) && senders.some(({ pendingCount }) => pendingCount > 0)) return false
 
     const draft = drafter(sender.key.address, random)
-    const fees = loadFees(chain.baseFee())
+    const fees = loadFees(...baseFees)
     const transaction = sender.sign({ ...draft, ...fees, origin: 'load', via: this.#order.via })
     sender.track(transaction)
     this.#newest.set(sender, transaction)

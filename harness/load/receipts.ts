@@ -1,4 +1,5 @@
 import type { Hex } from '../../base/hex.ts'
+import type { EntryOf } from '../history/entries.ts'
 import type { RpcReceipt } from '../history/rpc-objects.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
@@ -12,11 +13,16 @@ export async function awaitReceipt(
   { chain, hash, withinMs }: { chain: ChainView; hash: Hex; withinMs: number },
 ): Promise<RpcReceipt | undefined> {
   const deadlineMs = net.nowMs() + withinMs
-  if (!(await net.until(() => chain.blockWith(hash) !== undefined, withinMs))) return undefined
-  const entry = chain.blockWith(hash)
+  // The block is kept as it is found, since a reorg can take it away before this goes on.
+  let entry: EntryOf<'block'> | undefined
+  const isIncluded = () => {
+    entry = chain.blockWith(hash)
+    return entry !== undefined
+  }
+  if (!(await net.until(isIncluded, withinMs))) return undefined
   // A block is recorded before its node's height is, and later steps pick their node by height.
   const isShown = () => net.running().some((node) => net.heightOf(node) >= Number(entry?.block.number))
-  await net.until(isShown, Math.max(0, deadlineMs - net.nowMs()))
+  if (!net.plan.beacon) await net.until(isShown, Math.max(0, deadlineMs - net.nowMs()))
   let receipt = entry?.receipts?.find(({ transactionHash }) => transactionHash === hash)
   receipt ??= await askNodes(net, hash)
   while (!receipt && net.nowMs() < deadlineMs) {

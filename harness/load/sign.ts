@@ -3,11 +3,12 @@ import { bytesToBigInt, fromHex, type Hex, toHex } from '../../base/hex.ts'
 import { keccak, keccakHex } from '../../base/keccak.ts'
 import { sign } from '../../base/signature.ts'
 import type { KeyPair } from '../network/plan.ts'
+import type { ProvenBlob } from './blobs.ts'
 
 const AUTHORIZATION_MAGIC = 5
 
-/** Legacy, EIP-2930, EIP-1559 and EIP-7702. */
-export type TransactionType = 0 | 1 | 2 | 4
+/** Legacy, EIP-2930, EIP-1559, EIP-4844 and EIP-7702. */
+export type TransactionType = 0 | 1 | 2 | 3 | 4
 
 export interface Authorization {
   authority: KeyPair
@@ -27,12 +28,14 @@ export interface Draft {
   gas: bigint
   accessList?: { address: Hex; storageKeys: Hex[] }[]
   authorizations?: Authorization[]
+  blobs?: ProvenBlob[]
 }
 
 export interface Fees {
   /** The gas price of the types that have only that. */
   maxFeePerGas: bigint
   maxPriorityFeePerGas: bigint
+  maxFeePerBlobGas?: bigint
 }
 
 interface Unsigned extends Draft, Fees {
@@ -41,6 +44,7 @@ interface Unsigned extends Draft, Fees {
   nonce: number
 }
 
+/** `raw` is as a block has it, without a sidecar. */
 export function signTransaction(unsigned: Unsigned, { privateKey }: KeyPair): { raw: Hex; hash: Hex } {
   const bytes = unsigned.type === 0 ? signLegacy(unsigned, privateKey) : signTyped(unsigned, privateKey)
   return { raw: toHex(bytes), hash: keccakHex(bytes) }
@@ -60,12 +64,14 @@ function signLegacy(unsigned: Unsigned, privateKey: Uint8Array): Uint8Array {
 
 function signTyped(unsigned: Unsigned, privateKey: Uint8Array): Uint8Array {
   const { type, chainId, nonce, maxFeePerGas, maxPriorityFeePerGas, accessList = [], authorizations = [] } = unsigned
+  const { maxFeePerBlobGas = 0n, blobs = [] } = unsigned
   const fields = [
     chainId,
     nonce,
     ...(type === 1 ? [maxFeePerGas] : [maxPriorityFeePerGas, maxFeePerGas]),
     ...callFields(unsigned),
     accessList.map(({ address, storageKeys }) => [fromHex(address), storageKeys.map(fromHex)]),
+    ...(type === 3 ? [maxFeePerBlobGas, blobs.map(({ versionedHash }) => fromHex(versionedHash))] : []),
     ...(type === 4 ? [authorizations.map((authorization) => signAuthorization(authorization, chainId))] : []),
   ]
   return tagged(type, [...fields, ...signatureOver(tagged(type, fields), privateKey)])

@@ -1,5 +1,6 @@
 import { CannotJudgeError } from '../../base/errors.ts'
 import { type Hex, shortHex, toQuantity } from '../../base/hex.ts'
+import { Conditions } from '../history/conditions.ts'
 import type { History } from '../history/history.ts'
 import type { RpcTransaction } from '../history/rpc-objects.ts'
 import { encodeCall } from '../network/contract.ts'
@@ -21,10 +22,12 @@ interface Question {
 export async function auditToken(net: NetworkAccess): Promise<void> {
   const nodes = net.running()
   if (nodes.length === 0) throw new CannotJudgeError('erc20: no node is running to compare balances on')
-  const number = Math.min(...nodes.map((node) => net.heightOf(node)))
-  const questions = questionsAbout(impliedBalances(successfulCalls(net.history, number)))
+  const { number, hash } = sharedBlock(net, nodes)
+  const questions = questionsAbout(impliedBalances(successfulCalls(net.history, number, hash)))
+  // Under proof of stake a number may come to mean another block while the questions are being asked.
+  const block = net.plan.beacon && hash ? { blockHash: hash } : toQuantity(number)
 
-  const differences = (await Promise.all(nodes.map((node) => differencesOn(net, node, number, questions)))).flat()
+  const differences = (await Promise.all(nodes.map((node) => differencesOn(net, node, block, questions)))).flat()
   if (differences.length === 0) return
   const hidden = differences.length - DIFFERENCES_SHOWN_MAX
   throw new ExpectationError(`erc20: the token's state at block ${number} is not what its transactions imply`, {
@@ -32,10 +35,28 @@ export async function auditToken(net: NetworkAccess): Promise<void> {
   })
 }
 
+/** The highest that all these nodes have in their chains. */
+function sharedBlock(net: NetworkAccess, nodes: string[]): { number: number; hash?: Hex } {
+  const { history } = net
+  let number = Math.min(...nodes.map((node) => net.heightOf(node)))
+  if (!net.plan.beacon)
+    return { number, hash: history.all('commit').findLast((entry) => entry.number === number)?.hash }
+
+  const conditions = Conditions.after(history.entries)
+  const below = (hash: Hex | undefined, height: number): Hex | undefined => {
+    let block = hash && history.block(hash)?.block
+    while (block && Number(block.number) > height) block = history.block(block.parentHash)?.block
+    return block?.hash
+  }
+  let hashes = nodes.map((node) => below(conditions.nodes.get(node)?.head, number))
+  for (; number > 0 && new Set(hashes).size > 1; number--) hashes = hashes.map((hash) => below(hash, number - 1))
+  return { number, hash: hashes[0] }
+}
+
 /** Newest block first, which does not matter to sums. */
-function successfulCalls(history: History, height: number): RpcTransaction[] {
+function successfulCalls(history: History, height: number, top: Hex | undefined): RpcTransaction[] {
   const calls: RpcTransaction[] = []
-  let hash = history.all('commit').findLast((commit) => commit.number === height)?.hash
+  let hash = top
   for (let number = height; number > 0; number--) {
     const entry = hash && history.block(hash)
     if (!entry) throw new CannotJudgeError(`erc20: the history lacks block ${number}`)
@@ -84,11 +105,11 @@ function questionsAbout(balances: Map<Hex, bigint>): Question[] {
   ]
 }
 
-async function differencesOn(net: NetworkAccess, node: string, number: number, questions: Question[]) {
+async function differencesOn(net: NetworkAccess, node: string, block: unknown, questions: Question[]) {
   const differences: string[] = []
   for (const { subject, method, target, implied } of questions) {
     try {
-      const answer = await net.rpc<unknown>(node, method, [target, toQuantity(number)])
+      const answer = await net.rpc<unknown>(node, method, [target, block])
       const served = typeof answer === 'string' && /^0x[0-9a-f]+$/i.test(answer) ? BigInt(answer) : undefined
       if (served !== implied)
         differences.push(`${node}: ${subject} is ${served ?? JSON.stringify(answer)}, and should be ${implied}`)

@@ -1,8 +1,8 @@
 import { formatDuration } from '../../base/duration.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { Random } from '../../base/random.ts'
-import type { RpcReceipt } from '../history/rpc-objects.ts'
-import { loadSenders } from '../network/keys.ts'
+import type { RpcReceipt, RpcTransaction } from '../history/rpc-objects.ts'
+import { loadSenders, scenarioKeys } from '../network/keys.ts'
 import type { KeyPair } from '../network/plan.ts'
 import { ExpectationError, ignoreUnreachable } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
@@ -12,11 +12,13 @@ import { type Answer, Courier } from './courier.ts'
 import { Drafters } from './drafters.ts'
 import { chooseGas } from './estimate.ts'
 import { singleFees } from './fees.ts'
+import type { LoadKind } from './kind.ts'
 import { Load, type LoadOrder } from './load.ts'
 import { awaitReceipt } from './receipts.ts'
 import { Resender } from './resender.ts'
 import type { Fees } from './sign.ts'
 import { type ChainTerms, chainTerms } from './terms.ts'
+import { draftUnsent, signReplacement, type UnsentOrder } from './unsent.ts'
 import { type Outgoing, Wallet } from './wallet.ts'
 
 export interface SendRequest extends Partial<Fees> {
@@ -52,15 +54,14 @@ export class Traffic {
   readonly #drafters: Drafters
   readonly #wallets = new Map<Hex, Wallet>()
   readonly #loads: Load[] = []
-  #senders?: Wallet[]
   #startedLoadCount = 0
   #areAccountsShared = false
 
   constructor(net: NetworkAccess, random: Random) {
     this.#net = net
     this.#random = random
-    this.#terms = chainTerms(net.plan.genesis)
-    this.#chain = new ChainView(net.history)
+    this.#terms = chainTerms(net.plan.genesis, net.plan.beacon ? 'pos' : 'qbft')
+    this.#chain = new ChainView(net.history, { canReorg: net.plan.beacon !== undefined })
     this.#courier = new Courier(net, this.#chain, random.fork('resend'))
     this.#resender = new Resender(net, this.#courier, this.#wallets)
     this.#drafters = new Drafters(this.#terms)
@@ -69,12 +70,11 @@ export class Traffic {
   /** Runs in the background until `stop`. */
   startLoad(order: LoadOrder): void {
     this.#courier.forgetLoadFailure()
-    this.#senders ??= this.#shuffledSenders()
     const load = new Load(order, {
       net: this.#net,
       chain: this.#chain,
       courier: this.#courier,
-      senders: this.#senders,
+      senders: this.#sendersOf(order.kind),
       drafter: this.#drafters.of(order.kind),
       random: this.#random.fork(`load ${this.#startedLoadCount++}`),
     })
@@ -124,6 +124,26 @@ export class Traffic {
     return this.#resender.resendNow()
   }
 
+  /**
+   * A signed transaction with the same sender and nonce, which does nothing. Whichever of the two ends up in the chain
+   * settles that nonce. Undefined if the sender's key is unknown.
+   */
+  replacementFor(transaction: RpcTransaction): Hex | undefined {
+    const wallet = this.#wallets.get(transaction.from)
+    const nodes = this.#net.history.all('node').map(({ node }) => node)
+    const key = wallet?.key ?? scenarioKeys(nodes).find(({ address }) => address === transaction.from)
+    const own = wallet?.withNonce(Number(transaction.nonce))
+    if (own) own.hasRival = true
+    return (
+      key && signReplacement(transaction, { key, chainId: this.#terms.chainId, authorizations: own?.authorizations })
+    )
+  }
+
+  /** Signed transactions for a payload that is to stay on a side branch. */
+  draftUnsent(order: UnsentOrder): Promise<Hex[]> {
+    return draftUnsent(this.#net, this.#terms, order)
+  }
+
   /** The closing comparison of each kind of load that was used. Throws `ExpectationError`. */
   async verify(): Promise<void> {
     for (const kind of this.#drafters.usedKinds()) await kind.verify?.(this.#net)
@@ -146,7 +166,7 @@ export class Traffic {
     const { from, to, data, value, gas, nonce, via } = request
     const wallet = this.#walletOf(from)
     return wallet.inTurn(async () => {
-      const nodes = await this.#nodesFor(via)
+      const nodes = await this.#nodesFor(wallet, request)
       const call = { from: from.address, to, data, value }
       const choice = gas === undefined ? await chooseGas(this.#net, call, { nodes, ...this.#terms }) : { gas }
       const [node] = via === undefined ? nodes : [via]
@@ -165,10 +185,14 @@ export class Traffic {
   }
 
   /** The running nodes, best first, as soon as `via` is among them. */
-  async #nodesFor(via: string | undefined): Promise<[string, ...string[]]> {
+  async #nodesFor(wallet: Wallet, { via, nonce = wallet.freeNonce() }: SendRequest): Promise<[string, ...string[]]> {
     const boundMs = this.#net.progressBoundMs()
     const isPossible = () => this.#net.running().some((node) => via === undefined || node === via)
-    const [best, ...rest] = (await this.#net.until(isPossible, boundMs)) ? bestNodes(this.#net, this.#random) : []
+    // Where branches differ, only a node that has the sender's previous transaction can include or price this one.
+    const favoured = () =>
+      via && this.#net.plan.beacon ? [via] : this.#chain.custodyOf(wallet.key.address, nonce - 1)?.holders
+    const isReady = await this.#net.until(isPossible, boundMs)
+    const [best, ...rest] = isReady ? bestNodes(this.#net, this.#random, favoured()) : []
     if (best !== undefined) return [best, ...rest]
     const missing = via === undefined ? 'no node was running' : `${via} was not running`
     throw new ExpectationError(`the transaction could not be sent: ${missing} for ${formatDuration(boundMs)}`)
@@ -181,9 +205,9 @@ export class Traffic {
   }
 
   /** Their order decides which node each is dealt to. */
-  #shuffledSenders(): Wallet[] {
+  #sendersOf({ senders }: LoadKind): Wallet[] {
     const random = this.#random.fork('senders')
-    const lots = loadSenders().map((key) => ({ key, lot: random.integer(0, 0xffff) }))
+    const lots = (senders?.keys() ?? loadSenders()).map((key) => ({ key, lot: random.integer(0, 0xffff) }))
     return lots.sort((a, b) => a.lot - b.lot).map(({ key }) => this.#walletOf(key))
   }
 }

@@ -2,11 +2,12 @@ import type { Hex } from '../../base/hex.ts'
 import { isAtLeast } from '../network/forks.ts'
 import type { KeyPair } from '../network/plan.ts'
 import type { ChainView } from './chain-view.ts'
+import { costOf } from './fees.ts'
 import { type Draft, type Fees, signTransaction } from './sign.ts'
 import type { ChainTerms } from './terms.ts'
 
 /** A signed transaction on its way into a block. */
-export interface Outgoing {
+export interface Outgoing extends Pick<Draft, 'blobs' | 'authorizations'> {
   hash: Hex
   raw: Hex
   from: Hex
@@ -15,8 +16,11 @@ export interface Outgoing {
   maxFeePerGas: bigint
   /** The most that it can take from its sender. */
   cost: bigint
-  /** A scenario's own transaction may be replaced or outspent by another; a load's never is. */
+  /** A scenario's own transaction may be replaced or outspent by another; a load's only if it `hasRival`. */
   origin: 'load' | 'single'
+  /** A `reorg` step has had another signed with its nonce. */
+  hasRival?: boolean
+  wasWronglyRefused?: boolean
   /** The nodes that it is meant for, if not any. */
   via?: readonly string[]
   offerCount: number
@@ -24,13 +28,16 @@ export interface Outgoing {
   holders: Map<string, number>
 }
 
-/** One account's nonces, and its transactions that no block has yet. */
+/** One account's nonces, and its transactions that no block has for good. */
 export class Wallet {
   readonly key: KeyPair
   readonly #terms: ChainTerms
   readonly #chain: ChainView
-  readonly #byNonce = new Map<number, Outgoing>()
+  readonly #open = new Map<number, Outgoing>()
+  /** Below `#firstOpenNonce`, and kept for the case that a reorg opens their nonces again. */
+  readonly #included = new Map<number, Outgoing>()
   #firstOpenNonce = 0
+  #firstKeptNonce = 0
   #lastTurn: Promise<unknown> = Promise.resolve()
   #turnCount = 0
 
@@ -67,18 +74,19 @@ export class Wallet {
   sign(request: Draft & Fees & Pick<Outgoing, 'origin' | 'via'> & { nonce?: number; nonceMin?: number }): Outgoing {
     const { chainId, fork } = this.#terms
     const { type = isAtLeast(fork, 'london') ? 2 : 0, maxFeePerGas, origin, via } = request
-    const { nonce = this.#freeNonce(request.nonceMin) } = request
+    const { nonce = this.freeNonce(request.nonceMin) } = request
     const signed = signTransaction({ ...request, type, chainId, nonce }, this.key)
-    const same = this.#pending().get(nonce)
+    const same = this.withNonce(nonce)
     if (same?.hash === signed.hash) return same
-    const cost = request.gas * maxFeePerGas + (request.value ?? 0n)
     return {
       ...signed,
       from: this.key.address,
       nonce,
       gas: request.gas,
       maxFeePerGas,
-      cost,
+      cost: costOf(request),
+      blobs: request.blobs,
+      authorizations: request.authorizations,
       origin,
       via,
       offerCount: 0,
@@ -89,7 +97,13 @@ export class Wallet {
   /** Sees to the transaction from now on, in place of any other with its nonce. */
   track(transaction: Outgoing): void {
     const pending = this.#pending()
-    if (transaction.nonce >= this.#firstOpenNonce) pending.set(transaction.nonce, transaction)
+    const { nonce } = transaction
+    if (nonce >= this.#firstOpenNonce) pending.set(nonce, transaction)
+    else if (nonce >= this.#firstKeptNonce) this.#included.set(nonce, transaction)
+  }
+
+  withNonce(nonce: number): Outgoing | undefined {
+    return this.#pending().get(nonce) ?? this.#included.get(nonce)
   }
 
   isPending(transaction: Outgoing): boolean {
@@ -98,7 +112,7 @@ export class Wallet {
 
   /** Whether no node has taken the newest transaction yet, so that another would stand behind a gap. */
   get isRefused(): boolean {
-    return this.#pending().get(this.#freeNonce() - 1)?.holders.size === 0
+    return this.#pending().get(this.freeNonce() - 1)?.holders.size === 0
   }
 
   /** By nonce, those that no node can be blamed for lacking: none took it, or each that did has since lost its pool. */
@@ -106,21 +120,34 @@ export class Wallet {
     return [...this.#pending().values()].filter((entry) => !this.#isHeld(entry)).sort((a, b) => a.nonce - b.nonce)
   }
 
-  #isHeld({ holders }: Outgoing): boolean {
-    for (const [node, life] of holders) if (this.#chain.lifeOf(node) === life) return true
-    return false
-  }
-
-  #freeNonce(nonceMin = 0): number {
+  /** Never one that a block has used, on any branch: its transaction may come back. */
+  freeNonce(nonceMin = 0): number {
     const pending = this.#pending()
-    let nonce = Math.max(this.#firstOpenNonce, nonceMin)
+    let nonce = Math.max(this.#chain.unusedNonce(this.key.address), nonceMin)
     while (pending.has(nonce)) nonce++
     return nonce
   }
 
+  /** Once a chain has used the nonce, the nodes that must take it back count too, and one that saw it replaced does not. */
+  #isHeld({ from, nonce, holders, wasWronglyRefused }: Outgoing): boolean {
+    const custody = this.#chain.custodyOf(from, nonce)
+    if (custody?.wasIncluded && !wasWronglyRefused) return custody.holders.length > 0
+    for (const [node, life] of holders) if (this.#chain.lifeOf(node) === life) return true
+    return false
+  }
+
   #pending(): Map<number, Outgoing> {
     const next = this.#chain.nextNonce(this.key.address)
-    while (this.#firstOpenNonce < next) this.#byNonce.delete(this.#firstOpenNonce++)
-    return this.#byNonce
+    while (this.#firstOpenNonce < next) move(this.#firstOpenNonce++, this.#open, this.#included)
+    while (this.#firstOpenNonce > next) move(--this.#firstOpenNonce, this.#included, this.#open)
+    const final = this.#chain.finalNonce(this.key.address)
+    while (this.#firstKeptNonce < final) this.#included.delete(this.#firstKeptNonce++)
+    return this.#open
   }
+}
+
+function move(nonce: number, from: Map<number, Outgoing>, to: Map<number, Outgoing>): void {
+  const transaction = from.get(nonce)
+  if (transaction) to.set(nonce, transaction)
+  from.delete(nonce)
 }

@@ -1,5 +1,5 @@
 import type { GenesisAccount } from '../../base/genesis.ts'
-import { type Hex, toWord } from '../../base/hex.ts'
+import { type Hex, toHex, toWord } from '../../base/hex.ts'
 
 /** A file of fixtures/compiled. Its hex has no prefix. */
 export interface Compiled<Signature extends string> {
@@ -7,13 +7,22 @@ export interface Compiled<Signature extends string> {
   selectors: Record<Signature, string>
 }
 
-/** Calldata for a function whose arguments are all numbers and addresses. */
+/** Calldata for a function whose arguments are numbers, addresses, words and, given as arrays, `bytes`. */
 export function encodeCall<Signature extends string>(
   contract: Compiled<Signature>,
   signature: NoInfer<Signature>,
-  ...args: (Hex | bigint | number)[]
+  ...args: (Hex | bigint | number | Uint8Array)[]
 ): Hex {
-  return `0x${contract.selectors[signature]}${args.map((arg) => toWord(BigInt(arg)).slice(2)).join('')}`
+  const word = (value: Hex | bigint | number) => toWord(BigInt(value)).slice(2)
+  let tail = ''
+  const head = args.map((arg) => {
+    if (!(arg instanceof Uint8Array)) return word(arg)
+    const offset = 32 * args.length + tail.length / 2
+    const digits = toHex(arg).slice(2)
+    tail += word(arg.length) + digits.padEnd(64 * Math.ceil(arg.length / 32), '0')
+    return word(offset)
+  })
+  return `0x${contract.selectors[signature]}${head.join('')}${tail}`
 }
 
 export function contractAccount(contract: Compiled<string>, storage = new Map<Hex, bigint>()): GenesisAccount {

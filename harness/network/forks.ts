@@ -4,10 +4,14 @@ export function isAtLeast(fork: Fork, oldest: Fork): boolean {
   return FORKS.indexOf(fork) >= FORKS.indexOf(oldest)
 }
 
-/** The fork in force at block 0. */
-export function startingFork({ forks, header }: Genesis): Fork {
-  const reached = (at: ForkActivation) => ('block' in at ? at.block === 0 : at.timestamp <= header.timestamp)
+export function forkAt({ forks }: Genesis, number: number, timestamp: bigint): Fork {
+  const reached = (at: ForkActivation) => ('block' in at ? at.block <= number : at.timestamp <= timestamp)
   return forks.findLast(reached)?.fork ?? 'frontier'
+}
+
+/** The fork in force at block 0. */
+export function startingFork(genesis: Genesis): Fork {
+  return forkAt(genesis, 0, genesis.header.timestamp)
 }
 
 /** The last fork that the chain will ever reach. */

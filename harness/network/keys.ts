@@ -4,6 +4,8 @@ import type { KeyPair, NodePlan } from './plan.ts'
 
 const FUNDED_ACCOUNT_COUNT = 10
 const LOAD_SENDER_COUNT = 16
+const BLOB_SENDER_COUNT = 8
+const SIDE_PAYLOAD_SENDER_COUNT = 2
 
 /** The same key for a label in every run, whatever the seed. Anyone can derive it: it is for devnets only. */
 export function keyOf(label: string): KeyPair {
@@ -17,7 +19,7 @@ export function nodePlan(name: string, role: NodePlan['role']): NodePlan {
 
 /** `$account0` and on: the scenario's own, which no load touches. */
 export function fundedAccounts(): KeyPair[] {
-  return Array.from({ length: FUNDED_ACCOUNT_COUNT }, (_, index) => keyOf(`account/${index}`))
+  return numberedKeys('account', FUNDED_ACCOUNT_COUNT)
 }
 
 /** `$admin`: the one account that the validator contract obeys. */
@@ -25,6 +27,23 @@ export function adminAccount(): KeyPair {
   return keyOf('admin')
 }
 
+/** All that a scenario can send from, on a network with these nodes. */
+export function scenarioKeys(nodes: readonly string[]): KeyPair[] {
+  return [...fundedAccounts(), adminAccount(), ...nodes.map((name) => nodePlan(name, 'validator').key)]
+}
+
 export function loadSenders(): KeyPair[] {
-  return Array.from({ length: LOAD_SENDER_COUNT }, (_, index) => keyOf(`sender/${index}`))
+  return numberedKeys('sender', LOAD_SENDER_COUNT)
+}
+
+export function blobSenders(): KeyPair[] {
+  return numberedKeys('blob-sender', BLOB_SENDER_COUNT)
+}
+
+export function sidePayloadSenders(): KeyPair[] {
+  return numberedKeys('side-sender', SIDE_PAYLOAD_SENDER_COUNT)
+}
+
+function numberedKeys(label: string, count: number): KeyPair[] {
+  return Array.from({ length: count }, (_, index) => keyOf(`${label}/${index}`))
 }

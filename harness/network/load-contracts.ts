@@ -11,4 +11,5 @@ export const LOAD_CONTRACTS = {
   emitter: { ...emitter, address: '0x10ad000000000000000000000000000000000003' },
   ancestry: { ...ancestry, address: '0x10ad000000000000000000000000000000000004' },
   failing: { ...failing, address: '0x10ad000000000000000000000000000000000005' },
+  sparseStore: { ...store, address: '0x10ad000000000000000000000000000000000006' },
 } as const

@@ -3,8 +3,10 @@ import { InputError } from '../../base/errors.ts'
 import type { Genesis, GenesisAccount } from '../../base/genesis.ts'
 import type { Hex } from '../../base/hex.ts'
 import { contractAccount } from './contract.ts'
-import { adminAccount, fundedAccounts, loadSenders } from './keys.ts'
+import { adminAccount, fundedAccounts } from './keys.ts'
 import { LOAD_CONTRACTS } from './load-contracts.ts'
+import type { KeyPair } from './plan.ts'
+import { sparseStorage } from './sparse-storage.ts'
 
 const ETHER = 10n ** 18n
 const ACCOUNT_BALANCE = 1_000_000n * ETHER
@@ -12,7 +14,10 @@ const ACCOUNT_BALANCE = 1_000_000n * ETHER
 const LOAD_SENDER_BALANCE = 1_000_000_000_000n * ETHER
 
 /** The accounts of `base`, with the devnet's own beside them. */
-export function planAlloc(base: Genesis, validatorContracts: Map<Hex, GenesisAccount>): Genesis['alloc'] {
+export function planAlloc(
+  base: Genesis,
+  { senders, validatorContracts = new Map() }: { senders: KeyPair[]; validatorContracts?: Map<Hex, GenesisAccount> },
+): Genesis['alloc'] {
   const alloc = new Map(base.alloc)
 
   function add(address: Hex, account: GenesisAccount, purpose: string): void {
@@ -26,9 +31,11 @@ export function planAlloc(base: Genesis, validatorContracts: Map<Hex, GenesisAcc
 
   for (const { address } of [...fundedAccounts(), adminAccount()])
     add(address, holding(ACCOUNT_BALANCE), 'a funded account')
-  for (const { address } of loadSenders()) add(address, holding(LOAD_SENDER_BALANCE), 'a sender of loads')
-  for (const contract of Object.values(LOAD_CONTRACTS))
-    add(contract.address, contractAccount(contract), 'a contract for loads')
+  for (const { address } of senders) add(address, holding(LOAD_SENDER_BALANCE), 'a sender of loads')
+  for (const contract of Object.values(LOAD_CONTRACTS)) {
+    const storage = contract === LOAD_CONTRACTS.sparseStore ? sparseStorage() : undefined
+    add(contract.address, contractAccount(contract, storage), 'a contract for loads')
+  }
 
   const ownContracts = [base.qbft, ...(base.qbft?.transitions ?? [])].map((entry) => entry?.validatorContractAddress)
   for (const [address, account] of validatorContracts) {

@@ -5,7 +5,7 @@ import type { NetworkConfig } from '../scenario/scenario.ts'
 import { encodeGenesisExtraData } from '../verify/qbft-header.ts'
 import { baseGenesis } from './base-genesis.ts'
 import { isAtLeast, newestFork, startingFork } from './forks.ts'
-import { nodePlan } from './keys.ts'
+import { loadSenders, nodePlan } from './keys.ts'
 import type { NetworkPlan, NodePlan } from './plan.ts'
 import { planAlloc } from './plan-alloc.ts'
 import { planPos } from './plan-pos.ts'
@@ -23,7 +23,8 @@ export function planNetwork(config: NetworkConfig): NetworkPlan {
   checkQbftForks(base)
   const { qbft, listed, contracts } = planValidators(config, nodes, planQbft(config))
   const header = { ...base.header, extraData: encodeGenesisExtraData(listed) }
-  return { genesis: { ...base, qbft, header, alloc: planAlloc(base, contracts) }, nodes }
+  const alloc = planAlloc(base, { senders: loadSenders(), validatorContracts: contracts })
+  return { genesis: { ...base, qbft, header, alloc }, nodes }
 }
 
 function numbered(prefix: string, role: NodePlan['role'], count: number): NodePlan[] {

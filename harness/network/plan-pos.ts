@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import type { NetworkConfig } from '../scenario/scenario.ts'
 import { isAtLeast, spellOutForks, startingFork } from './forks.ts'
+import { blobSenders, loadSenders, sidePayloadSenders } from './keys.ts'
 import type { NetworkPlan, NodePlan } from './plan.ts'
 import { planAlloc } from './plan-alloc.ts'
 import { withSystemContracts } from './system-contracts.ts'
@@ -19,7 +20,7 @@ export function planPos(config: NetworkConfig, base: Genesis, nodes: NodePlan[])
     ...base,
     ...spellOutForks(base),
     header: { ...base.header, difficulty: 0n },
-    alloc: planAlloc(base, new Map()),
+    alloc: planAlloc(base, { senders: [...loadSenders(), ...blobSenders(), ...sidePayloadSenders()] }),
   })
   return { genesis, beacon: planBeacon(config, genesis, nodes), nodes }
 }

@@ -22,7 +22,7 @@ export const loadStep = defineStep({
           .enum(LOADS.map(({ name }) => name))
           .default('transfers')
           .superRefine((name, context) => {
-            const obstacle = obstacleTo(kindNamed(name), chainTerms(baseGenesis(network)))
+            const obstacle = obstacleTo(kindNamed(name), chainTerms(baseGenesis(network), network.consensus))
             if (obstacle) context.addIssue(obstacle)
           })
           .describe('What to send: one of `chainquake list loads`. By default transfers.'),

@@ -6,7 +6,7 @@ import { deployedAddress } from '../load/sign.ts'
 import type { SendRequest, Sent, Traffic } from '../load/traffic.ts'
 import { baseGenesis } from '../network/base-genesis.ts'
 import { isAtLeast, startingFork } from '../network/forks.ts'
-import { adminAccount, fundedAccounts, nodePlan } from '../network/keys.ts'
+import { scenarioKeys } from '../network/keys.ts'
 import type { KeyPair } from '../network/plan.ts'
 import { ExpectationError } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
@@ -91,8 +91,7 @@ export const sendStep = defineStep({
 })
 
 function keyAt(sender: Hex | undefined, net: NetworkAccess): KeyPair {
-  const nodeKeys = net.history.all('node').map(({ node }) => nodePlan(node, 'validator').key)
-  const key = [...fundedAccounts(), adminAccount(), ...nodeKeys].find((candidate) => candidate.address === sender)
+  const key = scenarioKeys(net.history.all('node').map(({ node }) => node)).find(({ address }) => address === sender)
   if (key) return key
   throw new InputError(`cannot send from ${sender}: its key is unknown`, {
     details: ['Send from $account0 to $account9, from $admin, or from a validator such as $v0.'],

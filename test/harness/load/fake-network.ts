@@ -1,10 +1,12 @@
-import { keccak256, parseTransaction } from 'viem'
-import { toQuantity, toWord } from '../../../base/hex.ts'
+import { parseTransaction } from 'viem'
+import { genesisToJson } from '../../../base/genesis-json.ts'
+import { fromHex, toQuantity, toWord } from '../../../base/hex.ts'
 import { createRandom } from '../../../base/random.ts'
 import { LOADS } from '../../../harness/load/index.ts'
 import { Traffic } from '../../../harness/load/traffic.ts'
 import { RpcAnswerError } from '../../../harness/runner/errors.ts'
 import { Journal } from '../../../harness/runner/journal.ts'
+import { hashOfPooled } from '../../../nodes/client/pool/sidecar.ts'
 import { plan } from '../network/library-vm.ts'
 
 export const BOUND_MS = 5000
@@ -43,12 +45,13 @@ export function fakeNetwork({ seed = 1, ...config } = {}) {
     heightOf: (node) => heights.get(node) ?? history.all('block').length,
     resolve: async (names) => [names].flat().filter((name) => name !== 'down'),
     async rpc(node, method, params) {
-      if (method === 'eth_sendRawTransaction') raws.set(keccak256(params[0]), params[0])
+      if (method === 'eth_sendRawTransaction') raws.set(hashOfPooled(fromHex(params[0])), params[0])
       return answers[method](node, ...params)
     },
     progressBoundMs: () => BOUND_MS,
     explainStall: async () => ['v0 is in round 3'],
   }
+  net.record({ type: 'run', genesis: genesisToJson(planned.genesis), beacon: planned.beacon })
   for (const { name, role, key } of planned.nodes)
     net.record({ type: 'node', node: name, address: role === 'validator' ? key.address : undefined })
 
@@ -71,7 +74,7 @@ export function fakeNetwork({ seed = 1, ...config } = {}) {
   const tries = (outcome) => history.all('submission').filter((entry) => !outcome || entry.outcome === outcome)
   const decode = (hash) => parseTransaction(raws.get(hash))
   return {
-    ...{ net, traffic, answers, errors, heights, timers, drive, tries, decode },
+    ...{ net, traffic, answers, errors, heights, timers, drive, tries, decode, raws },
     advance: (durationMs) => drive(net.sleep(durationMs)),
     load: ({ kind = 'transfers', tps = 10, ...rest } = {}) =>
       traffic.startLoad({ kind: LOADS.find(({ name }) => name === kind), tps, ...rest }),

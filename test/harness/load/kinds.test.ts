@@ -1,18 +1,23 @@
+import { createMPT } from '@ethereumjs/mpt'
 import { describe, expect, it } from 'vitest'
 import { parseGenesis } from '../../../base/genesis-json.ts'
-import { bytesToBigInt, ZERO_ADDRESS } from '../../../base/hex.ts'
+import { bytesToBigInt, fromHex, toWord, ZERO_ADDRESS } from '../../../base/hex.ts'
+import { keccak } from '../../../base/keccak.ts'
 import { createRandom } from '../../../base/random.ts'
 import { Drafters } from '../../../harness/load/drafters.ts'
 import { LOADS } from '../../../harness/load/index.ts'
 import { obstacleTo } from '../../../harness/load/kind.ts'
 import { signTransaction } from '../../../harness/load/sign.ts'
 import { chainTerms } from '../../../harness/load/terms.ts'
+import { encodeCall } from '../../../harness/network/contract.ts'
 import { isAtLeast } from '../../../harness/network/forks.ts'
 import { loadSenders } from '../../../harness/network/keys.ts'
 import { LOAD_CONTRACTS } from '../../../harness/network/load-contracts.ts'
-import { hashOfBlock, libraryVm, plan } from '../network/library-vm.ts'
+import { LONE_SLOTS, sparseStorage } from '../../../harness/network/sparse-storage.ts'
+import { hashOfBlock, libraryVm, plan, SYSTEM_ADDRESS, SYSTEM_CONTRACTS } from '../network/library-vm.ts'
 
 const BLOCK_NUMBER = 300
+const POS = { consensus: 'pos' }
 const kindNamed = (name) => LOADS.find((kind) => kind.name === name)
 const startingOn = (key, qbft = {}) => ({
   genesis: parseGenesis({ config: { chainId: 3, [key]: 0, qbft }, gasLimit: 9_000_000 }),
@@ -28,7 +33,7 @@ const distinct = (values) => [...new Set(values)].sort()
 async function run(name, count, config = {}, inspect = async () => {}) {
   const { genesis } = plan(config)
   const vm = await libraryVm(genesis)
-  const terms = chainTerms(genesis)
+  const terms = chainTerms(genesis, config.consensus ?? 'qbft')
   const drafters = new Drafters(terms)
   const drafter = drafters.of(kindNamed(name))
   const random = createRandom(name)
@@ -69,13 +74,60 @@ it('erc20 deposits, transfers and withdraws, and never overspends', async () => 
   expect(distinct(runs.map(({ draft }) => draft.data.slice(0, 10)))).toEqual(['0x2e1a7d4d', '0xa9059cbb', '0xd0e30db0'])
 })
 
-it('storage writes slots, and clears written ones', async () => {
-  const { runs, failures } = await run('storage', 40, {}, async ({ draft, vm }) => {
-    const [first, count, value] = argumentsOf(draft)
-    expect(await vm.slot(draft.to, first + count - 1n)).toBe(value)
+describe('storage', () => {
+  const { store, sparseStore } = LOAD_CONTRACTS
+  const isFold = ({ data }) => data.slice(2, 10) === store.selectors['fold(uint256,uint256,uint256)']
+
+  it('writes slots, clears written ones, and builds on a few hot ones', async () => {
+    const { runs, failures } = await run('storage', 40, {}, async ({ draft, vm }) => {
+      const [first, count, value] = argumentsOf(draft)
+      if (!isFold(draft)) expect(await vm.slot(draft.to, first + count - 1n)).toBe(value)
+    })
+    expect(failures).toEqual([])
+    const drafts = runs.map(({ draft }) => draft)
+    expect(distinct(drafts.filter(isFold).flatMap((draft) => argumentsOf(draft).slice(0, 2)))).toEqual([0n, 1n, 2n, 3n])
+    const sparse = runs.filter(({ draft }) => draft.to === sparseStore.address)
+    const slotsOf = (some) => distinct(some.map(({ draft }) => Number(argumentsOf(draft)[0])))
+    expect(slotsOf(sparse)).toEqual(distinct(LONE_SLOTS))
+    expect(slotsOf(sparse.filter(({ result }) => result.execResult.gasRefund > 0n))).toEqual(distinct(LONE_SLOTS))
   })
+
+  it('folds both of its reads into what it writes', async () => {
+    const folded = async (...values) => {
+      const vm = await libraryVm(plan().genesis)
+      const call = (...args) => vm.call({ to: store.address, data: encodeCall(store, ...args) })
+      for (const [slot, value] of values.entries()) await call('write(uint256,uint256,uint256)', slot, 1, value)
+      await call('fold(uint256,uint256,uint256)', 0, 1, 9)
+      return vm.slot(store.address, 1)
+    }
+    expect(distinct([await folded(1, 1), await folded(2, 1), await folded(1, 2)])).toHaveLength(3)
+  })
+
+  it('has lone slots whose one sibling is a leaf, a branch and an extension', async () => {
+    const trie = await createMPT({ useKeyHashing: true })
+    expect(plan().genesis.alloc.get(sparseStore.address).storage).toEqual(sparseStorage())
+    for (const slot of sparseStorage().keys()) await trie.put(fromHex(slot), Uint8Array.of(1))
+    const siblings = []
+    for (const slot of LONE_SLOTS) {
+      const { stack } = await trie.findPath(keccak(fromHex(toWord(slot))))
+      const [, ...others] = stack.at(-2).getChildren()
+      // A node that is inlined in its parent would be in every witness anyway.
+      for (const [, hash] of others) siblings.push([hash.length, (await trie.lookupNode(hash)).constructor.name])
+    }
+    expect(siblings).toEqual(['Leaf', 'Branch', 'Extension'].map((kind) => [32, `${kind}MPTNode`]))
+  })
+})
+
+it('requests makes all three kinds, in the contracts where the genesis has them', async () => {
+  const depositContractAddress = `0x${'42'.repeat(20)}`
+  const genesis = parseGenesis({ config: { chainId: 3, pragueTime: 0, depositContractAddress }, gasLimit: 9_000_000 })
+  const { vm, runs, failures } = await run('requests', 16, { ...POS, genesis })
   expect(failures).toEqual([])
-  expect(runs.some(({ result }) => result.gasRefund > 0n)).toBe(true)
+  const logs = runs.map(({ draft, result }) => `${draft.to} ${result.receipt.logs.map(([, , data]) => data.length)}`)
+  const { withdrawals, consolidations } = SYSTEM_CONTRACTS
+  expect(distinct(logs)).toEqual([`${withdrawals} 76`, `${consolidations} 116`, `${depositContractAddress} 576`])
+  const queued = runs.filter(({ draft }) => draft.to === withdrawals).length
+  expect(fromHex(await vm.call({ from: SYSTEM_ADDRESS, to: withdrawals }))).toHaveLength(76 * queued)
 })
 
 it('deploy makes contracts with storage, of which some share their code', async () => {
@@ -104,7 +156,9 @@ it('blockhash stores the hashes within 256 blocks, and zero beyond', async () =>
     const expected = depth >= 1 && depth <= 256 ? bytesToBigInt(hashOfBlock(BLOCK_NUMBER - depth)) : 0n
     expect(await vm.slot(draft.to, depth)).toBe(expected)
   })
-  expect(runs.map(({ draft }) => argumentsOf(draft)[0])).toEqual(expect.arrayContaining([256n, 257n]))
+  const depths = runs.map(({ draft }) => argumentsOf(draft)[0])
+  expect(depths).toEqual(expect.arrayContaining([1n, 2n, 257n]))
+  expect(depths.slice(0, 2)).toContain(256n)
 })
 
 it('reverts fail in all three ways, and leave nothing', async () => {
@@ -130,23 +184,36 @@ it('delegations are set, used and cleared, by accounts that never send', async (
 
 describe('mixed', () => {
   it.each([
-    ['constantinople', startingOn('constantinopleBlock'), ['delegations']],
-    ['osaka', { fork: 'osaka' }, []],
-    ['a small gas limit', { gasLimit: 100_000n }, ['storage', 'deploy']],
+    ['constantinople', startingOn('constantinopleBlock'), ['delegations', 'requests']],
+    ['osaka', { fork: 'osaka' }, ['requests']],
+    ['a small gas limit', { gasLimit: 100_000n }, ['storage', 'deploy', 'requests']],
+    ['proof of stake', POS, []],
+    ['amsterdam', { ...POS, fork: 'amsterdam' }, []],
   ])('sends all that can run with %s, each with enough gas', async (_, config, left) => {
     const { runs, drafters } = await run('mixed', 60, config)
-    const expected = LOADS.map(({ name }) => name).filter((name) => !left.includes(name))
+    const expected = LOADS.map(({ name }) => name).filter((name) => name !== 'blobs' && !left.includes(name))
     expect(distinct(drafters.usedKinds().map(({ name }) => name))).toEqual(distinct(expected))
     for (const { draft, failure } of runs) expect(Boolean(failure)).toBe(draft.to === LOAD_CONTRACTS.failing.address)
   })
 })
 
 it('names what keeps a kind from running', () => {
-  const obstacle = (name, config) => obstacleTo(kindNamed(name), chainTerms(plan(config).genesis))
+  const obstacle = (name, config) =>
+    obstacleTo(kindNamed(name), chainTerms(plan(config).genesis, config.consensus ?? 'qbft'))
   expect(obstacle('delegations', {})).toBeUndefined()
   expect(obstacle('delegations', { fork: 'cancun' })).toMatch(
     'needs prague or later, and this network starts on cancun',
   )
   expect(obstacle('deploy', startingOn('londonBlock', { pertxgaslimit: 50_000 }))).toMatch('this network allows 50000')
   expect(obstacle('mixed', { gasLimit: 20_000n })).toMatch('this network allows 20000')
+  expect(obstacle('storage', { ...POS, fork: 'amsterdam', gasLimit: 1_000_000n })).toMatch('needs 1300000 gas')
+  for (const name of ['blobs', 'requests']) {
+    expect(obstacle(name, POS)).toBeUndefined()
+    expect(obstacle(name, {})).toMatch('needs a network with consensus: pos')
+    expect(obstacle(name, { ...POS, fork: 'shanghai' })).toMatch('starts on shanghai')
+  }
+  const own = (config) => ({ ...POS, genesis: parseGenesis({ config: { chainId: 3, ...config }, gasLimit: 9e6 }) })
+  expect(obstacle('blobs', own({ cancunTime: 0, osakaTime: 9 }))).toMatch('reaches osaka after block 0')
+  const cancun = { target: 0, max: 0, baseFeeUpdateFraction: 1 }
+  expect(obstacle('blobs', own({ cancunTime: 0, blobSchedule: { cancun } }))).toMatch('allows no blob')
 })

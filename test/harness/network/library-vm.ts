@@ -41,9 +41,18 @@ export async function libraryVm(genesis) {
     for (const [slot, value] of storage) await state.putStorage(at(address), fromHex(slot), bigIntToBytes(value))
   }
   const blocks = new Map()
-  const blockAt = (number) => {
-    if (!blocks.has(number)) blocks.set(number, createBlock({ header: { number, gasLimit: 30_000_000 } }, { common }))
-    return blocks.get(number)
+  const blockAt = (number, timestamp = 0) => {
+    const key = `${number} ${timestamp}`
+    if (!blocks.has(key))
+      blocks.set(key, createBlock({ header: { number, timestamp, gasLimit: 30_000_000 } }, { common }))
+    return blocks.get(key)
+  }
+  async function attempt({ from, origin = from, to, data = '0x', value, number = 1, timestamp }) {
+    const callers = from && { caller: at(from), origin: at(origin) }
+    const call = { ...callers, to: at(to), data: fromHex(data), value, block: blockAt(number, timestamp) }
+    const { exceptionError, returnValue, logs = [] } = (await vm.evm.runCall(call)).execResult
+    const hexLogs = logs.map(([, topics, logged]) => ({ topics: topics.map(toHex), data: toHex(logged) }))
+    return { hasFailed: Boolean(exceptionError), output: toHex(returnValue), logs: hexLogs }
   }
 
   return {
@@ -53,18 +62,12 @@ export async function libraryVm(genesis) {
         block: blockAt(number),
         skipHardForkValidation: true,
       }),
+    attempt,
     /** Keeps the call's effects. Gives what it returned, or throws the reason of its revert. */
-    async call({ from, origin = from, to, data, value, number = 1 }) {
-      const callers = from && { caller: at(from), origin: at(origin) }
-      const { execResult } = await vm.evm.runCall({
-        ...callers,
-        to: at(to),
-        data: fromHex(data),
-        value,
-        block: blockAt(number),
-      })
-      if (!execResult.exceptionError) return toHex(execResult.returnValue)
-      throw new Error(`reverted: ${Buffer.from(execResult.returnValue.subarray(68))}`)
+    async call(call) {
+      const { hasFailed, output } = await attempt(call)
+      if (!hasFailed) return output
+      throw new Error(`reverted: ${Buffer.from(fromHex(output).subarray(68))}`)
     },
     slot: async (address, slot) => bytesToBigInt(await state.getStorage(at(address), fromHex(toWord(slot)))),
     code: async (address) => toHex(await state.getCode(at(address))),
