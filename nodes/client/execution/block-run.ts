@@ -12,6 +12,8 @@ import type { Host } from '../host/host.ts'
 import type { EvmState } from '../state/evm-state.ts'
 import { listRoot } from '../state/list-root.ts'
 import type { StateChanges, StateLayer, StateStore, StateView } from '../state/types.ts'
+import { encodeAccessList } from '../witness/access-list.ts'
+import type { Footprint } from '../witness/types.ts'
 import { checkPayment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
 import { toAddress } from './library-objects.ts'
@@ -34,6 +36,8 @@ export interface Execution {
   requests: Uint8Array[]
   /** EIP-7928, as RLP. */
   accessList: Uint8Array
+  /** What its witness is built from. */
+  footprint: Footprint
   changes: StateChanges
   layer: StateLayer
 }
@@ -77,15 +81,21 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
     // A header without blob counters has no room for blobs.
     const blobGasMax = header.excessBlobGas === undefined ? 0n : BigInt(spec.maxBlobsPerBlock(header)) * GAS_PER_BLOB
     const receipts: Receipt[] = []
+    const changesByRoot: Footprint['changesByRoot'] = []
     let gasUsed = 0n
     let blobGasUsed = 0n
     let offered = 0
     let yieldedAtMs = host.clock.monotonicMs()
 
     const gasLeft = () => header.gasLimit - gasUsed
-    const derive = () => store.derive(parent, state.changes())
 
-    async function check(tx: Transaction): Promise<void> {
+    function derive(): { changes: StateChanges; layer: StateLayer } {
+      const changes = state.changes()
+      changesByRoot.push(changes.accounts)
+      return { changes, layer: store.derive(parent, changes) }
+    }
+
+    function check(tx: Transaction): void {
       checkTransaction(tx, spec, header, gasLimitMax)
       if (tx.gasLimit > gasLeft())
         throw new InvalidTransactionError(`its gas limit is ${tx.gasLimit}, and the block has ${gasLeft()} gas left`)
@@ -93,7 +103,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
         throw new InvalidTransactionError(
           `it needs ${blobGasOf(tx)} blob gas, and the block has ${blobGasMax - blobGasUsed} left`,
         )
-      const { nonce, balance, isContract } = await readSender(state, senderOf(tx), spec.isActive('prague', header))
+      const { nonce, balance, isContract } = readSender(state, senderOf(tx), spec.isActive('prague', header))
       if (tx.nonce < nonce) throw new UsedNonceError(`nonce too low: ${tx.nonce}, where its sender is at ${nonce}`)
       if (tx.nonce > nonce)
         throw new InvalidTransactionError(`nonce too high: ${tx.nonce}, where its sender is at ${nonce}`)
@@ -102,6 +112,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
     }
 
     await recordParent(system)
+    state.log.endStep()
 
     return {
       gasLeft,
@@ -111,12 +122,13 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
           await host.yield()
           yieldedAtMs = host.clock.monotonicMs()
         }
-        await check(tx)
+        check(tx)
         const result = await evm.transact(tx, senderOf(tx))
+        state.log.endStep()
         gasUsed += result.gasUsed
         blobGasUsed += blobGasOf(tx)
         const status = result.failure ? 0 : 1
-        const outcome = spec.isActive('byzantium', header) ? status : derive().root
+        const outcome = spec.isActive('byzantium', header) ? status : derive().layer.root
         receipts.push({ type: tx.type, outcome, cumulativeGasUsed: gasUsed, logs: result.logs })
       },
 
@@ -127,8 +139,15 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
           await credit(state, address, amountGwei * WEI_PER_GWEI)
         const logs = receipts.flatMap((receipt) => receipt.logs)
         const requests = await collectRequests(system, logs)
-        const changes = state.changes()
-        const layer = store.derive(parent, changes)
+        state.log.endStep()
+        const { changes, layer } = derive()
+        const accessList = encodeAccessList(state.log.accessList())
+        const footprint: Footprint = {
+          keys: state.log.parentKeys(),
+          codeHashes: state.log.parentCodeHashes(),
+          ancestorCount: evm.ancestorCount(),
+          changesByRoot,
+        }
         evm.close()
 
         const results: Execution['results'] = {
@@ -139,9 +158,8 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
         }
         if (header.blobGasUsed !== undefined) results.blobGasUsed = blobGasUsed
         if (header.requestsHash !== undefined) results.requestsHash = hashRequests(requests)
-        const accessList = Uint8Array.of(0xc0)
         if (header.blockAccessListHash !== undefined) results.blockAccessListHash = keccakHex(accessList)
-        return { results, receipts, requests, accessList, changes, layer }
+        return { results, receipts, requests, accessList, footprint, changes, layer }
       },
     }
   }

@@ -30,7 +30,7 @@ export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession
     if (tx.type === 3 && tx.maxFeePerBlobGas === 0n) environment.blobBaseFee = 0n
     const from = request.from ?? ZERO_ADDRESS
     const evm = openSession(view, environment, request.pause)
-    const sender = await readSender(evm.state, from, spec.isActive('prague', header))
+    const sender = readSender(evm.state, from, spec.isActive('prague', header))
 
     try {
       checkContents(tx, spec, header)

@@ -6,7 +6,7 @@ import { fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import { EMPTY_CODE_HASH } from '../../../base/keccak.ts'
 import type { TransactionContents } from '../chain/transaction-rules.ts'
 import type { ChainSpec, Log } from '../chain/types.ts'
-import type { EvmState } from '../state/evm-state.ts'
+import { type EvmState, SYSTEM_CALLER } from '../state/evm-state.ts'
 import type { StateView } from '../state/types.ts'
 import type { Ancestry } from './ancestry.ts'
 import { commonFor } from './common.ts'
@@ -15,7 +15,6 @@ import { toAddress, toLibraryBlock, toLibraryTransaction } from './library-objec
 import { createMachinePool } from './machine.ts'
 import type { Pause } from './pausing.ts'
 
-const SYSTEM_ADDRESS = toAddress('0xfffffffffffffffffffffffffffffffffffffffe')
 const SYSTEM_CALL_GAS = 30_000_000n
 
 interface EvmResult {
@@ -40,6 +39,8 @@ export interface EvmSession {
   impersonate(tx: TransactionContents, sender: Hex): Promise<TransactionResult>
   /** A call by the protocol itself, which pays nothing and counts against no limit. */
   systemCall(to: Hex, data: Uint8Array): Promise<EvmResult>
+  /** How far back BLOCKHASH has reached, where the parent is 1. Never less than that. */
+  ancestorCount(): number
   /** Hands the VM and `state` on to another session. Call it once, or drop the session with both. */
   close(): void
 }
@@ -51,9 +52,16 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
 
   return (view, environment, pause) => {
     const common = commonFor(spec.genesis, spec.forkAt(environment.header))
-    const machine = pool.take(common, view, ancestry(environment.header), pause)
+    const ancestors = ancestry(environment.header)
+    let ancestorCount = 1
+    const machine = pool.take(common, view, hashOfAncestor, pause)
     const { state } = machine
     let block: Block | undefined
+
+    function hashOfAncestor(number: number): Hex {
+      ancestorCount = Math.max(ancestorCount, environment.header.number - number)
+      return ancestors(number)
+    }
 
     function libraryBlock(): Block {
       block ??= toLibraryBlock(environment, common)
@@ -88,6 +96,7 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
     return {
       state,
       transact,
+      ancestorCount: () => ancestorCount,
 
       // The library refuses a sender with code (EIP-3607), so the code is hidden until the first message starts.
       async impersonate(contents, sender) {
@@ -109,11 +118,13 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
         const vm = await machine.vm()
         const { execResult } = await vm.evm.runCall({
           block: libraryBlock(),
-          caller: SYSTEM_ADDRESS,
+          caller: SYSTEM_CALLER,
           to: toAddress(to),
           data,
           gasLimit: SYSTEM_CALL_GAS,
           skipNonceIncrement: true,
+          // Moves no value, not even none, so that the caller's account is not touched.
+          delegatecall: true,
         })
         await vm.evm.journal.cleanup()
         state.originalStorageCache.clear()

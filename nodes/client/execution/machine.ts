@@ -5,6 +5,7 @@ import { fromHex, ZERO_HASH } from '../../../base/hex.ts'
 import { EvmState } from '../state/evm-state.ts'
 import type { StateView } from '../state/types.ts'
 import type { AncestorHashes } from './ancestry.ts'
+import { exactlyReadingOpcodes } from './exact-reads.ts'
 import { boundedPrecompiles, type Meter, type Pause, pausingOpcodes } from './pausing.ts'
 
 const IDLE_MAX = 8
@@ -47,10 +48,9 @@ export class Machine {
       shallowCopy: () => blockchain,
     }
     const { common, meter } = this
-    const evmOpts = meter && {
-      customOpcodes: pausingOpcodes(common, meter),
-      customPrecompiles: boundedPrecompiles(common),
-    }
+    const evmOpts = meter
+      ? { customOpcodes: pausingOpcodes(common, meter), customPrecompiles: boundedPrecompiles(common) }
+      : { customOpcodes: exactlyReadingOpcodes(common) }
     this.#vm = await createVM({ common, stateManager: this.state, blockchain, evmOpts })
     // The EVM listens for a change of fork that never comes, which would keep it alive as long as the shared Common.
     this.common.events.removeAllListeners()

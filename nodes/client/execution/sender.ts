@@ -1,7 +1,6 @@
 import type { Hex } from '../../../base/hex.ts'
 import { isDelegation } from '../chain/transaction-rules.ts'
 import type { EvmState } from '../state/evm-state.ts'
-import { toAddress } from './library-objects.ts'
 
 interface Sender {
   nonce: bigint
@@ -10,11 +9,7 @@ interface Sender {
   isContract: boolean
 }
 
-export async function readSender(state: EvmState, sender: Hex, delegationsAllowed: boolean): Promise<Sender> {
-  const address = toAddress(sender)
-  const account = await state.getAccount(address)
-  if (!account) return { nonce: 0n, balance: 0n, isContract: false }
-  const code = await state.getCode(address)
-  const isContract = code.length > 0 && !(delegationsAllowed && isDelegation(code))
-  return { nonce: account.nonce, balance: account.balance, isContract }
+export function readSender(state: EvmState, sender: Hex, delegationsAllowed: boolean): Sender {
+  const { nonce, balance, code } = state.peek(sender)
+  return { nonce, balance, isContract: code.length > 0 && !(delegationsAllowed && isDelegation(code)) }
 }

@@ -6,6 +6,8 @@ const RUNNING_MAX = 4
 const WAITING_MAX = 1000
 
 const HEAVY_METHODS = new Set([
+  'debug_executionWitness',
+  'debug_executionWitnessByBlockHash',
   'eth_call',
   'eth_estimateGas',
   'eth_feeHistory',
@@ -15,7 +17,7 @@ const HEAVY_METHODS = new Set([
   'qbft_getSignerMetrics',
 ])
 
-/** Whether the caller, and not the size of one block, decides how much work the request is. */
+/** Whether the request can execute code, or the caller decides how much work it is. */
 export function isHeavy(name: string, params: readonly unknown[]): boolean {
   return HEAVY_METHODS.has(name) || (name.startsWith('debug_getModifiedAccountsBy') && (params[1] ?? null) !== null)
 }

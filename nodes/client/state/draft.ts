@@ -51,15 +51,25 @@ export class StateDraft {
   }
 
   storage(address: Hex, slot: Hex): bigint {
-    const draft = this.#accounts.get(address)
-    const written = draft?.storage.slots.get(slot)
+    const written = this.#accounts.get(address)?.storage.slots.get(slot)
     if (written !== undefined) return written
-    if (draft === null || draft?.storage.cleared || !this.#hadStorage(address)) return 0n
+    if (this.isStorageCleared(address) || !this.#hadStorage(address)) return 0n
     return this.#view.storage(address, slot)
+  }
+
+  /** Whether the slots from before the block are gone. */
+  isStorageCleared(address: Hex): boolean {
+    const draft = this.#accounts.get(address)
+    return draft === null || draft?.storage.cleared === true
   }
 
   code(codeHash: Hex): Uint8Array {
     return this.#codes.get(codeHash) ?? this.#view.code(codeHash)
+  }
+
+  /** Whether reading this code takes it from before the block. */
+  isParentCode(codeHash: Hex): boolean {
+    return codeHash !== EMPTY_CODE_HASH && !this.#codes.has(codeHash)
   }
 
   /** Keeps the account's storage. */

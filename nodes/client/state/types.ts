@@ -22,6 +22,8 @@ export interface StateView {
   storage(address: Hex, slot: Hex): bigint
   code(codeHash: Hex): Uint8Array
   proof(address: Hex, slots: readonly Hex[]): StateProof
+  /** The RLP node at a path of the account trie, or of `owner`'s storage trie. Throws if there is none. */
+  trieNode(path: string, owner?: Hex): Uint8Array
 }
 
 export interface AccountChange {

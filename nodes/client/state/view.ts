@@ -21,6 +21,7 @@ export function createView(state: FlatState, root: Hex): StateView {
     root,
     account: (address) => readAccount(state, address),
     storage: (address, slot) => readSlot(state, address, slot),
+    trieNode: (path, owner) => nodeReader(state, owner ? storageNodes(owner) : ACCOUNT_NODES)(path),
 
     code(codeHash) {
       const code = codeHash === EMPTY_CODE_HASH ? NO_CODE : state.get(codeKey(codeHash))

@@ -3,7 +3,7 @@ import { blockToRlp } from '../../chain/block.ts'
 import { headerToRlp } from '../../chain/header.ts'
 import { encodeReceipt } from '../../chain/receipt.ts'
 import { encodeRlp } from '../../chain/rlp.ts'
-import type { ChainReader, HashedBlock } from '../../chain/types.ts'
+import type { HashedBlock } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
 import { sameAccount } from '../../state/derive.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
@@ -11,6 +11,7 @@ import { stored, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
 import { type BlockId, blockHashId, blockId, blockNumberOrTag, method, orJsonNumber, requireBlock } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
+import { type WitnessCollaborators, witnessMethods } from './witnesses.ts'
 
 const RANGE_ACCOUNTS_MAX = 100_000
 
@@ -19,7 +20,7 @@ const height = orJsonNumber(blockNumberOrTag)
 const optionalHeight = height.optional()
 const optionalBlockHashId = blockHashId.optional()
 
-export function debugMethods({ host, chain }: { host: Host; chain: ChainReader }): RpcMethods {
+export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators & { host: Host }): RpcMethods {
   const changedIn = (blockHash: Hex) => stored(chain.changedAccounts(blockHash), 'state changes', blockHash)
 
   /** An account that changed and changed back is left out, as it is in a comparison of the two tries. */
@@ -48,6 +49,7 @@ export function debugMethods({ host, chain }: { host: Host; chain: ChainReader }
   }
 
   return {
+    ...witnessMethods({ chain, witnessParts }),
     debug_getRawHeader: method([blockId], (id) => toHex(encodeRlp(headerToRlp(requireBlock(chain, id).header)))),
     debug_getRawBlock: method([blockId], (id) => toHex(encodeRlp(blockToRlp(requireBlock(chain, id))))),
     debug_getRawReceipts: method([blockId], (id) =>

@@ -1,0 +1,56 @@
+import { z } from 'zod'
+import { type Hex, toHex } from '../../../../base/hex.ts'
+import type { ChainReader, HashedBlock } from '../../chain/types.ts'
+import type { StateView } from '../../state/types.ts'
+import { decodeAccessList } from '../../witness/access-list.ts'
+import { listedFootprint } from '../../witness/listed-footprint.ts'
+import type { Footprint, Witness } from '../../witness/types.ts'
+import { createWitnessBuilder, type WitnessParts } from '../../witness/witness.ts'
+import { ERROR_CODE } from '../errors.ts'
+import { stored } from '../history.ts'
+import { accountAccessToJson } from '../json/access-list.ts'
+import { type BlockId, blockHashId, blockId, method, requireBlock, resolveBlock } from '../params.ts'
+import { RpcError, type RpcMethods } from '../types.ts'
+
+const PRUNED_HISTORY = 4444
+
+/** reth's `legacy` may hold more than its `canonical` but need not, so both give the same. */
+const witnessMode = z.enum(['legacy', 'canonical', 'accessList']).default('canonical')
+type Mode = z.output<typeof witnessMode>
+
+export interface WitnessCollaborators {
+  chain: ChainReader
+  witnessParts?: Partial<WitnessParts>
+}
+
+export function witnessMethods({ chain, witnessParts }: WitnessCollaborators): RpcMethods {
+  const buildWitness = createWitnessBuilder(chain, witnessParts)
+  const rawAccessList = (hash: Hex) => stored(chain.accessList(hash), 'access list', hash)
+
+  async function footprintOf(block: HashedBlock, parent: StateView, mode: Mode): Promise<Footprint | undefined> {
+    if (mode === 'accessList')
+      return listedFootprint(decodeAccessList(rawAccessList(block.hash)), { spec: chain.spec, block, parent })
+    return (await chain.replay(block.hash))?.footprint
+  }
+
+  async function executionWitness(id: BlockId, mode: Mode): Promise<Witness> {
+    const block = requireBlock(chain, id)
+    const { number, parentHash } = block.header
+    if (number === 0) throw new RpcError(ERROR_CODE.refused, 'block 0 is not executed, so it has no witness')
+    const parent = chain.stateAt(parentHash)
+    const footprint = parent && (await footprintOf(block, parent, mode))
+    if (!parent || !footprint)
+      throw new RpcError(PRUNED_HISTORY, `pruned history unavailable: the state before block ${block.hash} is gone`)
+    return buildWitness(parentHash, parent, footprint)
+  }
+
+  return {
+    debug_executionWitness: method([blockId, witnessMode], executionWitness),
+    debug_executionWitnessByBlockHash: method([blockHashId, witnessMode], executionWitness),
+    debug_getRawBlockAccessList: method([blockId], (id) => toHex(rawAccessList(requireBlock(chain, id).hash))),
+    eth_getBlockAccessList: method([blockId], (id) => {
+      const block = resolveBlock(chain, id)
+      return block ? decodeAccessList(rawAccessList(block.hash)).map(accountAccessToJson) : null
+    }),
+  }
+}
