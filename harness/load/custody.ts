@@ -5,7 +5,7 @@ import type { History } from '../history/history.ts'
 import { type NonceUse, NonceUses } from './nonce-uses.ts'
 import { saysKnown } from './refusals.ts'
 
-/** A pool is not asked to take back more than this from one reorg: it has limits, and so has its store of sidecars. */
+/** A pool that does not announce its evictions is not asked to take back more than this from one reorg. */
 const RETURNING_MAX = { transactions: 2048, blobs: 64 }
 
 /** What one process of a node has taken on. A pool lives in memory, so all this ends with it. */
@@ -17,7 +17,7 @@ class Life {
   readonly blocks = new Set<Hex>()
   /** An event can name a head before the history has that block. */
   readonly awaitedHeads = new Set<Hex>()
-  announcesHeads = false
+  hasEvents = false
   lastCommit?: Hex
 }
 
@@ -99,12 +99,13 @@ export class Custody {
   /** Events come first: a commit may be the late record of what the node's previous process served. */
   #followChain(life: Life, entry: Entry): void {
     if (entry.type === 'event' && (entry.event.type === 'recovered' || entry.event.type === 'head')) {
-      life.announcesHeads = true
+      life.hasEvents = true
       this.#takeBranch(life, entry.event.hash)
     }
+    if (life.hasEvents) return
     if (entry.type === 'commit') {
       life.lastCommit = entry.hash
-      if (!life.announcesHeads) this.#takeBranch(life, entry.hash)
+      this.#takeBranch(life, entry.hash)
     }
     if (entry.type === 'reorg') this.#excuseFlood(life, entry)
   }
@@ -124,10 +125,11 @@ export class Custody {
   #takeBlock(life: Life, entry: EntryOf<'block'>): void {
     for (const transaction of entry.block.transactions) {
       const { hash, from, blobVersionedHashes } = transaction
-      const isWhole = !blobVersionedHashes?.length || life.held.has(hash)
+      // An abandoned block can be recorded after the eviction of what it gave back.
+      const canReturn = life.held.has(hash) || !(blobVersionedHashes?.length || life.evicted.has(hash))
       release(life, this.uses.addIncluded(transaction, entry))
       // A pool may refuse to take back what the new branch has not funded yet.
-      if (isWhole && this.uses.isSolvent(from)) life.held.add(hash)
+      if (canReturn && this.uses.isSolvent(from)) life.held.add(hash)
     }
   }
 

@@ -1,47 +1,20 @@
-import { formatDuration } from '../../base/duration.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { Random } from '../../base/random.ts'
 import type { RpcReceipt, RpcTransaction } from '../history/rpc-objects.ts'
 import { loadSenders, scenarioKeys } from '../network/keys.ts'
 import type { KeyPair } from '../network/plan.ts'
-import { ExpectationError, ignoreUnreachable } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
-import { bestNodes } from './best-nodes.ts'
 import { ChainView } from './chain-view.ts'
 import { type Answer, Courier } from './courier.ts'
 import { Drafters } from './drafters.ts'
-import { chooseGas } from './estimate.ts'
-import { singleFees } from './fees.ts'
 import type { LoadKind } from './kind.ts'
 import { Load, type LoadOrder } from './load.ts'
 import { awaitReceipt } from './receipts.ts'
 import { Resender } from './resender.ts'
-import type { Fees } from './sign.ts'
+import { type SendRequest, type Sent, Singles } from './singles.ts'
 import { type ChainTerms, chainTerms } from './terms.ts'
 import { draftUnsent, signReplacement, type UnsentOrder } from './unsent.ts'
-import { type Outgoing, Wallet } from './wallet.ts'
-
-export interface SendRequest extends Partial<Fees> {
-  from: KeyPair
-  /** Absent in a deployment. */
-  to?: Hex
-  data?: Hex
-  value?: bigint
-  /** By default estimated. */
-  gas?: bigint
-  /** By default the sender's next. */
-  nonce?: number
-  /** The name of a node; by default the one best placed to get it into a block. */
-  via?: string
-}
-
-export interface Sent {
-  hash: Hex
-  nonce: number
-  node: string
-  /** Why its gas could not be estimated. */
-  estimateError?: string
-}
+import { Wallet } from './wallet.ts'
 
 /** Every transaction that a scenario sends: its loads and its single ones. */
 export class Traffic {
@@ -52,10 +25,10 @@ export class Traffic {
   readonly #courier: Courier
   readonly #resender: Resender
   readonly #drafters: Drafters
+  readonly #singles: Singles
   readonly #wallets = new Map<Hex, Wallet>()
   readonly #loads: Load[] = []
   #startedLoadCount = 0
-  #areAccountsShared = false
 
   constructor(net: NetworkAccess, random: Random) {
     this.#net = net
@@ -65,6 +38,7 @@ export class Traffic {
     this.#courier = new Courier(net, this.#chain, random.fork('resend'))
     this.#resender = new Resender(net, this.#courier, this.#wallets)
     this.#drafters = new Drafters(this.#terms)
+    this.#singles = new Singles(net, { chain: this.#chain, terms: this.#terms, random })
   }
 
   /** Runs in the background until `stop`. */
@@ -93,7 +67,8 @@ export class Traffic {
 
   /** Throws `ExpectationError` if the node refuses it for good. One that finds no room or no answer is resent. */
   send(request: SendRequest): Promise<Sent> {
-    return this.#single(request, async (wallet, transaction, node) => {
+    const wallet = this.#walletOf(request.from)
+    return this.#singles.dispatch(wallet, request, async (transaction, node) => {
       await this.#courier.deliver(transaction, node)
       wallet.track(transaction)
       return {}
@@ -102,7 +77,8 @@ export class Traffic {
 
   /** Offers a transaction that may well be refused, and tells what the node said. */
   attempt(request: SendRequest): Promise<Sent & Answer> {
-    return this.#single(request, async (wallet, transaction, node) => {
+    const wallet = this.#walletOf(request.from)
+    return this.#singles.dispatch(wallet, request, async (transaction, node) => {
       const answer = await this.#courier.offer(transaction, node)
       if (answer.outcome === 'accepted') wallet.track(transaction)
       return answer
@@ -151,51 +127,12 @@ export class Traffic {
 
   /** Others may send from the funded accounts too, so a single transaction goes behind what its node has of theirs. */
   shareAccounts(): void {
-    this.#areAccountsShared = true
+    this.#singles.shareAccounts()
   }
 
   /** The only safe way to remove entries from the history. */
   trimHistory(trim: () => void): void {
     this.#chain.trimHistory(trim)
-  }
-
-  #single<Result>(
-    request: SendRequest,
-    hand: (wallet: Wallet, transaction: Outgoing, node: string) => Promise<Result>,
-  ): Promise<Sent & Result> {
-    const { from, to, data, value, gas, nonce, via } = request
-    const wallet = this.#walletOf(from)
-    return wallet.inTurn(async () => {
-      const nodes = await this.#nodesFor(wallet, request)
-      const call = { from: from.address, to, data, value }
-      const choice = gas === undefined ? await chooseGas(this.#net, call, { nodes, ...this.#terms }) : { gas }
-      const [node] = via === undefined ? nodes : [via]
-      const nonceMin = this.#areAccountsShared ? await this.#pendingNonce(from.address, node) : undefined
-      const fees = singleFees(this.#chain.baseFee(), request)
-      const origin = { origin: 'single', via: via === undefined ? undefined : [via] } as const
-      const transaction = wallet.sign({ to, data, value, nonce, nonceMin, gas: choice.gas, ...fees, ...origin })
-      const result = await hand(wallet, transaction, node)
-      return { ...result, hash: transaction.hash, nonce: transaction.nonce, node, estimateError: choice.estimateError }
-    })
-  }
-
-  async #pendingNonce(address: Hex, node: string): Promise<number> {
-    const count = this.#net.rpc<Hex>(node, 'eth_getTransactionCount', [address, 'pending'])
-    return Number((await count.catch(ignoreUnreachable)) ?? 0)
-  }
-
-  /** The running nodes, best first, as soon as `via` is among them. */
-  async #nodesFor(wallet: Wallet, { via, nonce = wallet.freeNonce() }: SendRequest): Promise<[string, ...string[]]> {
-    const boundMs = this.#net.progressBoundMs()
-    const isPossible = () => this.#net.running().some((node) => via === undefined || node === via)
-    // Where branches differ, only a node that has the sender's previous transaction can include or price this one.
-    const favoured = () =>
-      via && this.#net.plan.beacon ? [via] : this.#chain.custodyOf(wallet.key.address, nonce - 1)?.holders
-    const isReady = await this.#net.until(isPossible, boundMs)
-    const [best, ...rest] = isReady ? bestNodes(this.#net, this.#random, favoured()) : []
-    if (best !== undefined) return [best, ...rest]
-    const missing = via === undefined ? 'no node was running' : `${via} was not running`
-    throw new ExpectationError(`the transaction could not be sent: ${missing} for ${formatDuration(boundMs)}`)
   }
 
   #walletOf(key: KeyPair): Wallet {

@@ -44,7 +44,7 @@ describe('the blobs load', () => {
 
 describe('a blob transaction of an abandoned block', () => {
   async function abandoned(otherBlobs = 0) {
-    const world = forkingNetwork()
+    const world = forkingNetwork({ hasEvents: otherBlobs === 0 })
     const [sent] = await world.sendLoad({ kind: 'blobs', count: 1, via: ['f0'] })
     const own = world.asRpc(sent)
     const blobVersionedHashes = Array(otherBlobs).fill(toWord(1))
@@ -62,7 +62,7 @@ describe('a blob transaction of an abandoned block', () => {
     expect(await resend()).toMatchObject([{ hash: sent.hash, outcome: 'accepted' }])
   }, 60_000)
 
-  it('is offered again if more blobs came back than a node must keep', async () => {
+  it('is offered again if more blobs came back than a node without events must keep', async () => {
     expect(await (await abandoned(64)).resend()).toHaveLength(1)
   }, 60_000)
 })

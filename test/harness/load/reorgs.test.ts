@@ -90,15 +90,24 @@ describe('who holds what', () => {
   })
 
   it.each([
-    [2047, 0],
-    [2048, 1],
-  ])('excuses it from a flood: beside %i others, %i is offered again', async (count, offered) => {
-    const world = forkingNetwork()
+    [false, 2047, 0],
+    [false, 2048, 1],
+    [true, 2048, 0],
+  ])('in a flood, with events: %s, beside %i others, offers %i again', async (hasEvents, count, offered) => {
+    const world = forkingNetwork({ hasEvents })
     const sent = world.asRpc(await send(world))
     const others = Array.from({ length: count }, (_, at) => ({ ...sent, hash: toWord(at), from: toQuantity(at) }))
     world.moveTo(world.block(world.genesis, [sent, ...others]))
     world.moveTo(world.block(world.genesis))
     expect(await world.resend()).toHaveLength(offered)
+  })
+
+  it('excuses a pool that says it had no room to take one back', async () => {
+    const { net, moveTo, change, winner, sent, resend } = await onLosingBranch()
+    moveTo(winner)
+    change('f0', 'crashed')
+    net.record({ type: 'event', node: 'v1', event: { type: 'pool-evicted', hash: sent[0].hash, size: 9, limit: 8 } })
+    expect(hashes(await resend())).toEqual([sent[0].hash])
   })
 
   it('outlasts a trimming of the history', async () => {
