@@ -17,7 +17,21 @@ export function readTextFile(path: string, { mebibytesMax = 32 } = {}): string {
 
 /** Integers beyond 2^53 come as bigint. A repeated key is refused. */
 export function readJsonFile(path: string): unknown {
-  const text = readTextFile(path)
+  return parseJson(readTextFile(path), path)
+}
+
+/** A file of JSON as `readJsonFile` gives it, a file of hex digits as a `0x` string, or a binary RLP list as its bytes. */
+export function readEncodedFile(path: string, { mebibytesMax = 32 } = {}): unknown {
+  const bytes = readBytes(path, mebibytesMax)
+  const [first = 0] = bytes
+  // No text that is meant here starts with such a byte, but for the three byte-order marks.
+  if (first >= 0xc0 && first !== 0xef && first < 0xfe) return new Uint8Array(bytes)
+  const text = normalizeText(decode(bytes, path))
+  if (!/^\s*[0-9a-fA-F]/.test(text)) return parseJson(text, path)
+  return `0x${text.replace(/\s+/g, '').replace(/^0x/i, '')}`
+}
+
+function parseJson(text: string, path: string): unknown {
   const mistake = (offset: number, message: string) => {
     const { line, column, excerpt } = locate(text, offset)
     return new InputError(`${path}:${line}:${column}: ${message}`, { details: excerpt })

@@ -3,11 +3,24 @@ import { InputError } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import { type Hex, isHexData, lowerHex } from '../../base/hex.ts'
 import type { Verdict } from '../../reports/report.ts'
+import { naming } from '../verify/naming.ts'
 import { printLines, type Terminal } from './terminal.ts'
+
+const EXAMPLES = `
+Examples:
+  chainquake verify qbft headers.json
+  chainquake verify witness --block block.json --witness witness.json --chain hoodi`
 
 interface QbftFlags {
   genesis?: string
   validators?: string
+  json?: boolean
+}
+
+interface WitnessFlags {
+  block: string
+  witness: string
+  chain: string
   json?: boolean
 }
 
@@ -21,7 +34,22 @@ export function verifyCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
     .option('--validators <addresses>', 'comma-separated: the set in contract mode, or else that of the first header')
     .option('--json', 'print the findings as JSON')
     .action(async (file: string, flags: QbftFlags) => onVerdict(await verifyQbft(file, flags, terminal)))
-  return verify.addHelpText('afterAll', '\nExample:\n  chainquake verify qbft headers.json')
+  verify
+    .command('witness')
+    .description('execute a block from its witness alone, and compare the result with its header')
+    .requiredOption('--block <file>', 'the block with its transactions, as RPC JSON or as RLP')
+    .requiredOption('--witness <file>', "the answer to debug_executionWitness, or geth's RLP form of it")
+    .requiredOption('--chain <name or genesis>', 'mainnet, sepolia, hoodi, or a genesis file')
+    .option('--json', 'print the findings as JSON')
+    .action(async (flags: WitnessFlags) => onVerdict(await verifyWitness(flags, terminal)))
+  return verify.addHelpText('afterAll', EXAMPLES)
+}
+
+async function verifyWitness(flags: WitnessFlags, terminal: Terminal): Promise<Verdict> {
+  const { summarize, verifyWitnessFiles } = await import('../verify/witness-files.ts')
+  const report = await verifyWitnessFiles(flags)
+  printLines(terminal.stdout, flags.json ? [JSON.stringify(report, null, 2)] : summarize(report))
+  return report.verdict
 }
 
 async function verifyQbft(file: string, flags: QbftFlags, terminal: Terminal): Promise<Verdict> {
@@ -56,14 +84,4 @@ async function parseQbftGenesis(file: string, json: unknown): Promise<Genesis> {
     readExtraData(genesis.header.extraData)
     return genesis
   })
-}
-
-/** The command reads two files, so an error says which one it is about. */
-function naming<T>(file: string, read: () => T): T {
-  try {
-    return read()
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error
-    throw new InputError(`${file}: ${error.message}`, { details: error.details, cause: error })
-  }
 }

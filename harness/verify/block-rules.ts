@@ -28,6 +28,8 @@ function bodyFault(block: RpcBlock, genesis: Genesis, common: Common): string | 
   if (block.withdrawals?.length && !common.isActivatedEIP(4895)) return 'it has withdrawals before Shanghai'
   const hasOmmers = block.uncles.length > 0 || block.sha3Uncles !== EMPTY_LIST_HASH
   if (hasOmmers && (genesis.qbft || common.isActivatedEIP(3675))) return 'it has ommers, and no proof of work'
+  if (BigInt(block.gasUsed) > BigInt(block.gasLimit))
+    return `it states a gasUsed of ${BigInt(block.gasUsed)}, above its limit of ${BigInt(block.gasLimit)}`
   const blobGasMax = common.param('maxBlobGasPerBlock')
   if (blobGasOf(block) > blobGasMax) return `it uses ${blobGasOf(block)} blob gas, above the limit of ${blobGasMax}`
   return undefined

@@ -1,9 +1,17 @@
 import { createHash } from 'node:crypto'
 import { RLP } from '@ethereumjs/rlp'
-import { bigIntToBytes, fromHex, type Hex, isHexData, toHex } from '../../base/hex.ts'
+import { bigIntToBytes, bytesToBigInt, type Hex, toHex, toQuantity } from '../../base/hex.ts'
 import { keccakHex } from '../../base/keccak.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
-import { MalformedError, type RlpItem, readBytes, readInteger, readList, readNumber } from './rlp-reader.ts'
+import {
+  MalformedError,
+  type RlpItem,
+  readBytes,
+  readEncoded,
+  readInteger,
+  readList,
+  readNumber,
+} from './rlp-reader.ts'
 
 /** The `requestsHash` of a block without requests. */
 export const NO_REQUESTS_HASH: Hex = `0x${createHash('sha256').digest('hex')}`
@@ -82,9 +90,17 @@ export function headerFromRpc(object: Partial<Record<FieldName, unknown>>): Head
       if (items.length < CLASSIC_FIELD_COUNT) throw new MalformedError(`the header has no ${name}`)
       break
     }
-    items.push(form === 'integer' ? quantityBytes(value, name) : dataBytes(value, name))
+    items.push(form === 'integer' ? quantityBytes(value, name) : readEncoded(value, name))
   }
   return headerFromRlp(items)
+}
+
+export function headerToRpc({ fields }: HeaderFields, hash: Hex): RpcHeader {
+  const entries = LAYOUT.flatMap(([name, form], index) => {
+    const bytes = fields[index]
+    return bytes ? [[name, form === 'integer' ? toQuantity(bytesToBigInt(bytes)) : toHex(bytes)]] : []
+  })
+  return { hash, ...Object.fromEntries(entries) }
 }
 
 /** The keccak of the header's RLP, with other bytes as its extraData if they are given. */
@@ -96,9 +112,4 @@ function quantityBytes(value: unknown, name: string): Uint8Array {
   if (typeof value !== 'string' || !/^0x[0-9a-fA-F]+$/.test(value))
     throw new MalformedError(`${name} is not a hex quantity such as "0x1a"`)
   return bigIntToBytes(BigInt(value))
-}
-
-function dataBytes(value: unknown, name: string): Uint8Array {
-  if (!isHexData(value)) throw new MalformedError(`${name} is not whole bytes of 0x-prefixed hex`)
-  return fromHex(value)
 }

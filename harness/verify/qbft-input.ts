@@ -2,14 +2,13 @@ import { InputError } from '../../base/errors.ts'
 import { fromHex, type Hex, isHexData, lowerHex } from '../../base/hex.ts'
 import type { VoteKind } from '../../base/node-events.ts'
 import { HEADER_FIELD_NAMES, type HeaderFields, headerFromRlp, headerFromRpc } from './header-fields.ts'
+import { isObject, type JsonObject, unwrap } from './json-envelope.ts'
 import { MESSAGE_CODES } from './qbft-message.ts'
 import { decodeRlp } from './rlp-reader.ts'
 
 export type HeaderInput = { type: 'header'; header: HeaderFields; statedHash?: Hex }
 export type MessageInput = { type: 'message'; kind: VoteKind; rlp: Hex; statedSigner?: Hex }
 export type QbftInput = HeaderInput | MessageInput | { type: 'extraData'; extraData: Hex }
-
-type JsonObject = Record<string, unknown>
 
 const KINDS = Object.keys(MESSAGE_CODES) as VoteKind[]
 const ACCEPTED = [
@@ -29,18 +28,6 @@ export function readQbftInput(input: unknown): QbftInput[] {
       throw new InputError(`item ${index + 1}: ${error.message}`, { details: error.details, cause: error })
     }
   })
-}
-
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
-
-function unwrap(value: unknown): unknown {
-  if (!isObject(value) || !('jsonrpc' in value || 'result' in value)) return value
-  if (isObject(value.error)) throw new InputError(`the JSON-RPC response is an error: ${value.error.message}`)
-  if (value.result === undefined || value.result === null)
-    throw new InputError('the JSON-RPC response has no result: the node did not have that block')
-  return value.result
 }
 
 function readItem(item: unknown): QbftInput {

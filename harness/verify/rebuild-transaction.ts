@@ -1,9 +1,12 @@
 import type { Common } from '@ethereumjs/common'
 import { createTx, type TypedTransaction, type TypedTxData } from '@ethereumjs/tx'
 import { type EOACode7702AuthorizationListBytesItem, EthereumJSError } from '@ethereumjs/util'
-import { bigIntToBytes, fromHex, type Hex, toHex } from '../../base/hex.ts'
+import { bigIntToBytes, fromHex, type Hex, toHex, ZERO_ADDRESS, ZERO_HASH } from '../../base/hex.ts'
 import type { RpcTransaction } from '../history/rpc-objects.ts'
 import { InvalidBlockError } from './invalid-block.ts'
+
+/** A transaction whose source may not have named its hash and its sender. */
+export type SignedFields = Omit<RpcTransaction, 'hash' | 'from'> & Partial<RpcTransaction>
 
 /** A block runs once on the full state and once on its witness. Its signatures need recovering only once. */
 const rebuilt = new WeakMap<RpcTransaction, TypedTransaction>()
@@ -27,10 +30,24 @@ export function rebuildTransaction(json: RpcTransaction, common: Common): TypedT
   }
 }
 
+/** Works out what is not named. Where it cannot, it leaves zeros, and `rebuildTransaction` will give the reason. */
+export function withHashAndSender(fields: SignedFields, common: Common): RpcTransaction {
+  let { hash, from } = fields
+  try {
+    if (hash && from) return { ...fields, hash, from }
+    const transaction = createTx(transactionData(fields), { common })
+    hash ??= toHex(transaction.hash())
+    from ??= toHex(transaction.getSenderAddress().bytes)
+  } catch (error) {
+    if (!(error instanceof EthereumJSError)) throw error
+  }
+  return { ...fields, hash: hash ?? ZERO_HASH, from: from ?? ZERO_ADDRESS }
+}
+
 const optional = (quantity: Hex | null | undefined) => (quantity ? BigInt(quantity) : undefined)
 const integerBytes = (quantity: Hex) => bigIntToBytes(BigInt(quantity))
 
-function transactionData(json: RpcTransaction): TypedTxData {
+function transactionData(json: SignedFields): TypedTxData {
   const type = Number(json.type ?? 0)
   const shared = {
     type,

@@ -1,6 +1,6 @@
 import { type NestedUint8Array, RLP } from '@ethereumjs/rlp'
 import { InputError, messageOf } from '../../base/errors.ts'
-import { bytesToBigInt } from '../../base/hex.ts'
+import { bytesToBigInt, fromHex, isHexData } from '../../base/hex.ts'
 
 export type RlpItem = Uint8Array | NestedUint8Array
 
@@ -25,6 +25,13 @@ export function decodeRlp(bytes: Uint8Array, what: string): RlpItem {
   } catch (error) {
     throw new MalformedError(`${what} is not RLP (${messageOf(error)})`, { cause: error })
   }
+}
+
+/** From bytes, or from a string of hex. */
+export function readEncoded(value: unknown, what: string): Uint8Array {
+  if (value instanceof Uint8Array) return value
+  if (!isHexData(value)) throw new MalformedError(`${what} is not whole bytes of 0x-prefixed hex`)
+  return fromHex(value)
 }
 
 /** `counts` are the lengths that the list may have; with none, any will do. */

@@ -1,0 +1,89 @@
+import { existsSync } from 'node:fs'
+import { CannotJudgeError, InputError, messageOf } from '../../base/errors.ts'
+import type { Fork, Genesis } from '../../base/genesis.ts'
+import { parseGenesis } from '../../base/genesis-json.ts'
+import { type Hex, shortHex } from '../../base/hex.ts'
+import { readEncodedFile, readJsonFile } from '../../base/text-file.ts'
+import type { RpcBlock, RpcTransaction } from '../history/rpc-objects.ts'
+import { readBlock } from './block-input.ts'
+import { forkOf } from './fork-rules.ts'
+import { naming } from './naming.ts'
+import { isDaoFork, PUBLIC_CHAINS, publicChain } from './public-chains.ts'
+import { type ItemCounts, verifyWitness, type WitnessVerification } from './verify-witness.ts'
+
+/** The witness of a full mainnet block is tens of MiB as JSON. */
+const FILE_LIMIT = { mebibytesMax: 256 }
+
+export type WitnessReport = WitnessVerification & {
+  block: { number: number; hash: Hex; fork: Fork; transactions: number }
+}
+
+/** Throws InputError if a file cannot be read or the three do not belong together. */
+export async function verifyWitnessFiles(files: { block: string; witness: string; chain: string }) {
+  const genesis = readChain(files.chain)
+  const blockInput = readEncodedFile(files.block, FILE_LIMIT)
+  const witness = readEncodedFile(files.witness, FILE_LIMIT)
+  const { block, statedHash = block.hash } = naming(files.block, () => {
+    const read = readBlock(blockInput, genesis)
+    assertVerifiable(read.block, genesis)
+    return read
+  })
+
+  const number = Number(block.number)
+  const verification = await verifyWitness({ block, witness, genesis }).catch((error) =>
+    naming(files.witness, () => {
+      if (error instanceof InputError) throw error
+      throw new CannotJudgeError(`block ${number} could not be executed: ${messageOf(error)}`, { cause: error })
+    }),
+  )
+  const about = { number, hash: block.hash, fork: forkOf(genesis, block), transactions: block.transactions.length }
+  return { ...withHashFault(verification, statedHash, block.hash), block: about }
+}
+
+export function summarize({ block, ...result }: WitnessReport): string[] {
+  const name = `block ${block.number} (${shortHex(block.hash)})`
+  const rules = `${counted(block.transactions, 'transaction')}, under the rules of ${block.fork}`
+  if (result.verdict === 'fail') {
+    const [first, ...others] = result.faults
+    return [`✗ ${name} ${first}`, ...others.map((fault) => `  it also ${fault}`), `  ${rules}`]
+  }
+  const items = ({ nodes, codes, headers }: ItemCounts) =>
+    `${counted(nodes, 'trie node')}, ${counted(codes, 'code')}, ${counted(headers, 'header')}`
+  return [
+    `✓ ${name} executes from its witness alone, and gives the roots, bloom and gas in its header`,
+    `  ${rules}`,
+    `  witness: ${items(result.items)}`,
+    `  not needed: ${items(result.unused)}`,
+  ]
+}
+
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`
+
+function readChain(chain: string): Genesis {
+  const known = publicChain(chain)
+  if (known) return known
+  if (!existsSync(chain))
+    throw new InputError(`--chain: "${chain}" is not ${PUBLIC_CHAINS.join(', ')} or the path of a genesis file`)
+  const json = readJsonFile(chain)
+  return naming(chain, () => parseGenesis(json))
+}
+
+function assertVerifiable(block: RpcBlock, genesis: Genesis): void {
+  if (Number(block.number) === 0) throw new InputError('block 0 is not executed, and has no witness')
+  const other = block.transactions.map(chainIdOf).find((id) => id !== undefined)
+  if (other !== undefined && other !== genesis.chainId)
+    throw new InputError(`its transactions are for chain ${other}, but --chain has the id ${genesis.chainId}`)
+  if (isDaoFork(genesis, Number(block.number)))
+    throw new CannotJudgeError('the block of the DAO fork moves balances by decree, which is not modelled')
+}
+
+function chainIdOf({ type, chainId, v }: RpcTransaction): bigint | undefined {
+  if (type !== '0x0') return chainId ? BigInt(chainId) : undefined
+  return v && BigInt(v) >= 35n ? (BigInt(v) - 35n) / 2n : undefined
+}
+
+function withHashFault(verification: WitnessVerification, stated: Hex, actual: Hex): WitnessVerification {
+  if (stated === actual) return verification
+  const faults = [...verification.faults, `states the hash ${stated}, but its fields hash to ${actual}`]
+  return verification.verdict === 'pass' ? { verdict: 'fail', cause: 'mismatch', faults } : { ...verification, faults }
+}
