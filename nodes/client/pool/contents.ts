@@ -8,6 +8,8 @@ export class Contents {
   readonly #byHash = new Map<Hex, Entry>()
   readonly #queues = new Map<Hex, SenderQueue>()
   readonly #ready = new Set<SenderQueue>()
+  /** The most that it has held on taking a transaction in. */
+  readonly peaks = { count: 0, bytes: 0, ofOneSender: 0 }
   #bytes = 0
   #next: NextBlock
 
@@ -42,6 +44,10 @@ export class Contents {
     this.#byHash.set(entry.transaction.hash, entry)
     this.#bytes += entry.encoded.length
     this.#file(queue)
+    const { peaks } = this
+    peaks.count = Math.max(peaks.count, this.#byHash.size)
+    peaks.bytes = Math.max(peaks.bytes, this.#bytes)
+    peaks.ofOneSender = Math.max(peaks.ofOneSender, queue.entries.length)
   }
 
   remove(queue: SenderQueue, entry: Entry): void {

@@ -8,11 +8,24 @@ import type { Entry, SenderQueue } from './sender-queue.ts'
 /** Below a tip of zero. Otherwise a pool full of transactions behind a gap would refuse the one that fills it. */
 const NOT_EXECUTABLE = -1n
 
-interface Eviction {
-  queue: SenderQueue
-  entry: Entry
+/** How much the pool would hold, in the unit of the limit that this passes. */
+interface Reached {
   size: number
   limit: number
+}
+
+export class PoolFullError extends InvalidTransactionError {
+  readonly reached: Reached
+
+  constructor(message: string, reached: Reached) {
+    super(message)
+    this.reached = reached
+  }
+}
+
+interface Eviction extends Reached {
+  queue: SenderQueue
+  entry: Entry
 }
 
 interface Tail {
@@ -24,7 +37,7 @@ interface Tail {
 
 /**
  * Which transactions must go for a newcomer to fit. Only a sender's last can go, so that no gap opens, and only for
- * one that pays more. Throws if that does not make room. Changes nothing.
+ * one that pays more. Throws `PoolFullError` if that does not make room. Changes nothing.
  */
 export function planEvictions(contents: Contents, limits: PoolLimits, own: SenderQueue, newcomer: Entry): Eviction[] {
   const { nonce } = newcomer.transaction
@@ -49,8 +62,9 @@ export function planEvictions(contents: Contents, limits: PoolLimits, own: Sende
   let ownLast = own.entries.length - 1
   if (!replaced && own.entries.length >= limits.perSenderMax) {
     const tail = tailAt(own, ownLast--)
-    if (!tail) throw new InvalidTransactionError(`account limit exceeded: ${limits.perSenderMax} transactions pooled`)
-    evict({ queue: own, entry: tail.entry, size: own.entries.length + 1, limit: limits.perSenderMax })
+    const reached = { size: own.entries.length + 1, limit: limits.perSenderMax }
+    if (!tail) throw new PoolFullError(`account limit exceeded: ${limits.perSenderMax} transactions pooled`, reached)
+    evict({ queue: own, entry: tail.entry, ...reached })
   }
 
   const fits = () => count <= limits.countMax && bytes <= limits.bytesMax
@@ -67,9 +81,9 @@ export function planEvictions(contents: Contents, limits: PoolLimits, own: Sende
   )
   while (!fits()) {
     const worst = tails.top()
-    if (!worst || worst.pays >= pays) throw new InvalidTransactionError('txpool is full')
     const reached =
       count > limits.countMax ? { size: count, limit: limits.countMax } : { size: bytes, limit: limits.bytesMax }
+    if (!worst || worst.pays >= pays) throw new PoolFullError('txpool is full', reached)
     evict({ queue: worst.queue, entry: worst.entry, ...reached })
     tails.replaceTop(tailAt(worst.queue, worst.index - 1))
   }

@@ -5,6 +5,8 @@ export interface PoolLimits {
   perSenderMax: number
   /** Of one transaction without its sidecar, whose size follows from the number of blobs. */
   transactionBytesMax: number
+  /** Of what has left the pool, and is kept in case of a reorg. */
+  departedBytesMax: number
 }
 
 export const DEFAULT_POOL_LIMITS: PoolLimits = {
@@ -12,4 +14,5 @@ export const DEFAULT_POOL_LIMITS: PoolLimits = {
   bytesMax: 64 * 1024 * 1024,
   perSenderMax: 2048,
   transactionBytesMax: 128 * 1024,
+  departedBytesMax: 32 * 1024 * 1024,
 }

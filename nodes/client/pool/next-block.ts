@@ -2,11 +2,11 @@ import type { Fork } from '../../../base/genesis.ts'
 import { InvalidTransactionError } from '../chain/errors.ts'
 import { inheritedGasLimit } from '../chain/fee-market.ts'
 import { checkTransaction, effectiveGasPrice } from '../chain/transaction-rules.ts'
-import type { BlockPosition, ChainReader, ChainSpec, ConsensusRules, Transaction } from '../chain/types.ts'
+import type { BlockPosition, ChainSpec, ConsensusRules, Header, Transaction } from '../chain/types.ts'
 import type { Clock } from '../host/host.ts'
-import { BLOB_TYPE } from './sidecar.ts'
+import { BLOB_TYPE, withCellProofs } from './sidecar.ts'
 
-/** What the block after the head will demand of a transaction. */
+/** What the next block will demand of a transaction. */
 export interface NextBlock {
   position: BlockPosition
   fork: Fork
@@ -24,9 +24,8 @@ export function nextPosition({ number, timestamp }: BlockPosition, clock: Clock)
   return { number: number + 1, timestamp: now > timestamp ? now : timestamp }
 }
 
-export function describeNextBlock(chain: ChainReader, rules: ConsensusRules, position: BlockPosition): NextBlock {
-  const { spec } = chain
-  const { header } = chain.head()
+export function describeNextBlock(spec: ChainSpec, rules: ConsensusRules, header: Header, clock: Clock): NextBlock {
+  const position = nextPosition(header, clock)
   const excessBlobGas = spec.nextExcessBlobGas(header, position.timestamp)
   return {
     position,
@@ -54,6 +53,11 @@ export function meetsRules(transaction: Transaction, spec: ChainSpec, next: Next
     if (error instanceof InvalidTransactionError) return false
     throw error
   }
+}
+
+/** With the kind of sidecar that the next block's fork takes, if it has one. */
+export function encodingFor(encoded: Uint8Array, spec: ChainSpec, next: NextBlock): Uint8Array {
+  return spec.isActive('osaka', next.position) ? withCellProofs(encoded) : encoded
 }
 
 export function sameRules(a: NextBlock, b: NextBlock): boolean {

@@ -1,19 +1,19 @@
-import type { Hex } from '../../../base/hex.ts'
-import { InvalidTransactionError } from '../chain/errors.ts'
-import { decodeTransaction, senderOf } from '../chain/transaction.ts'
-import { maxCost } from '../chain/transaction-rules.ts'
-import type { ChainReader, ConsensusRules, HeadChange } from '../chain/types.ts'
+import { type Hex, shortHex } from '../../../base/hex.ts'
+import { UnknownParentError } from '../chain/errors.ts'
+import { routeTo } from '../chain/route.ts'
+import type { ChainReader, ConsensusRules, HashedBlock, HeadChange, TransactionSource } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
 import type { StateView } from '../state/types.ts'
-import { checkAgainstSender, checkAlone, checkReplacement } from './admission.ts'
+import { findBlobs } from './blobs.ts'
 import { Contents } from './contents.ts'
-import { planEvictions } from './eviction.ts'
+import { Departed } from './departed.ts'
+import { createEntrance } from './entrance.ts'
 import { DEFAULT_POOL_LIMITS, type PoolLimits } from './limits.ts'
-import { describeNextBlock, meetsRules, nextPosition, sameFees, sameRules } from './next-block.ts'
-import { createReclaimer, type Reclaimer } from './reclaimer.ts'
-import { selectByFee } from './selection.ts'
-import { type Entry, readSender, SenderQueue } from './sender-queue.ts'
-import { splitSidecar, verifyProofs, withCellProofs } from './sidecar.ts'
+import { describeNextBlock, encodingFor, meetsRules, nextPosition, sameFees, sameRules } from './next-block.ts'
+import { type Reclaimer, reclaimAll } from './reclaimer.ts'
+import { queueUp, selectByFee } from './selection.ts'
+import { readSender, SenderQueue } from './sender-queue.ts'
+import { BLOB_TYPE, splitSidecar } from './sidecar.ts'
 import type { Pool, PooledTransaction } from './types.ts'
 
 interface PoolOptions {
@@ -25,32 +25,36 @@ interface PoolOptions {
 }
 
 /** A transaction leaves only when its nonce is used, when it is replaced, or with a `pool-evicted` event. */
-export function createPool({ host, chain, rules, limits: chosen, reclaimer = createReclaimer() }: PoolOptions): Pool {
+export function createPool({ host, chain, rules, limits: chosen, reclaimer = reclaimAll }: PoolOptions): Pool {
   const { spec } = chain
   const limits = { ...DEFAULT_POOL_LIMITS, ...chosen }
-  const position = () => nextPosition(chain.head().header, host.clock)
-  const contents = new Contents(describeNextBlock(chain, rules, position()))
+  const blockAfter = ({ header }: HashedBlock) => describeNextBlock(spec, rules, header, host.clock)
+  const contents = new Contents(blockAfter(chain.head()))
+  const departed = new Departed(host, limits.departedBytesMax)
   const listeners = new Set<(added: PooledTransaction) => void>()
-  let arrivals = 0
+  const entrance = createEntrance({ host, spec, limits, contents, departed, queueOf, added: tellListeners })
+  let lastFinalized: Hex | undefined
 
-  function headState(): StateView {
-    const { hash } = chain.head()
+  function tellListeners(added: PooledTransaction): void {
+    for (const listener of [...listeners]) listener(added)
+  }
+
+  function stateAfter({ hash }: HashedBlock): StateView {
     const state = chain.stateAt(hash)
-    if (!state) throw new Error(`the head ${hash} has no state`)
+    if (!state) throw new Error(`block ${hash} has no state`)
     return state
   }
 
   function queueOf(sender: Hex): SenderQueue {
-    return contents.queues.get(sender) ?? new SenderQueue(sender, readSender(headState(), sender))
+    return contents.queues.get(sender) ?? new SenderQueue(sender, readSender(stateAfter(chain.head()), sender))
   }
 
   function lookAhead(): void {
-    const next = describeNextBlock(chain, rules, position())
+    const next = blockAfter(chain.head())
     if (!sameRules(next, contents.next)) {
-      const needsCellProofs = spec.isActive('osaka', next.position)
       for (const entry of contents.byHash.values()) {
         entry.meetsRules = meetsRules(entry.transaction, spec, next)
-        if (needsCellProofs) contents.reencode(entry, withCellProofs(entry.encoded))
+        contents.reencode(entry, encodingFor(entry.encoded, spec, next))
       }
     } else if (sameFees(next, contents.next)) return
     contents.judgeBy(next)
@@ -58,7 +62,7 @@ export function createPool({ host, chain, rules, limits: chosen, reclaimer = cre
 
   /** A fork can come by the clock alone, with no new head. */
   function followClock(): void {
-    if (spec.forkAt(position()) !== contents.next.fork) lookAhead()
+    if (spec.forkAt(nextPosition(chain.head().header, host.clock)) !== contents.next.fork) lookAhead()
   }
 
   /** The state tells what a block's list of senders cannot: authorizations move nonces, and calls move balances. */
@@ -70,56 +74,50 @@ export function createPool({ host, chain, rules, limits: chosen, reclaimer = cre
   }
 
   function followHead(change: HeadChange): void {
-    let state: StateView | undefined
-    for (const queue of affectedQueues(change)) {
-      state ??= headState()
-      for (const entry of contents.reload(queue, state)) reclaimer.left(entry)
-    }
+    const state = stateAfter(chain.head())
+    const used: PooledTransaction[] = affectedQueues(change).flatMap((queue) => contents.reload(queue, state))
     lookAhead()
-    for (const encoded of reclaimer.reclaim(change)) {
-      try {
-        add(spec.isActive('osaka', contents.next.position) ? withCellProofs(encoded) : encoded)
-      } catch (error) {
-        // Mostly the new branch includes it too.
-        if (!(error instanceof InvalidTransactionError)) throw error
-      }
+    if (rules.isFinalAtOnce) return
+
+    for (const pooled of change.removed.length > 0 ? reclaimer(change.removed, departed.byHash) : []) {
+      const queue = queueOf(pooled.sender)
+      if (pooled.transaction.nonce < queue.account.nonce) used.push(pooled)
+      else entrance.readmit(pooled, queue)
     }
+    const included = new Set(change.added.flatMap((block) => block.transactions.map(({ hash }) => hash)))
+    for (const pooled of used)
+      if (pooled.transaction.type === BLOB_TYPE || !included.has(pooled.transaction.hash)) departed.keep(pooled)
   }
 
-  function add(encoded: Uint8Array): Entry {
-    const { raw, sidecar } = splitSidecar(encoded)
-    if (raw.length > limits.transactionBytesMax)
-      throw new InvalidTransactionError(`oversized data: size ${raw.length}, limit ${limits.transactionBytesMax}`)
-    const transaction = decodeTransaction(raw)
-    if (contents.byHash.has(transaction.hash)) throw new InvalidTransactionError('already known')
-    followClock()
-    checkAlone(transaction, sidecar, spec, contents.next)
+  function followFinality(): void {
+    const finalized = chain.finalized()
+    if (!finalized || finalized.hash === lastFinalized || departed.byHash.size === 0) return
+    lastFinalized = finalized.hash
+    departed.forgetUsedIn(stateAfter(finalized))
+  }
 
-    const sender = senderOf(transaction)
-    const entry = { transaction, sender, encoded, arrival: arrivals++, cost: maxCost(transaction), meetsRules: true }
-    const queue = queueOf(sender)
-    checkAgainstSender(entry, queue, contents.next)
-    const replaced = queue.withNonce(transaction.nonce)
-    if (replaced) checkReplacement(replaced.transaction, transaction)
-    const evictions = planEvictions(contents, limits, queue, entry)
-    // By far the dearest check, so it is the last.
-    if (sidecar) verifyProofs(sidecar)
+  /** What the pool would offer if the head moved to this block. */
+  function selectAfter(parentHash: Hex): TransactionSource {
+    const parent = chain.block(parentHash)
+    if (!parent) throw new UnknownParentError(`the parent ${shortHex(parentHash)} is not in this node's chain`)
+    const abandoned = routeTo(chain, parent)?.removed ?? []
+    const candidates = [...contents.byHash.values(), ...reclaimer(abandoned, departed.byHash)]
+    const next = blockAfter(parent)
+    return selectByFee(queueUp(candidates, stateAfter(parent), spec, next), next)
+  }
 
-    if (replaced) contents.remove(queue, replaced)
-    for (const { queue, entry, size, limit } of evictions) {
-      contents.remove(queue, entry)
-      host.emit({ type: 'pool-evicted', hash: entry.transaction.hash, size, limit })
-    }
-    contents.insert(queue, entry)
-    host.emit({ type: 'pool-added', hash: transaction.hash })
-    for (const listener of [...listeners]) listener(entry)
-    return entry
+  function sidecarIn({ encoded }: PooledTransaction) {
+    return splitSidecar(encodingFor(encoded, spec, contents.next)).sidecar
   }
 
   chain.onHead(followHead)
+  chain.onHead(followFinality)
 
   return {
-    add,
+    add(encoded) {
+      followClock()
+      return entrance.add(encoded)
+    },
     get: (hash) => contents.byHash.get(hash),
     all: () => [...contents.queues.values()].flatMap((queue) => queue.entries),
     nextNonce: (sender) => queueOf(sender).nextNonce(),
@@ -127,10 +125,25 @@ export function createPool({ host, chain, rules, limits: chosen, reclaimer = cre
       followClock()
       return contents.ready.size > 0
     },
-    select() {
+    select(parentHash = chain.head().hash) {
       followClock()
-      return selectByFee(contents.ready, contents.next)
+      return parentHash === chain.head().hash ? selectByFee(contents.ready, contents.next) : selectAfter(parentHash)
     },
+    blobs(versionedHashes) {
+      followClock()
+      return findBlobs(versionedHashes, [...contents.byHash.values(), ...departed.byHash.values()], sidecarIn)
+    },
+    sidecarOf(hash) {
+      followClock()
+      const pooled = contents.byHash.get(hash) ?? departed.byHash.get(hash)
+      return pooled && sidecarIn(pooled)
+    },
+    usage: () => [
+      { name: 'pool transactions', size: contents.peaks.count, limit: limits.countMax },
+      { name: 'pool bytes', size: contents.peaks.bytes, limit: limits.bytesMax },
+      { name: 'pool transactions of one sender', size: contents.peaks.ofOneSender, limit: limits.perSenderMax },
+      departed.usage(),
+    ],
     onAdded(listener) {
       listeners.add(listener)
       return () => listeners.delete(listener)

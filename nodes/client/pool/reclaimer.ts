@@ -1,31 +1,24 @@
-import { LRUCache } from 'lru-cache'
 import type { Hex } from '../../../base/hex.ts'
-import type { HeadChange } from '../chain/types.ts'
+import { senderOf } from '../chain/transaction.ts'
+import type { HashedBlock } from '../chain/types.ts'
 import { BLOB_TYPE } from './sidecar.ts'
 import type { PooledTransaction } from './types.ts'
 
-const SIDECAR_BYTES_MAX = 16 * 1024 * 1024
+/** What may be valid again once these blocks are abandoned. Of two with one nonce, the first has precedence. */
+export type Reclaimer = (
+  abandoned: readonly HashedBlock[],
+  departed: ReadonlyMap<Hex, PooledTransaction>,
+) => PooledTransaction[]
 
-/** Brings the transactions of abandoned blocks back to the pool. */
-export interface Reclaimer {
-  /** This one left the pool because its nonce was used. */
-  left(pooled: PooledTransaction): void
-  /** What to offer to the pool again, oldest first, as it travels between pools. */
-  reclaim(change: HeadChange): Uint8Array[]
-}
-
-export function createReclaimer(): Reclaimer {
-  // A block does not carry sidecars, and the pool takes no blob transaction without one.
-  const withSidecars = new LRUCache<Hex, Uint8Array>({
-    maxSize: SIDECAR_BYTES_MAX,
-    sizeCalculation: (encoded) => encoded.length,
-  })
-
-  return {
-    left({ transaction, encoded }) {
-      if (transaction.type === BLOB_TYPE) withSidecars.set(transaction.hash, encoded)
-    },
-    reclaim: ({ removed }) =>
-      removed.flatMap((block) => block.transactions.map(({ hash, raw }) => withSidecars.get(hash) ?? raw)),
-  }
+/** A block does not carry sidecars, so a blob transaction comes back only where this node had it. */
+export const reclaimAll: Reclaimer = (abandoned, departed) => {
+  const included = abandoned
+    .flatMap((block) => block.transactions)
+    .flatMap((transaction) =>
+      transaction.type === BLOB_TYPE
+        ? (departed.get(transaction.hash) ?? [])
+        : { transaction, sender: senderOf(transaction), encoded: transaction.raw },
+    )
+  const hashes = new Set(included.map(({ transaction }) => transaction.hash))
+  return [...included, ...[...departed.values()].filter(({ transaction }) => !hashes.has(transaction.hash))]
 }

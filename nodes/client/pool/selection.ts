@@ -1,7 +1,10 @@
-import type { TransactionSource } from '../chain/types.ts'
+import type { Hex } from '../../../base/hex.ts'
+import type { ChainSpec, TransactionSource } from '../chain/types.ts'
+import type { StateView } from '../state/types.ts'
 import { Heap } from './heap.ts'
-import { type NextBlock, tipOf } from './next-block.ts'
-import type { Entry, SenderQueue } from './sender-queue.ts'
+import { meetsRules, type NextBlock, tipOf } from './next-block.ts'
+import { type Entry, entryOf, readSender, SenderQueue } from './sender-queue.ts'
+import type { PooledTransaction } from './types.ts'
 
 interface Offer {
   run: Entry[]
@@ -34,4 +37,22 @@ export function selectByFee(queues: Iterable<SenderQueue>, next: NextBlock): Tra
       offered = undefined
     },
   }
+}
+
+/** Queues on another state than the head's. Of two candidates with one nonce, the first is taken. */
+export function queueUp(
+  candidates: readonly PooledTransaction[],
+  state: StateView,
+  spec: ChainSpec,
+  next: NextBlock,
+): Iterable<SenderQueue> {
+  const queues = new Map<Hex, SenderQueue>()
+  for (const [arrival, pooled] of candidates.entries()) {
+    const { sender, transaction } = pooled
+    const queue = queues.get(sender) ?? new SenderQueue(sender, readSender(state, sender))
+    queues.set(sender, queue)
+    if (transaction.nonce >= queue.account.nonce && !queue.withNonce(transaction.nonce))
+      queue.insert(entryOf(pooled, arrival, meetsRules(transaction, spec, next)))
+  }
+  return queues.values()
 }

@@ -1,6 +1,6 @@
 import type { Hex } from '../../../base/hex.ts'
 import { EMPTY_CODE_HASH } from '../../../base/keccak.ts'
-import { isDelegation } from '../chain/transaction-rules.ts'
+import { isDelegation, maxCost } from '../chain/transaction-rules.ts'
 import type { StateView } from '../state/types.ts'
 import { type NextBlock, paysFees } from './next-block.ts'
 import type { PooledTransaction } from './types.ts'
@@ -10,8 +10,16 @@ export interface Entry extends PooledTransaction {
   arrival: number
   /** The most that it can take from the sender's balance. */
   cost: bigint
-  /** True on arrival; a fork or a lower gas limit can change that. */
+  /** A fork, a lower gas limit or a reorg can make it false. */
   meetsRules: boolean
+}
+
+export function entryOf(
+  { transaction, sender, encoded }: PooledTransaction,
+  arrival: number,
+  meetsRules: boolean,
+): Entry {
+  return { transaction, sender, encoded, arrival, cost: maxCost(transaction), meetsRules }
 }
 
 interface SenderAccount {

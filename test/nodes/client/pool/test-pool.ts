@@ -35,8 +35,8 @@ export async function openTestPool({
     mine: (transactions, attributes) => world.drive(() => mine(chain, transactions, attributes)),
     held: () => pool.all().map(({ transaction }) => transaction.hash),
     evictions: () => world.events('node').filter(({ type }) => type === 'pool-evicted'),
-    selected() {
-      const source = pool.select()
+    selected(parentHash) {
+      const source = pool.select(parentHash)
       const hashes = []
       for (let next = source.next(); next; next = source.next()) hashes.push(next.hash)
       return hashes
