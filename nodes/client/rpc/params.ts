@@ -101,10 +101,16 @@ export function orJsonNumber<Schema extends z.ZodType>(schema: Schema) {
   return z.preprocess((value) => (typeof value === 'number' ? toQuantity(value) : value), schema)
 }
 
-/** The height that a number or tag names, which may be above the head. A QBFT block is final at once. */
+/** The specification's answer to `safe` and `finalized` while there is no such block. */
+const UNKNOWN_BLOCK_CODE = -39001
+
+/** The height that a number or tag names, which may be above the head. */
 export function resolveNumber(chain: ChainReader, id: BlockNumberOrTag): number {
   if (typeof id === 'number') return id
-  return id === 'earliest' ? 0 : chain.head().header.number
+  if (id === 'earliest') return 0
+  const block = id === 'safe' || id === 'finalized' ? chain[id]() : chain.head()
+  if (!block) throw new RpcError(UNKNOWN_BLOCK_CODE, `Unknown block: no block is ${id} yet`)
+  return block.header.number
 }
 
 /** Undefined for a block that this node does not have. `pending` reads as `latest`. */

@@ -1,4 +1,4 @@
-import type { ChainReader, HeadChange } from '../../chain/types.ts'
+import type { ChainReader, HashedBlock, HeadChange } from '../../chain/types.ts'
 import type { Cancel, Host } from '../../host/host.ts'
 import type { Pool } from '../../pool/types.ts'
 import { headerToJson } from '../json/block.ts'
@@ -48,9 +48,14 @@ export function createFeeds({ host, chain, pool, parts }: FeedOptions): Feeds {
     return (publish) => chain.onHead((change) => publish(() => messagesOf(change)))
   }
 
+  /** A head that only moves down adds no block, and is news all the same. */
+  function headsOf({ added }: HeadChange): HashedBlock[] {
+    return added.length > 0 ? added : [chain.head()]
+  }
+
   return {
-    heads: atEachHead(({ added }) => added.map(headerToJson)),
-    blockHashes: atEachHead(({ added }) => added.map(({ hash }) => hash)),
+    heads: atEachHead((change) => headsOf(change).map(headerToJson)),
+    blockHashes: atEachHead((change) => headsOf(change).map(({ hash }) => hash)),
 
     logs(filter) {
       const matcher = createLogMatcher(filter)

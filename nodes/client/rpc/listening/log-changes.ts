@@ -4,9 +4,10 @@ import { outcomesOf } from '../outcomes.ts'
 
 /**
  * What a listener must hear to follow a move of the head: the logs that left the chain, again and with `removed`
- * set, and then those that joined it. Both are oldest first, as in geth.
+ * set, newest first, and then those that joined it, oldest first.
  */
 export function logChanges(chain: ChainReader, { removed, added }: HeadChange): LogJson[] {
   const logsOf = (block: HashedBlock) => outcomesOf(chain, block).flatMap(logsToJson)
-  return [...removed.flatMap(logsOf).map((log) => ({ ...log, removed: true })), ...added.flatMap(logsOf)]
+  const retracted = removed.flatMap(logsOf).map((log) => ({ ...log, removed: true }))
+  return [...retracted.reverse(), ...added.flatMap(logsOf)]
 }

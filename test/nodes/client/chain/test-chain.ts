@@ -72,6 +72,17 @@ export const plainRules = {
   transactionGasLimit: () => undefined,
 }
 
+/** What proof of work pays the miners of a block and of its ommers. */
+export function miningRewards({ header, ommers }, reward) {
+  return [
+    { address: header.coinbase, amount: reward + (reward / 32n) * BigInt(ommers.length) },
+    ...ommers.map(({ coinbase, number }) => ({
+      address: coinbase,
+      amount: (reward * BigInt(8 + number - header.number)) / 8n,
+    })),
+  ]
+}
+
 /** `options` go to `openChain`, and can replace the rules. Like `mine`, it resolves only while the world is driven. */
 export function openTestChain(host, genesis = testGenesis(), options = {}) {
   const spec = createChainSpec(genesis)

@@ -35,10 +35,10 @@ describe('a served block', () => {
     }
   })
 
-  it('is the head under every tag but earliest', async () => {
+  it('is the head under latest and pending, and the genesis under earliest', async () => {
     const { viem, chain, mine, call } = await startNode()
     const { hash, transactions } = await mine({ to: STRANGER }, { to: STRANGER })
-    for (const blockTag of ['latest', 'safe', 'finalized', 'pending'])
+    for (const blockTag of ['latest', 'pending'])
       expect(await viem.getBlock({ blockTag })).toMatchObject({ hash, transactions: transactions.map((tx) => tx.hash) })
     expect((await viem.getBlock({ blockTag: 'earliest' })).hash).toBe(chain.genesisHash)
     expect(await viem.getBlockNumber()).toBe(1n)

@@ -5,33 +5,28 @@ import { parseGenesis } from '../../../../base/genesis-json.ts'
 import { readJsonFile } from '../../../../base/text-file.ts'
 import { blockFromRlp } from '../../../../nodes/client/chain/block.ts'
 import { describeWithVectors, vectorPath } from '../../../vectors.ts'
-import { plainRules } from '../chain/test-chain.ts'
+import { miningRewards, plainRules } from '../chain/test-chain.ts'
 import { startNode } from './test-node.ts'
 
 const ETHER = 10n ** 18n
 
 /** The recorded chain is mined until block 35, with Byzantium from 9 and Constantinople from 12. */
-function miningRewards({ header, ommers }) {
-  if (header.difficulty === 0n) return []
-  const reward = (header.number >= 12 ? 2n : header.number >= 9 ? 3n : 5n) * ETHER
-  return [
-    { address: header.coinbase, amount: reward + (reward / 32n) * BigInt(ommers.length) },
-    ...ommers.map(({ coinbase, number }) => ({
-      address: coinbase,
-      amount: (reward * BigInt(8 + number - header.number)) / 8n,
-    })),
-  ]
+function rewards(block) {
+  const { difficulty, number } = block.header
+  return difficulty === 0n ? [] : miningRewards(block, (number >= 12 ? 2n : number >= 9 ? 3n : 5n) * ETHER)
 }
 
 async function startRecordedNode() {
   const genesis = parseGenesis(readJsonFile(vectorPath('rpc/tests/genesis.json')))
-  const node = await startNode({ genesis, rules: { ...plainRules, rewards: miningRewards } })
+  const node = await startNode({ genesis, rules: { ...plainRules, rewards } })
   let rest = new Uint8Array(readFileSync(vectorPath('rpc/tests/chain.rlp')))
   while (rest.length > 0) {
     const { data, remainder } = RLP.decode(rest, true)
     await node.world.drive(() => node.chain.import(blockFromRlp(data)))
     rest = remainder
   }
+  const { hash } = node.chain.head()
+  await node.world.drive(() => node.chain.setForkChoice({ head: hash, safe: hash, finalized: hash }))
   return node
 }
 

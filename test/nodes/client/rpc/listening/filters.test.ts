@@ -63,7 +63,7 @@ describe('a filter', () => {
     const id = await call('eth_newFilter', {})
     const retracted = logs.map((log) => ({ ...log, removed: true }))
     moveHead({ removed: [first, second], added: [third] })
-    expect(await changes(id)).toEqual([...retracted.slice(0, 3), logs[3]])
+    expect(await changes(id)).toEqual([...retracted.slice(0, 3).reverse(), logs[3]])
     moveHead({ removed: [third], added: [] })
     expect(await changes(id)).toEqual([retracted[3]])
   })
@@ -93,6 +93,30 @@ describe('a filter', () => {
     expect(attached()).toBe(0)
     await expect(changes(id)).rejects.toMatchObject(refusal(-32005, 'more than 10000 messages behind'))
     await expect(changes(id)).rejects.toMatchObject(NOT_FOUND)
+  })
+
+  it('can be given a shorter queue, and never a longer one', async () => {
+    const { call, changes, flood, server, world } = await setUp()
+    const id = await call('eth_newPendingTransactionFilter')
+    expect(await call('debug_limitFilter', id)).toBe(10_000)
+    flood(2)
+    expect(await call('debug_limitFilter', id, 3)).toBe(3)
+    expect(await call('debug_limitFilter', id, 4)).toBe(3)
+    flood(1, 2)
+    expect(await changes(id)).toEqual([0, 1, 2])
+    flood(4)
+    await expect(changes(id)).rejects.toMatchObject(refusal(-32005, 'more than 3 messages behind'))
+    expect(world.events('node').at(-1)).toEqual({ type: 'listener-lagged', kind: 'filter', limit: 3 })
+    expect(server.usage()).toContainEqual({ name: 'messages for one shortened filter', size: 3, limit: 3 })
+  })
+
+  it('has lagged if more waits than its new limit', async () => {
+    const { call, changes, flood } = await setUp()
+    const id = await call('eth_newPendingTransactionFilter')
+    flood(2)
+    await expect(call('debug_limitFilter', id, 0)).rejects.toMatchObject(refusal(-32602, 'argument 1'))
+    await call('debug_limitFilter', id, 1)
+    await expect(changes(id)).rejects.toMatchObject(refusal(-32005, 'more than 1 messages behind'))
   })
 
   it('is one of at most 1,000', async () => {
