@@ -5,7 +5,7 @@ import { fromHex, lowerHex, toWord } from '../../base/hex.ts'
 import { blockFromRlp } from '../../nodes/client/chain/block.ts'
 import { DecodeError, InvalidBlockError, UnknownParentError } from '../../nodes/client/chain/errors.ts'
 import { decodeRlp } from '../../nodes/client/chain/rlp.ts'
-import { forksUpTo, openTestChain, plainRules } from '../nodes/client/chain/test-chain.ts'
+import { forksUpTo, miningRewards, openTestChain, plainRules } from '../nodes/client/chain/test-chain.ts'
 import { createTestWorld } from '../nodes/client/test-host.ts'
 import { describeWithVectors, readVector, vectorPath } from '../vectors.ts'
 
@@ -17,6 +17,8 @@ const proofOfStakeRules = {
     if (fromHex(header.extraData).length > 32) throw new InvalidBlockError('extraData is too long')
   },
 }
+
+const proofOfWorkRules = { ...plainRules, rewards: (block) => miningRewards(block, 2n * 10n ** 18n) }
 
 const decodeBlock = (hex) => blockFromRlp(decodeRlp(fromHex(hex), 'a block'))
 const forkNamed = (name) => FORKS.find((fork) => fork.toLowerCase() === name.toLowerCase())
@@ -54,13 +56,21 @@ function genesisOf({ network, config, genesisRLP, pre }) {
   }
 }
 
-async function runCase(name, testCase) {
+/** The greatest total difficulty wins, and of equals the first. Without difficulty the newest block does. */
+async function offer(chain, block) {
+  await chain.insert(block)
+  const head = chain.hashOf(block.header)
+  const isHeavier = chain.totalDifficulty(head) > chain.totalDifficulty(chain.head().hash)
+  if (isHeavier || block.header.difficulty === 0n) await chain.setForkChoice({ head })
+}
+
+async function runCase(name, testCase, rules) {
   const world = createTestWorld()
   await world.drive(async () => {
-    const chain = await openTestChain(world.host('node'), genesisOf(testCase), { rules: proofOfStakeRules })
+    const chain = await openTestChain(world.host('node'), genesisOf(testCase), { rules })
     expect(chain.genesisHash, name).toBe(testCase.genesisBlockHeader.hash)
     for (const { rlp, expectException } of testCase.blocks) {
-      const importing = (async () => chain.import(decodeBlock(rlp)))()
+      const importing = (async () => offer(chain, decodeBlock(rlp)))()
       if (!expectException) await importing
       else {
         const refusal = await importing.catch((error) => error.constructor)
@@ -69,17 +79,19 @@ async function runCase(name, testCase) {
     }
     // The hash commits to the state root, which the import has compared with the node's own.
     expect(chain.head().hash, name).toBe(testCase.lastblockhash)
+    const state = chain.stateAt(testCase.lastblockhash)
+    for (const [address, { balance }] of Object.entries(testCase.postState ?? {}))
+      expect(state.account(lowerHex(address))?.balance, `${name}: ${address}`).toBe(BigInt(balance))
   })
 }
 
-const hasOneBranch = ({ blocks }) => new Set(blocks.map((block) => block.chainname)).size <= 1
+const RULES_OF_FOLDER = { cancun: proofOfStakeRules, eest: proofOfStakeRules, 'reorg-pow': proofOfWorkRules }
 
 describeWithVectors('the Ethereum blockchain tests', () => {
-  for (const folder of ['cancun', 'eest']) {
+  for (const [folder, rules] of Object.entries(RULES_OF_FOLDER)) {
     const files = readdirSync(vectorPath('blockchain', folder), { recursive: true, encoding: 'utf8' })
-    for (const file of files.filter((path) => path.endsWith('.json')).sort()) {
-      const cases = Object.entries(readVector('blockchain', folder, file)).filter(([, one]) => hasOneBranch(one))
-      for (const [name, testCase] of cases) it(`${folder}/${file}: ${name}`, () => runCase(name, testCase))
-    }
+    for (const file of files.filter((path) => path.endsWith('.json')).sort())
+      for (const [name, testCase] of Object.entries(readVector('blockchain', folder, file)))
+        it(`${folder}/${file}: ${name}`, () => runCase(name, testCase, rules))
   }
 })

@@ -1,9 +1,12 @@
+import { SortedMap } from '../../../../base/sorted-map.ts'
 import { DiskError } from '../../../../nodes/client/host/host.ts'
+
+const byCharacterCode = (a, b) => (a < b ? -1 : a > b ? 1 : 0)
 
 /** A Disk that counts its use, and fails while `failing` is set. */
 export function memoryDisk() {
   const tables = new Map()
-  const table = (name) => tables.get(name) ?? tables.set(name, new Map()).get(name)
+  const table = (name) => tables.get(name) ?? tables.set(name, new SortedMap(undefined, byCharacterCode)).get(name)
   const disk = {
     failing: false,
     reads: 0,
@@ -16,11 +19,11 @@ export function memoryDisk() {
     range(name, { from = '', to = '\x7f', limit } = {}) {
       disk.reads++
       const found = []
-      for (const key of table(name).keys()) if (key >= from && key < to) found.push(key)
+      for (const [key, value] of table(name).entries(from)) {
+        if (key >= to || found.length === limit) break
+        found.push([key, value])
+      }
       return found
-        .sort()
-        .slice(0, limit)
-        .map((key) => [key, table(name).get(key)])
     },
     write(batch) {
       if (disk.failing) throw new DiskError('the disk is failing')

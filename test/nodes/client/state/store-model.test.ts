@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { fromHex, toHex, toWord } from '../../../../base/hex.ts'
 import { EMPTY_CODE_HASH, keccak, keccakHex } from '../../../../base/keccak.ts'
+import { createOverlay } from '../../../../nodes/client/state/overlay.ts'
 import { createStateStore } from '../../../../nodes/client/state/store.ts'
 import { address, block, change, changes, openStore, referenceProof, referenceState } from './reference.ts'
 
@@ -21,7 +22,7 @@ const stateChanges = fc
   .dictionary(fc.nat(3).map(String), fc.option(accountChange, { freq: 4 }), { maxKeys: 3 })
   .map((accounts) => changes(accounts, CODES))
 const command = fc.record({
-  kind: fc.constantFrom('extend', 'extend', 'extend', 'extend', 'fork', 'fork', 'fork', 'persist', 'persist', 'reopen'),
+  kind: fc.constantFrom(...'extend extend extend extend fork fork reorg reorg persist persist reopen'.split(' ')),
   pick: fc.nat(50),
   made: stateChanges,
 })
@@ -73,50 +74,64 @@ async function modelBlock(ref, parent, made) {
 
 const descends = (node, ancestor) => node !== undefined && (node === ancestor || descends(node.parent, ancestor))
 
-it('equals a plain map at every block, under any sequence of extend, fork, persist and reopen', async () => {
-  const commands = fc.array(command, { minLength: 8, maxLength: 20 })
-  const property = fc.asyncProperty(stateChanges, commands, async (genesis, steps) => {
-    let { disk, store } = openStore(genesis)
+/** Fewer than a run can stack up, so that a head beyond the layers in memory is met too. */
+const lineLengthMax = 3
+
+function equalsPlainMap(makeOverlay) {
+  const commands = fc.array(command, { minLength: 8, maxLength: 16 })
+  return fc.asyncProperty(stateChanges, commands, async (genesis, steps) => {
+    let { disk, store } = openStore(genesis, { lineLengthMax, overlay: makeOverlay() })
     let base = await modelBlock(block(0), undefined, genesis)
-    let known = [base]
+    let head = base
+    const known = [base]
 
     for (const [index, { kind, pick, made }] of steps.entries()) {
-      const open = known.filter((node) => descends(node, base))
-      const picked = open[pick % open.length]
+      const picked = known[pick % known.length]
       if (kind === 'persist') {
         store.persist(picked.ref)
         base = picked
       } else if (kind === 'reopen') {
-        store = createStateStore(disk)
+        store = createStateStore(disk, { lineLengthMax, overlay: makeOverlay() })
         for (const node of known) node.view = undefined
-      } else {
-        const parent = kind === 'extend' ? open.at(-1) : picked
+      } else if (kind === 'reorg') head = picked
+      else {
+        const parent = kind === 'extend' ? head : picked
         const child = await modelBlock(block(parent.ref.number + 1, index), parent, made)
         store.attach(child.ref, parent.ref.hash, store.derive(parent.ref, made))
         known.push(child)
+        if (kind === 'extend') head = child
       }
-      known = known.filter((node) => descends(base, node) || (kind !== 'reopen' && descends(node, base)))
+      if (kind !== 'persist' && kind !== 'fork') store.setHead(head.ref)
 
       expect(store.base()).toEqual(base.ref)
-      expect(store.layerCount()).toBe(known.length - base.ref.number - 1)
+      if (descends(head, base))
+        expect(store.layerCount()).toBe(Math.min(head.ref.number - base.ref.number, lineLengthMax))
       for (const node of known) {
         // The first view is kept, to show that it stays right.
         node.view ??= store.view(node.ref)
         expect(answers(node.view)).toEqual(node.all)
-        expect(store.changedAccounts(node.ref)).toEqual(node.changed)
       }
     }
 
-    for (const { ref, parent, made, all } of known) {
+    for (const { ref, parent, made, all, changed } of known) {
       expect(answers(store.view(ref))).toEqual(all)
+      expect(store.changedAccounts(ref)).toEqual(changed)
       // Wherever the parent's state lies by now, the same changes give the same layer.
       const fresh = openStore({ accounts: parent?.accounts ?? new Map(), codes: parent ? CODES : new Map() })
       const entriesOf = (layer) => new Map([...layer.entries].filter(([key]) => !key.startsWith('c')))
       expect(entriesOf(store.derive(parent?.ref, made))).toEqual(entriesOf(fresh.store.derive(block(0), made)))
     }
-    // No slot or node is left over: the disk holds what a genesis of the same accounts would.
+    // No slot or node is left over: the base holds what a genesis of the same accounts would.
     const withoutCode = (it) => it.range('state').filter(([key]) => !key.startsWith('c'))
     expect(withoutCode(disk)).toEqual(withoutCode(openStore({ accounts: base.accounts, codes: CODES }).disk))
   })
-  await fc.assert(property, { seed: 1, numRuns: 40 })
+}
+
+it('equals a plain map at every block, under any sequence of extend, fork, persist, reorg and reopen', async () => {
+  await fc.assert(equalsPlainMap(createOverlay), { seed: 1, numRuns: 40 })
+})
+
+it('would not, with an overlay that is reused on another anchor', async () => {
+  const property = equalsPlainMap(() => ({ ...createOverlay(), reanchor() {} }))
+  expect((await fc.check(property, { seed: 1, numRuns: 40, endOnFailure: true })).failed).toBe(true)
 })

@@ -22,13 +22,28 @@ describe('layers', () => {
     expect(store.derive(block(0), same)).toEqual({ root: store.view(block(0)).root, entries: new Map() })
   })
 
-  it('cost an empty block no read and one record', () => {
-    const { store, disk, extend } = openStore(paying(1n))
-    disk.reads = 0
+  it('cost an empty block one record', () => {
+    const { disk, extend } = openStore(paying(1n))
     extend(block(0), block(1), changes())
-    store.persist(block(1))
-    expect(disk.reads).toBe(0)
     expect(disk.batches.at(-1)).toHaveLength(1)
+  })
+
+  it('are not attached while the disk fails', () => {
+    const { store, disk, extend } = openStore()
+    disk.failing = true
+    expect(() => extend(block(0), block(1), paying(1n))).toThrow(DiskError)
+    expect([store.view(block(1)), store.usage()[0].size]).toEqual([undefined, 0])
+  })
+
+  it('stay within their limit in memory, however long the base stays and however many siblings come', () => {
+    const { store, extend } = openStore(changes(), { lineLengthMax: 3 })
+    for (let number = 1; number <= 10; number++) {
+      for (let branch = 0; branch < 6; branch++)
+        extend(block(number - 1), block(number, branch), paying(BigInt(10 * number + branch)))
+      store.setHead(block(number))
+    }
+    expect(store.usage()).toEqual([{ name: 'state layers', size: 7, limit: 7 }])
+    expect([block(10), block(2), block(2, 1)].map((at) => balanceAt(store, at))).toEqual([100n, 20n, 21n])
   })
 
   it('keep their children when attached again', () => {
@@ -43,6 +58,7 @@ describe('layers', () => {
   it('are read through the overlay that the store is given', () => {
     const { store, extend } = openStore(paying(1n), { overlay: { ...createOverlay(), get: () => undefined } })
     extend(block(0), block(1), paying(2n))
+    store.setHead(block(1))
     expect(balanceAt(store, block(1))).toBe(1n)
   })
 })
@@ -53,34 +69,37 @@ describe('persist', () => {
     extend(block(0), block(1), paying(2n))
     extend(block(1), block(2), paying(3n))
     extend(block(0), block(1, 1), paying(4n))
+    store.setHead(block(2))
+    const batchesBefore = disk.batches.length
     disk.failing = true
     expect(() => store.persist(block(2))).toThrow(DiskError)
-    expect([store.base(), store.layerCount()]).toEqual([block(0), 3])
+    expect([store.base(), store.layerCount()]).toEqual([block(0), 2])
     expect([block(0), block(1), block(2), block(1, 1)].map((at) => balanceAt(store, at))).toEqual([1n, 2n, 3n, 4n])
 
     disk.failing = false
     store.persist(block(2))
-    expect(disk.batches).toHaveLength(2)
+    expect(disk.batches).toHaveLength(batchesBefore + 1)
     expect([0, 1, 2].map((number) => balanceAt(createStateStore(disk), block(number)))).toEqual([1n, 2n, 3n])
   })
 
-  it('ends the views of a branch that it drops', () => {
+  it('keeps the views of a branch that it leaves', () => {
     const { store, extend } = openStore()
     extend(block(0), block(1), paying(1n))
     extend(block(1), block(2), paying(2n))
     extend(block(0), block(1, 1), paying(3n))
+    store.persist(block(2))
     const view = store.view(block(2))
+    expect(view.account(address(0)).balance).toBe(2n)
     store.persist(block(1, 1))
-    expect(() => view.account(address(0))).toThrow(/block 2 .* another branch was persisted/)
-    expect([store.view(block(1)), store.view(block(2))]).toEqual([undefined, undefined])
+    expect([view.account(address(0)).balance, balanceAt(store, block(1, 1))]).toEqual([2n, 3n])
   })
 
-  it('never moves the base back', () => {
+  it('can move the base back', () => {
     const { store, extend } = openStore()
     extend(block(0), block(1), paying(1n))
     store.persist(block(1))
     store.persist(block(0))
-    expect(store.base()).toEqual(block(1))
+    expect([store.base(), store.view(block(0)).account(address(0))]).toEqual([block(0), undefined])
   })
 })
 
@@ -120,9 +139,9 @@ describe('refusals', () => {
   })
 })
 
-describe('the work at the head', () => {
+describe('the work of a block', () => {
   /** Counts the layers' entries that are looked up or listed, and the reads of the disk. */
-  function workAfter(grow) {
+  function workAfter(grow, { movesHead = true } = {}) {
     let touches = 0
     class CountedEntries extends Map {
       get(key) {
@@ -134,10 +153,12 @@ describe('the work at the head', () => {
         return super.keys()
       }
     }
-    const { store, disk } = openStore(changes({ 0: change(), 1: change({ storage: { 1: 1n } }), 2: change() }))
+    const genesis = changes({ 0: change(), 1: change({ storage: { 1: 1n } }), 2: change() })
+    const { store, disk } = openStore(genesis, { lineLengthMax: 500 })
     function add(parent, child, made = paying(BigInt(child.hash))) {
       const { root, entries } = store.derive(parent, made)
       store.attach(child, parent.hash, { root, entries: new CountedEntries(entries) })
+      if (movesHead) store.setHead(child)
       return child
     }
     function chain(from, length, branch = 0) {
@@ -146,37 +167,38 @@ describe('the work at the head', () => {
       return head
     }
     const head = grow({ store, chain })
+    const layers = store.layerCount()
     touches = 0
     disk.reads = 0
     const view = store.view(head)
     for (const index of [0, 1, 2, 3]) view.proof(address(index), [toWord(1)])
     add(head, block(head.number + 1, 9), changes({ 0: change({ balance: 0n }), 1: null }))
-    return { touches, diskReads: disk.reads }
+    return { layers, touches, diskReads: disk.reads }
   }
 
   it.each([
-    ['400 layers', ({ chain }) => chain(block(0), 400)],
-    ['a longer branch has won', ({ chain }) => chain(block(0), 200) && chain(block(0), 400, 1)],
+    ['400 layers', 400, ({ chain }) => chain(block(0), 400)],
+    ['a longer branch has won', 400, ({ chain }) => chain(block(0), 200) && chain(block(0), 400, 1)],
+    ['a shorter branch has won', 300, ({ chain }) => chain(block(0), 400) && chain(block(0), 300, 1)],
     [
-      'a stale side block',
-      ({ chain }) => {
-        const head = chain(block(0), 400)
-        chain(block(5), 1, 1)
-        return head
-      },
-    ],
-    [
-      'a shorter branch is persisted',
+      'a reorg below the base',
+      290,
       ({ store, chain }) => {
-        chain(block(0), 400)
-        const head = chain(block(0), 300, 1)
-        store.persist(block(10, 1))
-        return head
+        store.persist(chain(block(0), 20))
+        chain(block(20), 20)
+        const anchor = chain(block(0), 10, 1)
+        store.persist(anchor)
+        return chain(anchor, 290, 1)
       },
     ],
-  ])('after %s is that at one layer', (_, grow) => {
+  ])('at the head after %s is that at one layer', (_, layers, grow) => {
     const shallow = workAfter(({ chain }) => chain(block(0), 1))
     expect(shallow.touches).toBeGreaterThan(0)
-    expect(workAfter(grow)).toEqual(shallow)
+    expect(workAfter(grow)).toEqual({ ...shallow, layers })
+  })
+
+  it('on a side branch does not grow with its length', () => {
+    const work = (length) => workAfter(({ chain }) => chain(block(0), length), { movesHead: false })
+    expect(work(300)).toEqual(work(2))
   })
 })
