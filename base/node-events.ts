@@ -24,6 +24,30 @@ export type NodeEvent =
   | { type: 'pool-added'; hash: Hex }
   /** `size` is how much the pool held, or would have, against `limit`, in the unit of the limit that was reached. */
   | { type: 'pool-evicted'; hash: Hex; size: number; limit: number }
+  /** A filter or a subscription was ended, because more than `limit` messages would have waited for it. */
+  | { type: 'listener-lagged'; kind: 'filter' | 'subscription'; limit: number }
+  | CacheEvent
+
+/** Caches, leases and prewarm tasks are each numbered from 1 in every life of a node. */
+export type CacheEvent =
+  /** A payload asked for the cache `wanted`, and got `cache`. It and its `tasks` use that from now on. */
+  | {
+      type: 'cache-leased'
+      lease: number
+      cache: number
+      wanted: number
+      tasks: number[]
+      number: number
+      hash: Hex
+      parentHash: Hex
+    }
+  /** What a task wrote in one turn. */
+  | { type: 'cache-write'; lease: number; task: number; entries: number }
+  | { type: 'cache-task-ended'; lease: number; task: number }
+  /** The payload's own reads, and its writes: one for each miss, and the `changed` entries of its result. */
+  | { type: 'cache-payload-ended'; lease: number; hits: number; misses: number; changed: number }
+  /** The cache can be lent again. */
+  | { type: 'cache-released'; lease: number }
 
 /** The result of `debug_qbftStatus`. */
 export interface QbftStatus {

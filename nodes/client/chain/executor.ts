@@ -1,6 +1,9 @@
 import { LRUCache } from 'lru-cache'
 import { type Hex, shortHex } from '../../../base/hex.ts'
-import type { Execution, StartRun } from '../execution/block-run.ts'
+import type { LeaseRules } from '../cache/lease-rules.ts'
+import { createLender } from '../cache/lender.ts'
+import { createPrewarmer } from '../cache/prewarm.ts'
+import type { Execution, RunOptions, StartRun } from '../execution/block-run.ts'
 import type { Host } from '../host/host.ts'
 import type { Usage } from '../host/usage.ts'
 import type { StateStore } from '../state/types.ts'
@@ -26,15 +29,24 @@ export interface Executor {
 interface ExecutorOptions {
   host: Host
   startRun: StartRun
-  state: StateStore
+  state: Pick<StateStore, 'view'>
+  /** Those parts that can be replaced. */
+  parts?: Partial<LeaseRules>
 }
 
-export function createExecutor(options: ExecutorOptions | StartRun): Executor {
-  const startRun = typeof options === 'function' ? options : options.startRun
+export function createExecutor({ host, startRun, state, parts }: ExecutorOptions): Executor {
   const executions = new LRUCache<Hex, Execution>({ max: EXECUTIONS_KEPT })
+  const lender = createLender({ host, rules: parts })
+  const prewarmer = createPrewarmer()
+  let mostKept = 0
 
-  async function run(block: Block): Promise<Execution> {
-    const blockRun = await startRun(block.header)
+  function remember(hash: Hex, execution: Execution): void {
+    executions.set(hash, execution)
+    mostKept = Math.max(mostKept, executions.size)
+  }
+
+  async function run(block: Block, options: RunOptions): Promise<Execution> {
+    const blockRun = await startRun(block.header, options)
     for (const [index, tx] of block.transactions.entries()) {
       try {
         await blockRun.apply(tx)
@@ -46,15 +58,32 @@ export function createExecutor(options: ExecutorOptions | StartRun): Executor {
     return blockRun.finish(block)
   }
 
+  /** An execution that is `known` reads nothing, and only carries the cache on to its block. */
+  function executeOnCache(block: Block, hash: Hex, known?: Execution): Promise<Execution> {
+    const { number, parentHash } = block.header
+    const parent = !known && block.transactions.length > 0 && state.view({ number: number - 1, hash: parentHash })
+    const tasks = parent ? prewarmer.tasksFor(block, parent) : []
+    return lender.lend({ number, hash, parentHash, tasks }, async (lease) => {
+      const execution = known ?? (await run(block, { wrapView: (view) => prewarmer.learnFrom(lease.wrapView(view)) }))
+      lease.advance(execution.changes)
+      checkResults(block.header, execution.results)
+      return execution
+    })
+  }
+
   return {
     async execute(block, hash) {
-      const execution = executions.get(hash) ?? (await run(block))
-      checkResults(block.header, execution.results)
-      executions.set(hash, execution)
+      const known = executions.get(hash)
+      if (known && lender.label() === hash) {
+        checkResults(block.header, known.results)
+        return known
+      }
+      const execution = await executeOnCache(block, hash, known)
+      remember(hash, execution)
       return execution
     },
-    remember: (hash, execution) => void executions.set(hash, execution),
+    remember,
     forget: (hash) => void executions.delete(hash),
-    stats: () => [{ name: 'remembered executions', size: executions.size, limit: EXECUTIONS_KEPT }],
+    stats: () => [{ name: 'remembered executions', size: mostKept, limit: EXECUTIONS_KEPT }, ...lender.usage()],
   }
 }

@@ -63,6 +63,19 @@ function registerMetrics(registry: Registry, peerCount: () => number): Metrics['
   const votes = new Counter({ ...about('qbft_votes_total', 'Messages signed and sent.'), labelNames: ['kind'] })
   const added = new Counter(about('pool_added_total', 'Transactions taken into the pool.'))
   const evicted = new Counter(about('pool_evicted_total', 'Transactions pushed out of a full pool.'))
+  const lagged = new Counter(about('rpc_listeners_lagged_total', 'Filters and subscriptions ended for falling behind.'))
+  const hits = new Counter(about('cache_hits_total', 'Reads by payloads that the execution cache served.'))
+  const misses = new Counter(about('cache_misses_total', 'Reads by payloads that went on to the state.'))
+  const hitRatio = new Gauge(about('cache_hit_ratio', 'Hits over hits and misses, since the start.'))
+  const reads = { hits: 0, all: 0 }
+
+  function countReads(payload: { hits: number; misses: number }): void {
+    hits.inc(payload.hits)
+    misses.inc(payload.misses)
+    reads.hits += payload.hits
+    reads.all += payload.hits + payload.misses
+    if (reads.all > 0) hitRatio.set(reads.hits / reads.all)
+  }
 
   return (event) => {
     if (event.type === 'recovered' || event.type === 'head') head.set(event.number)
@@ -72,5 +85,7 @@ function registerMetrics(registry: Registry, peerCount: () => number): Metrics['
     if (event.type === 'vote') votes.inc({ kind: event.kind })
     if (event.type === 'pool-added') added.inc()
     if (event.type === 'pool-evicted') evicted.inc()
+    if (event.type === 'listener-lagged') lagged.inc()
+    if (event.type === 'cache-payload-ended') countReads(event)
   }
 }

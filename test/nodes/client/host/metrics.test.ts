@@ -8,7 +8,8 @@ it('counts events, and names a port that is in use', async () => {
     metrics.observe({ type: 'recovered', number: 7 })
     metrics.observe({ type: 'head', number: 8 })
     for (const round of [0, 1, 2]) metrics.observe({ type: 'round', round })
-    for (const type of ['pool-added', 'pool-added', 'pool-evicted']) metrics.observe({ type })
+    for (const type of ['pool-added', 'pool-added', 'pool-evicted', 'listener-lagged']) metrics.observe({ type })
+    for (const [hits, misses] of [[0, 0], [1, 2], [5, 0]]) metrics.observe({ type: 'cache-payload-ended', hits, misses })
     console.log(await (await fetch('http://127.0.0.1:' + metrics.port)).text())
     await serveMetrics({ bindAddress: '127.0.0.1', port: metrics.port }).catch((error) => console.error(String(error)))
     await metrics.close()`
@@ -22,6 +23,10 @@ it('counts events, and names a port that is in use', async () => {
     'chainquake_qbft_round_changes_total 2',
     'chainquake_pool_added_total 2',
     'chainquake_pool_evicted_total 1',
+    'chainquake_rpc_listeners_lagged_total 1',
+    'chainquake_cache_hits_total 6',
+    'chainquake_cache_misses_total 2',
+    'chainquake_cache_hit_ratio 0.75',
   ])
   expect(lines.stderr.join()).toMatch(/^InputError: cannot serve metrics on 127\.0\.0\.1:\d+: address already in use$/)
 })
