@@ -84,10 +84,7 @@ export function createRpcServer({ host, methods, feeds, parts }: ServerOptions):
     handle: open().handle,
     open,
     stats: () => ({ ...listeners.stats(), heavyRunning: permits.running(), heavyWaiting: permits.waiting() }),
-    usage() {
-      const { deepestQueue, queueLimit } = listeners.stats()
-      return [{ name: 'listener queue', size: deepestQueue, limit: queueLimit }]
-    },
+    usage: listeners.usage,
     close() {
       isServerClosed = true
       listeners.close()

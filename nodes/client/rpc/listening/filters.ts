@@ -1,3 +1,4 @@
+import { z } from 'zod'
 import type { Cancel, Host } from '../../host/host.ts'
 import { ERROR_CODE } from '../errors.ts'
 import { type LogFilter, liveLogFilter } from '../log-filter.ts'
@@ -9,6 +10,8 @@ import type { Listener, Listeners } from './listeners.ts'
 const IDLE_MS_MAX = 5 * 60_000
 /** Of the filters that the node has ended, how many it can still say why. */
 const REASONS_MAX = 1000
+
+const optionalLimit = z.int().min(1).optional()
 
 interface Filter {
   listener: Listener
@@ -67,5 +70,6 @@ export function filterMethods(parts: { host: Host; feeds: Feeds; listeners: List
       return feeds.logsSoFar(criteria)
     }),
     eth_uninstallFilter: method([listenerId], uninstall),
+    debug_limitFilter: method([listenerId, optionalLimit], (id, limit) => use(id).listener.shorten(limit)),
   }
 }

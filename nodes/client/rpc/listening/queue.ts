@@ -4,7 +4,6 @@ export interface Queue {
   offer(messages: readonly unknown[]): boolean
   /** Empties it, oldest first. */
   takeAll(): unknown[]
-  size(): number
 }
 
 export type CreateQueue = (limit: number) => Queue
@@ -18,6 +17,5 @@ export function createQueue(limit: number): Queue {
       return true
     },
     takeAll: () => waiting.splice(0),
-    size: () => waiting.length,
   }
 }

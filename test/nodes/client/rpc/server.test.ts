@@ -97,6 +97,7 @@ describe('the JSON-RPC envelope', () => {
 
   it('lists the namespaces that it serves', async () => {
     expect((await setUp().send(request('rpc_modules'))).result).toEqual({
+      debug: '1.0',
       eth: '1.0',
       test: '1.0',
       fault: '1.0',
