@@ -123,7 +123,7 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
     import: async (block) => importer.import(hashed(block)),
     insert: async (block) => importer.insert(hashed(block)),
     setForkChoice: importer.setForkChoice,
-    usage: () => [...state.usage(), ...executor.stats()],
+    usage: () => [...state.usage(), importer.usage(), ...executor.stats()],
     close: () => importer.inTurn(persistence.close),
   }
 }

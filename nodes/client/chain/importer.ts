@@ -1,11 +1,16 @@
 import { type Hex, shortHex } from '../../../base/hex.ts'
 import type { Execution } from '../execution/block-run.ts'
+import type { Usage } from '../host/usage.ts'
 import type { StateStore } from '../state/types.ts'
 import type { BlockStore, HeadMove } from './block-store.ts'
 import { UnknownParentError } from './errors.ts'
 import { type ChooseFinalized, planMove } from './fork-choice.ts'
+import { createTurns } from './turns.ts'
 import type { ForkChoice, HashedBlock } from './types.ts'
 import type { Validator } from './validator.ts'
+
+/** Each holds its state layer in memory until the disk has taken it. */
+const INSERTING_MAX = 16
 
 /** All that changes the chain. Blocks are validated side by side, and written one at a time. */
 interface Importer {
@@ -14,6 +19,7 @@ interface Importer {
   setForkChoice(choice: ForkChoice): Promise<void>
   /** Runs `work` when the writes asked for so far are over, and before any other. */
   inTurn(work: () => Promise<void>): Promise<void>
+  usage(): Usage
 }
 
 interface Collaborators {
@@ -29,14 +35,8 @@ interface Collaborators {
 export function createImporter(collaborators: Collaborators): Importer {
   const { blocks, state, chooseFinalized, validator, stored, headMoved } = collaborators
   const inserting = new Map<Hex, Promise<void>>()
-  let lastTurn: Promise<unknown> = Promise.resolve()
-
-  function inTurn(work: () => Promise<void>): Promise<void> {
-    const done = lastTurn.then(work)
-    // Its caller gets the error, and the next in line must run all the same.
-    lastTurn = done.catch(() => {})
-    return done
-  }
+  const { take: inTurn } = createTurns(1)
+  const insertions = createTurns(INSERTING_MAX)
 
   /** A crash keeps the earlier of two writes, so the state goes first: no stored block is ever without it. */
   function store(block: HashedBlock, execution: Execution, move?: HeadMove): Promise<void> {
@@ -65,14 +65,17 @@ export function createImporter(collaborators: Collaborators): Importer {
   async function insert(block: HashedBlock): Promise<void> {
     // If the parent fails, that is its own caller's to hear. This block then has an unknown parent.
     await inserting.get(block.header.parentHash)?.catch(() => {})
-    const execution = await validator.validateRest(block)
-    await inTurn(async () => {
-      if (!blocks.header(block.hash)) await store(block, execution)
+    await insertions.take(async () => {
+      const execution = await validator.validateRest(block)
+      await inTurn(async () => {
+        if (!blocks.header(block.hash)) await store(block, execution)
+      })
     })
   }
 
   return {
     inTurn,
+    usage: () => ({ name: 'blocks being inserted', size: insertions.mostRunning(), limit: INSERTING_MAX }),
     import: (block) => inTurn(() => extend(block)),
 
     async insert(block) {

@@ -62,6 +62,16 @@ describe('insert', () => {
     })
   })
 
+  it('takes any number of siblings, a limited number at a time', () =>
+    withChain({}, async (chain) => {
+      const siblings = []
+      for (let timestamp = 1n; timestamp <= 20n; timestamp++)
+        siblings.push(await buildOn(chain, GENESIS, [], { timestamp }))
+      await Promise.all(siblings.map(chain.insert))
+      expect(siblings.map(({ hash }) => chain.block(hash))).toEqual(siblings)
+      expect(chain.usage()).toContainEqual({ name: 'blocks being inserted', size: 16, limit: 16 })
+    }))
+
   it('does not let a wrong body share the verdict of the right one', () =>
     withChain({}, async (chain) => {
       const wrong = { ...SHARED, transactions: [] }

@@ -42,6 +42,8 @@ function expectWholeUpTo(chain, height) {
   }
 }
 
+const headEvents = (world) => world.events('node').filter(({ type }) => type === 'head' || type === 'recovered')
+
 async function importAll(chain) {
   for (const block of blocks) await chain.import(block)
 }
@@ -74,7 +76,7 @@ describe('a new head', () => {
   it('comes once for each block when imports overlap', () =>
     withChain({}, async (chain, { world }) => {
       await Promise.all(blocks.flatMap((block) => [chain.import(block), chain.import(block)]))
-      expect(world.events('node').map(({ number }) => number)).toEqual([0, 1, 2, 3, 4, 5, 6])
+      expect(headEvents(world).map(({ number }) => number)).toEqual([0, 1, 2, 3, 4, 5, 6])
       expectWholeUpTo(chain, 6)
     }))
 })
@@ -156,7 +158,7 @@ describe('a restart', () => {
     for (let writes = 1; ; writes++) {
       const world = createTestWorld(`${seed}/${writes}`)
       if (!(await runUntilCrash(world, writes, options))) return writes - 1
-      const reported = world.events('node').at(-1)?.number ?? 0
+      const reported = headEvents(world).at(-1)?.number ?? 0
       const chain = await world.drive(openTestChain(world.host('node'), undefined, { persistence }))
       const { hash, header } = chain.head()
       expect(header.number).toBeGreaterThanOrEqual(reported)
