@@ -28,3 +28,14 @@ export const eventsOf = (history, type) =>
     .all('event')
     .filter(({ event }) => event.type === type)
     .map(({ node, atMs, event }) => ({ node, atMs, ...event }))
+
+/** A client, for `start`, that rewrites the results of one RPC method. */
+export const lying = (method, change) => async (host, config) => {
+  const client = await startClient(host, config)
+  async function handle(body) {
+    const response = JSON.parse(await client.rpc.handle(body))
+    if (JSON.parse(body).method !== method) return JSON.stringify(response)
+    return JSON.stringify({ ...response, result: change(response.result) })
+  }
+  return { ...client, rpc: { handle } }
+}

@@ -34,8 +34,9 @@ export const valueConservation = defineCheck({
         findings.inconclusive(`the balances before block ${sighting.number} are unknown`)
         continue
       }
-      const { issued, burnt } = supplyChangeOf(history.genesis, entry.block)
       const outcome = oracle.outcome(entry.block.hash)
+      const receipts = entry.receipts ?? (outcome.kind === 'executed' ? outcome.receipts : [])
+      const { issued, burnt } = supplyChangeOf(history.genesis, entry.block, receipts)
       if (outcome.kind !== 'executed' && change < issued - burnt && entry.block.transactions.length > 0) {
         findings.inconclusive(`block ${sighting.number} loses ether, perhaps by SELFDESTRUCT: ${outcome.reason}`)
         continue

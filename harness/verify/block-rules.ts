@@ -36,20 +36,21 @@ function bodyFault(block: RpcBlock, genesis: Genesis, common: Common): string | 
 }
 
 /** The fields that execution decides are compared after it. */
-function stakedHeaderFault(header: RpcHeader, common: Common): string | undefined {
+function stakedHeaderFault(header: RpcBlock, common: Common): string | undefined {
   for (const name of ['difficulty', 'nonce'] as const)
     if (BigInt(header[name]) !== 0n) return `its ${name} is ${BigInt(header[name])}, and must be 0 under proof of stake`
   const extraBytes = header.extraData.length / 2 - 1
   if (extraBytes > EXTRA_DATA_BYTES_MAX)
     return `its extraData has ${extraBytes} bytes, above the limit of ${EXTRA_DATA_BYTES_MAX}`
   const fieldsByEip = [
+    [4895, 'withdrawals'],
     [4844, 'excessBlobGas'],
     [4788, 'parentBeaconBlockRoot'],
     [7843, 'slotNumber'],
   ] as const
   for (const [eip, name] of fieldsByEip)
     if (common.isActivatedEIP(eip) !== Boolean(header[name]))
-      return header[name] ? `it has a ${name}, and its fork has none` : `it has no ${name}`
+      return header[name] ? `it has the field ${name}, and its fork has none` : `it lacks the field ${name}`
   return undefined
 }
 

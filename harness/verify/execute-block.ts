@@ -94,7 +94,8 @@ export async function executeBlock(block: FullBlock, context: BlockContext): Pro
       blockAccessListHash: accessList && accessListHash(accessList, BigInt(block.gasLimit)),
     }
     const balances = balanceChanges(draft.writes)
-    const destroyedWei = run.hasSelfDestruct ? shortfall(supplyChangeOf(genesis, block, run.gasPaid), balances) : 0n
+    const executed = { ...block, gasUsed: fields.gasUsed }
+    const destroyedWei = run.hasSelfDestruct ? shortfall(supplyChangeOf(genesis, executed, receipts), balances) : 0n
     return { fields, receipts, balances, destroyedWei }
   })
 }

@@ -2,7 +2,7 @@ import { type BlockHeader, createBlockHeader } from '@ethereumjs/block'
 import type { Common } from '@ethereumjs/common'
 import type { Genesis } from '../../base/genesis.ts'
 import type { Hex } from '../../base/hex.ts'
-import type { RpcBlock, RpcHeader } from '../history/rpc-objects.ts'
+import type { RpcBlock, RpcHeader, RpcReceipt } from '../history/rpc-objects.ts'
 import { commonOf, forkOf, GAS_PER_BLOB, isAtLeast } from './fork-rules.ts'
 import { InvalidBlockError } from './invalid-block.ts'
 import { qbftSettingsAt } from './qbft-schedule.ts'
@@ -90,9 +90,11 @@ function miningRewardsOf(genesis: Genesis, block: FullBlock): Payment[] {
  * The wei that a block creates and burns, going by what it says of itself. From Amsterdam on its `gasUsed` is not the
  * gas that its senders paid for, which is in its last receipt.
  */
-export function supplyChangeOf(genesis: Genesis, block: RpcBlock, gasPaid = BigInt(block.gasUsed)) {
+export function supplyChangeOf(genesis: Genesis, block: RpcBlock, receipts: readonly RpcReceipt[]) {
+  const fork = forkOf(genesis, block)
+  const gasPaid = BigInt((isAtLeast(fork, 'amsterdam') && receipts.at(-1)?.cumulativeGasUsed) || block.gasUsed)
   const blobGas = blobGasOf(block)
-  const blobPrice = blobGas && libraryHeader(block, commonOf(genesis, forkOf(genesis, block))).getBlobGasPrice()
+  const blobPrice = blobGas && libraryHeader(block, commonOf(genesis, fork)).getBlobGasPrice()
   return {
     issued: paymentsOf(genesis, block).reduce((sum, { wei }) => sum + wei, 0n),
     burnt: BigInt(block.baseFeePerGas ?? 0) * gasPaid + blobGas * blobPrice,

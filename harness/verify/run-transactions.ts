@@ -19,7 +19,6 @@ export interface TransactionsRun {
   logsBloom: Hex
   /** What counts against the block's limit. Before Amsterdam it is the gas that the senders paid for. */
   gasUsed: bigint
-  gasPaid: bigint
   hasSelfDestruct: boolean
 }
 
@@ -43,9 +42,9 @@ export async function runTransactions(
     encodedReceipts: [],
     receipts: [],
     gasUsed: 0n,
-    gasPaid: 0n,
     hasSelfDestruct: false,
   }
+  let gasPaid = 0n
   let logCount = 0
 
   for (const [index, transactionJson] of json.transactions.entries()) {
@@ -58,14 +57,14 @@ export async function runTransactions(
       if (transactionGasMax && tx.gasLimit > transactionGasMax)
         throw new InvalidBlockError(`it asks for ${tx.gasLimit} gas, above the limit of ${transactionGasMax}`)
 
-      const result = await runTx(vm, { tx, block, blockGasUsed: run.gasPaid }).catch(throwRefusal)
+      const result = await runTx(vm, { tx, block, blockGasUsed: gasPaid }).catch(throwRefusal)
       run.encodedTransactions.push(tx.serialize())
       run.encodedReceipts.push(encodeReceipt(result.receipt, tx.type))
       run.receipts.push(receiptOf(tx, result, block, json, logCount))
       totals.regular += result.txRegularGas ?? result.blockGasSpent
       totals.state += result.txStateGas ?? 0n
       run.gasUsed = totals.regular > totals.state ? totals.regular : totals.state
-      run.gasPaid += result.totalGasSpent
+      gasPaid += result.totalGasSpent
       run.hasSelfDestruct ||= Boolean(result.execResult.selfdestruct?.size)
       logCount += result.receipt.logs.length
       if (result.receipt.logs.length > 0) bloom.or(result.bloom)

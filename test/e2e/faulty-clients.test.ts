@@ -1,21 +1,10 @@
 import { describe, expect, it } from 'vitest'
 import { startClient } from '../../nodes/client/client.ts'
-import { checkNamed, objections, simulate } from '../simulate.ts'
+import { checkNamed, lying, objections, simulate } from '../simulate.ts'
 
 // The honest client on a host that betrays it: each fault has to show through the whole harness.
 
 const on = (change) => (host, config) => startClient({ ...host, ...change(host, config) }, config)
-
-/** Rewrites the results of one RPC method. */
-const lying = (method, change) => async (host, config) => {
-  const client = await startClient(host, config)
-  async function handle(body) {
-    const response = JSON.parse(await client.rpc.handle(body))
-    if (JSON.parse(body).method !== method) return JSON.stringify(response)
-    return JSON.stringify({ ...response, result: change(response.result) })
-  }
-  return { ...client, rpc: { handle } }
-}
 
 const firstViolation = (result, name) => checkNamed(result, name).violations[0]
 

@@ -1,98 +1,65 @@
 import { readdirSync } from 'node:fs'
-import { RLP } from '@ethereumjs/rlp'
-import { createTxFromBlockBodyData } from '@ethereumjs/tx'
 import { expect, it } from 'vitest'
-import { fromHex, toQuantity } from '../../../base/hex.ts'
-import { keccakHex } from '../../../base/keccak.ts'
+import { parseGenesis } from '../../../base/genesis-json.ts'
 import { stateRoot } from '../../../harness/checks/state-root.ts'
 import { History } from '../../../harness/history/history.ts'
+import { readBlock } from '../../../harness/verify/block-input.ts'
+import { MalformedError, orMalformed } from '../../../harness/verify/rlp-reader.ts'
 import { describeWithVectors, readVector, vectorPath } from '../../vectors.ts'
 import { judge } from './test-history.ts'
 
-const QUANTITIES = /^(difficulty|number|gasLimit|gasUsed|timestamp|baseFeePerGas|blobGasUsed|excessBlobGas)$/
-
-/** Older files leave the sender out. A transaction that does not decode has none. */
-function senderOf(raw) {
-  try {
-    return createTxFromBlockBodyData(raw).getSenderAddress().toString()
-  } catch {
-    return undefined
-  }
-}
-
-function rpcBlock({ blockHeader, transactions = [], withdrawals, rlp }) {
-  const { uncleHash, coinbase, transactionsTrie, receiptTrie, bloom, ...rest } = blockHeader
-  const raw = rlp ? RLP.decode(fromHex(rlp))[1] : []
-  return {
-    ...Object.fromEntries(
-      Object.entries(rest).map(([key, value]) => [key, QUANTITIES.test(key) ? toQuantity(BigInt(value)) : value]),
-    ),
-    sha3Uncles: uncleHash,
-    miner: coinbase,
-    transactionsRoot: transactionsTrie,
-    receiptsRoot: receiptTrie,
-    logsBloom: bloom,
-    uncles: [],
-    withdrawals,
-    transactions: transactions.map(({ gasLimit, data, sender, authorizationList, ...fields }, index) => ({
-      ...fields,
-      gas: gasLimit,
-      input: data,
-      from: sender ?? senderOf(raw[index]),
-      hash: keccakHex(Array.isArray(raw[index]) ? RLP.encode(raw[index]) : raw[index]),
-      authorizationList: authorizationList?.map((item) => ({ ...item, yParity: item.yParity ?? item.v })),
-    })),
-  }
-}
-
 const validBlocks = (test) => test.blocks.filter((block) => !block.expectException)
 
-function historyOf(test, blocks) {
-  const [, first, second] = /^(\w+?)(?:To(\w+)AtTime15k)?$/.exec(test.network)
+function configOf(network) {
+  const [, first, second] = /^(\w+?)(?:To(\w+)AtTime15k)?$/.exec(network.replace('BPO', 'Bpo'))
+  if (/Istanbul|Berlin|London/.test(first)) return { chainId: 1, [`${first.toLowerCase()}Block`]: 0 }
   const config = { chainId: 1, terminalTotalDifficulty: 0, [`${first.toLowerCase()}Time`]: 0 }
-  if (second) config[`${second.toLowerCase()}Time`] = 15_000
-  const genesis = { config, gasLimit: test.genesisBlockHeader.gasLimit, alloc: test.pre }
-  const facts = [
-    { type: 'run', genesis },
-    { type: 'block', node: 'n', block: rpcBlock({ blockHeader: test.genesisBlockHeader }) },
-    ...blocks.map(rpcBlock).flatMap((block) => [
-      { type: 'block', node: 'n', block },
-      { type: 'commit', node: 'n', number: Number(block.number), hash: block.hash },
-    ]),
-  ]
-  return new History(facts.map((fact) => ({ ...fact, atMs: 0 })))
+  return second ? { ...config, [`${second.toLowerCase()}Time`]: 15_000 } : config
+}
+
+function historyOf(test, blocks) {
+  const genesis = { config: configOf(test.network), gasLimit: test.genesisBlockHeader.gasLimit, alloc: test.pre }
+  const rules = parseGenesis({ ...genesis, alloc: {} })
+  const facts = [{ rlp: test.genesisRLP }, ...blocks].flatMap(({ rlp }, index) => {
+    const { block } = readBlock(rlp, rules)
+    const commit = { type: 'commit', node: 'n', number: Number(block.number), hash: block.hash }
+    return [{ type: 'block', node: 'n', block }, ...(index > 0 ? [commit] : [])]
+  })
+  return new History([{ type: 'run', genesis }, ...facts].map((fact) => ({ ...fact, atMs: 0 })))
 }
 
 describeWithVectors('re-execution of the blockchain tests', () => {
-  const files = readdirSync(vectorPath('blockchain'), { recursive: true }).filter((file) =>
-    /^(eest|cancun).*json$/.test(file),
-  )
+  const testsIn = (...folders) =>
+    readdirSync(vectorPath('blockchain'), { recursive: true })
+      .filter((file) => file.endsWith('.json') && folders.some((folder) => file.startsWith(folder)))
+      .flatMap((file) => Object.values(readVector('blockchain', file)).map((test) => ({ ...test, file })))
 
-  it.each(['cancun', 'eest'])('gives the roots of the valid blocks in %s', async (folder) => {
+  it.each(['cancun', 'eest', 'reorg-pow'])('gives the roots of the valid blocks in %s', async (folder) => {
     let blockCount = 0
-    for (const file of files.filter((name) => name.startsWith(folder)))
-      for (const test of Object.values(readVector('blockchain', file))) {
-        const valid = validBlocks(test)
-        if (valid.length === 0) continue
-        const result = await judge(stateRoot, { history: historyOf(test, valid) })
-        expect(result, file).toMatchObject({ text: '', verdict: 'pass', examined: valid.length })
-        blockCount += valid.length
-      }
+    for (const test of testsIn(folder)) {
+      const valid = validBlocks(test)
+      if (valid.length === 0) continue
+      const result = await judge(stateRoot, { history: historyOf(test, valid) })
+      expect(result, test.file).toMatchObject({ text: '', verdict: 'pass', examined: valid.length })
+      blockCount += valid.length
+    }
     expect(blockCount).toBeGreaterThan(50)
   })
 
-  it('refuses the blocks that hold an invalid transaction', async () => {
+  it('refuses each invalid block whose parent it knows', async () => {
     let blockCount = 0
-    for (const file of files)
-      for (const test of Object.values(readVector('blockchain', file)))
-        for (const { expectException = '', rlp, rlp_decoded: decoded } of test.blocks) {
-          if (!decoded || !expectException.startsWith('TransactionException')) continue
-          const history = historyOf(test, [...validBlocks(test), { ...decoded, rlp }])
-          const { text } = await judge(stateRoot, { history })
-          expect(text, `${file}: ${expectException}`).toContain('is invalid')
-          expect(text, file).not.toMatch(/is signed by|fields hash to/)
-          blockCount++
-        }
-    expect(blockCount).toBeGreaterThan(20)
+    for (const test of testsIn('cancun', 'eest'))
+      for (const block of test.blocks.filter(({ expectException }) => expectException)) {
+        const history = orMalformed(() => historyOf(test, [...validBlocks(test), block]))
+        if (history instanceof MalformedError) continue
+        if (!history.block(history.all('block').at(-1).block.parentHash)) continue
+        const { verdict, text } = await judge(stateRoot, { history })
+        const about = `${test.file}: ${block.expectException}: ${text}`
+        expect.soft(verdict, about).toBe('fail')
+        if (block.expectException.startsWith('TransactionException')) expect.soft(text, about).toContain('is invalid')
+        expect(text, about).not.toMatch(/is signed by|fields hash to/)
+        blockCount++
+      }
+    expect(blockCount).toBeGreaterThan(70)
   })
 })

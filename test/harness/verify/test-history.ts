@@ -1,6 +1,6 @@
 import { createBlock } from '@ethereumjs/block'
 import { createCustomCommon, Mainnet } from '@ethereumjs/common'
-import { MerklePatriciaTrie } from '@ethereumjs/mpt'
+import { createMerkleProof, MerklePatriciaTrie } from '@ethereumjs/mpt'
 import { RLP } from '@ethereumjs/rlp'
 import { MerkleStateManager } from '@ethereumjs/statemanager'
 import { createTx } from '@ethereumjs/tx'
@@ -204,6 +204,22 @@ export async function testChain({ fork = 'london', ...options } = {}) {
       facts.push(entry, ...commits)
       const reseal = (changes) => ({ extraData: seal(sealed, { ...sealingInFull, ...changes }).extraData })
       return { entry, commits, header: sealed, reseal }
+    },
+    /** All that a child of the head could need: every trie node, all code, and every header. */
+    async fullWitness() {
+      await state.setStateRoot(fromHex(roots.get(chain.head.hash)))
+      const stored = [...state._trie.database().db._database]
+      const items = (isCode) =>
+        stored
+          .filter(([key]) => key.length > 64 === isCode)
+          .map(([, value]) => (typeof value === 'string' ? `0x${value}` : toHex(value)))
+      return { state: items(false), codes: items(true), headers: [...blocks.values()] }
+    },
+    /** The trie node that holds this account or slot after the head. */
+    async leafOf(address, slot) {
+      const account = await state.getAccount(at(address))
+      const trie = slot === undefined ? state._trie : state._getStorageTrie(at(address), account)
+      return toHex((await createMerkleProof(trie, fromHex(slot === undefined ? address : toWord(slot)))).at(-1))
     },
     forget({ entry, commits }) {
       for (const fact of [entry, ...commits]) facts.splice(facts.indexOf(fact), 1)
