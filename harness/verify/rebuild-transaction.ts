@@ -39,7 +39,7 @@ export function withHashAndSender(fields: SignedFields, common: Common): RpcTran
     hash ??= toHex(transaction.hash())
     from ??= toHex(transaction.getSenderAddress().bytes)
   } catch (error) {
-    if (!(error instanceof EthereumJSError)) throw error
+    if (!(error instanceof EthereumJSError || error instanceof InvalidBlockError)) throw error
   }
   return { ...fields, hash: hash ?? ZERO_HASH, from: from ?? ZERO_ADDRESS }
 }
@@ -68,6 +68,9 @@ function transactionData(json: SignedFields): TypedTxData {
     v: optional(json.yParity ?? json.v),
   }
   if (type === 1) return { ...typed, gasPrice: optional(json.gasPrice) }
+  // The library reads the version as a decimal number: it takes 0x1a for 1, and throws a RangeError at 0xff.
+  const unversioned = json.blobVersionedHashes?.find((hash) => !hash.startsWith('0x01'))
+  if (unversioned) throw new InvalidBlockError(`its blob hash ${unversioned} is not of version 1`)
   // From type 2 on, the JSON's gasPrice is what was paid, and no part of the transaction.
   return {
     ...typed,

@@ -66,10 +66,11 @@ async function stakedHistory(fork) {
   for (const address of [SENDER, BOB, MINER])
     balances[address] = toQuantity((await vm.stateManager.getAccount(at(address))).balance)
   return (fields) => {
+    const changed = { ...one, ...(typeof fields === 'function' ? fields(one) : fields) }
     const facts = [
       { type: 'run', genesis },
       { type: 'block', node: 'n', block: zero },
-      { type: 'block', node: 'n', block: { ...one, ...fields }, balances },
+      { type: 'block', node: 'n', block: changed, balances },
       { type: 'commit', node: 'n', number: 1, hash: one.hash },
     ]
     return { history: new History(facts.map((fact) => ({ ...fact, atMs: 0 }))) }
@@ -94,5 +95,13 @@ describe.each(['osaka', 'amsterdam'])('a block with withdrawals, requests and a 
     [{ excessBlobGas: '0x1' }, 'its excess blob gas is 1'],
   ])('fails with %j', async (fields, message) => {
     expect((await judge(stateRoot, historyWith(fields))).text).toContain(message)
+  })
+
+  it.each(['1a', 'ff'])('fails with a blob hash of version 0x%s', async (version) => {
+    const blobVersionedHashes = [`0x${version}${'00'.repeat(31)}`]
+    const change = ({ transactions }) => ({
+      transactions: transactions.with(1, { ...transactions[1], blobVersionedHashes }),
+    })
+    expect((await judge(stateRoot, historyWith(change))).text).toMatch(/is invalid: transaction 1 .* not of version 1/)
   })
 })
