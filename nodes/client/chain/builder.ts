@@ -6,7 +6,7 @@ import { bodyRoots } from './block.ts'
 import { InvalidTransactionError } from './errors.ts'
 import { gasLimitTowards, inheritedGasLimit } from './fee-market.ts'
 import { EMPTY_BLOCK_FIELDS } from './genesis-block.ts'
-import { TRANSFER_GAS } from './transaction-rules.ts'
+import { TRANSFER_GAS } from './intrinsic-gas.ts'
 import type { Block, BlockAttributes, Body, ChainSpec, Header, Transaction, TransactionSource } from './types.ts'
 
 /** Well under Osaka's limit on a block, and the 10 MB of the one message that carries a proposal. */

@@ -1,41 +1,29 @@
 import { bigIntMin } from '@ethereumjs/util'
 import type { Fork } from '../../../base/genesis.ts'
+import type { Hex } from '../../../base/hex.ts'
 import { hasHighS } from '../../../base/signature.ts'
 import { InvalidTransactionError } from './errors.ts'
 import { GAS_PER_BLOB } from './fee-market.ts'
+import { intrinsicGas } from './intrinsic-gas.ts'
 import { senderOf, signatureOf } from './transaction.ts'
 import type { BlockPosition, ChainSpec, Transaction } from './types.ts'
 
 /** What a transaction asks for, whoever signed it. A call has no more than this. */
 export type TransactionContents = Omit<Transaction, 'hash' | 'raw' | 'chainId' | 'v' | 'r' | 's'>
 
-export const TRANSFER_GAS = 21_000n
+/** EIP-7825: under Osaka on a transaction's gas limit, and under Amsterdam on the part that is not for state. */
+export const TRANSACTION_GAS_CAP = 2n ** 24n
 const FORK_OF_TYPE = ['frontier', 'berlin', 'london', 'cancun', 'prague'] as const satisfies Fork[]
 const NONCE_MAX = 2n ** 64n - 2n
 const INIT_CODE_BYTES_MAX = 49_152
-const OSAKA_GAS_LIMIT_MAX = 2n ** 24n
+const AMSTERDAM_INIT_CODE_BYTES_MAX = 131_072
 const OSAKA_BLOBS_MAX = 6
-
-/** The least gas limit that the transaction can have: from Prague on, no less than the calldata floor (EIP-7623). */
-export function intrinsicGas(tx: TransactionContents, spec: ChainSpec, position: BlockPosition): bigint {
-  let zeroBytes = 0
-  for (const byte of tx.data) if (byte === 0) zeroBytes++
-  const otherBytes = tx.data.length - zeroBytes
-
-  let gas = 4 * zeroBytes + (spec.isActive('istanbul', position) ? 16 : 68) * otherBytes
-  if (tx.to === undefined && spec.isActive('homestead', position)) gas += 32_000
-  if (tx.to === undefined && spec.isActive('shanghai', position)) gas += 2 * Math.ceil(tx.data.length / 32)
-  for (const entry of tx.accessList) gas += 2400 + 1900 * entry.storageKeys.length
-  gas += 25_000 * tx.authorizations.length
-
-  const floor = spec.isActive('prague', position) ? 10 * (zeroBytes + 4 * otherBytes) : 0
-  return TRANSFER_GAS + BigInt(Math.max(gas, floor))
-}
 
 /** The most gas that one transaction may have, if there is a limit. `configured` replaces the fork's; zero is none. */
 export function transactionGasMax(spec: ChainSpec, position: BlockPosition, configured?: bigint): bigint | undefined {
   if (configured === 0n) return undefined
-  return configured ?? (spec.isActive('osaka', position) ? OSAKA_GAS_LIMIT_MAX : undefined)
+  const isCapped = spec.isActive('osaka', position) && !spec.isActive('amsterdam', position)
+  return configured ?? (isCapped ? TRANSACTION_GAS_CAP : undefined)
 }
 
 /** Every rule that needs neither the state nor the block's fees. Throws `InvalidTransactionError`. */
@@ -45,7 +33,7 @@ export function checkTransaction(
   position: BlockPosition,
   configuredGasMax?: bigint,
 ): void {
-  checkContents(tx, spec, position)
+  checkContents(tx, spec, position, spec.isActive('amsterdam', position) ? senderOf(tx) : undefined)
   const gasLimitMax = transactionGasMax(spec, position, configuredGasMax)
   if (gasLimitMax !== undefined && tx.gasLimit > gasLimitMax)
     refuse(`gas limit too high: ${tx.gasLimit} is over the ${gasLimitMax} that one transaction may have`)
@@ -58,21 +46,25 @@ export function checkTransaction(
   senderOf(tx)
 }
 
-/** The part of `checkTransaction` that holds for a call too. */
-export function checkContents(tx: TransactionContents, spec: ChainSpec, position: BlockPosition): void {
+/** The part of `checkTransaction` that holds for a call too. The sender matters from Amsterdam on. */
+export function checkContents(tx: TransactionContents, spec: ChainSpec, position: BlockPosition, sender?: Hex): void {
   const fork = FORK_OF_TYPE[tx.type]
+  const isAmsterdam = spec.isActive('amsterdam', position)
   if (!spec.isActive(fork, position)) refuse(`transaction type not supported: type ${tx.type} needs ${fork}`)
   if (tx.maxPriorityFeePerGas > tx.maxFeePerGas)
     refuse(`max priority fee per gas higher than max fee per gas: ${tx.maxPriorityFeePerGas} > ${tx.maxFeePerGas}`)
   if (tx.to === undefined) {
     if (tx.type >= 3) refuse(`a transaction of type ${tx.type} cannot create a contract`)
-    if (tx.data.length > INIT_CODE_BYTES_MAX && spec.isActive('shanghai', position))
-      refuse(`max initcode size exceeded: ${tx.data.length} bytes, over ${INIT_CODE_BYTES_MAX}`)
+    const bytesMax = isAmsterdam ? AMSTERDAM_INIT_CODE_BYTES_MAX : INIT_CODE_BYTES_MAX
+    if (tx.data.length > bytesMax && spec.isActive('shanghai', position))
+      refuse(`max initcode size exceeded: ${tx.data.length} bytes, over ${bytesMax}`)
   }
   if (tx.type === 3) checkBlobs(tx, spec, position)
   if (tx.type === 4 && tx.authorizations.length === 0) refuse('a transaction of type 4 needs an authorization')
-  const gasMin = intrinsicGas(tx, spec, position)
+  const gasMin = intrinsicGas(tx, spec, position, sender)
   if (tx.gasLimit < gasMin) refuse(`intrinsic gas too low: it has ${tx.gasLimit} and needs ${gasMin}`)
+  if (isAmsterdam && gasMin > TRANSACTION_GAS_CAP)
+    refuse(`intrinsic gas too high: ${gasMin} is over the ${TRANSACTION_GAS_CAP} that one transaction may use`)
 }
 
 function checkBlobs({ blobHashes }: TransactionContents, spec: ChainSpec, position: BlockPosition): void {

@@ -1,22 +1,17 @@
-import { Account } from '@ethereumjs/util'
-import type { Hex } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
 import type { Results } from '../chain/block-rules.ts'
 import { InvalidTransactionError } from '../chain/errors.ts'
-import { GAS_PER_BLOB } from '../chain/fee-market.ts'
 import { encodeReceipt, logsBloom } from '../chain/receipt.ts'
 import { senderOf } from '../chain/transaction.ts'
-import { blobGasOf, checkTransaction } from '../chain/transaction-rules.ts'
+import { checkTransaction } from '../chain/transaction-rules.ts'
 import type { Body, ChainSpec, ConsensusRules, Header, Receipt, Transaction } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
-import type { EvmState } from '../state/evm-state.ts'
 import { listRoot } from '../state/list-root.ts'
 import type { StateChanges, StateLayer, StateStore, StateView } from '../state/types.ts'
-import { encodeAccessList } from '../witness/access-list.ts'
 import type { Footprint } from '../witness/types.ts'
+import { BlockGas } from './block-gas.ts'
 import { checkPayment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
-import { toAddress } from './library-objects.ts'
 import { hashRequests } from './requests.ts'
 import { readSender } from './sender.ts'
 import { collectRequests, recordParent } from './system-calls.ts'
@@ -52,7 +47,7 @@ export interface BlockRun {
   gasLeft(): bigint
   /** Throws `InvalidTransactionError`, with nothing changed, if the transaction cannot come next. */
   apply(tx: Transaction): Promise<void>
-  /** Takes the body whose transactions were applied. Throws `InvalidBlockError` if the requests cannot be had. */
+  /** Takes the body whose transactions were applied. Throws `InvalidBlockError` if the requests cannot be had, or the access list is too long. */
   finish(body: Body): Promise<Execution>
 }
 
@@ -75,19 +70,14 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
     if (!view) throw new Error(`the state of block ${parent.number} (${parent.hash}) is missing`)
     const environment = environmentOf(header, spec, rules)
     const evm = openSession(wrapView?.(view) ?? view, environment)
-    const { state } = evm
+    const { state, accesses } = evm
     const system = { spec, header, evm }
     const gasLimitMax = rules.transactionGasLimit(header.number)
-    // A header without blob counters has no room for blobs.
-    const blobGasMax = header.excessBlobGas === undefined ? 0n : BigInt(spec.maxBlobsPerBlock(header)) * GAS_PER_BLOB
+    const gas = new BlockGas(spec, header)
     const receipts: Receipt[] = []
     const changesByRoot: Footprint['changesByRoot'] = []
-    let gasUsed = 0n
-    let blobGasUsed = 0n
     let offered = 0
     let yieldedAtMs = host.clock.monotonicMs()
-
-    const gasLeft = () => header.gasLimit - gasUsed
 
     function derive(): { changes: StateChanges; layer: StateLayer } {
       const changes = state.changes()
@@ -97,12 +87,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
 
     function check(tx: Transaction): void {
       checkTransaction(tx, spec, header, gasLimitMax)
-      if (tx.gasLimit > gasLeft())
-        throw new InvalidTransactionError(`its gas limit is ${tx.gasLimit}, and the block has ${gasLeft()} gas left`)
-      if (blobGasUsed + blobGasOf(tx) > blobGasMax)
-        throw new InvalidTransactionError(
-          `it needs ${blobGasOf(tx)} blob gas, and the block has ${blobGasMax - blobGasUsed} left`,
-        )
+      gas.checkRoom(tx)
       const { nonce, balance, isContract } = readSender(state, senderOf(tx), spec.isActive('prague', header))
       if (tx.nonce < nonce) throw new UsedNonceError(`nonce too low: ${tx.nonce}, where its sender is at ${nonce}`)
       if (tx.nonce > nonce)
@@ -112,10 +97,10 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
     }
 
     await recordParent(system)
-    state.log.endStep()
+    accesses.endStep()
 
     return {
-      gasLeft,
+      gasLeft: () => header.gasLimit - gas.used,
 
       async apply(tx) {
         if (++offered % TRANSACTIONS_PER_YIELD === 0 || host.clock.monotonicMs() - yieldedAtMs > MS_PER_YIELD_MAX) {
@@ -124,24 +109,22 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
         }
         check(tx)
         const result = await evm.transact(tx, senderOf(tx))
-        state.log.endStep()
-        gasUsed += result.gasUsed
-        blobGasUsed += blobGasOf(tx)
+        accesses.endStep()
+        gas.add(tx, result.gas)
         const status = result.failure ? 0 : 1
         const outcome = spec.isActive('byzantium', header) ? status : derive().layer.root
-        receipts.push({ type: tx.type, outcome, cumulativeGasUsed: gasUsed, logs: result.logs })
+        receipts.push({ type: tx.type, outcome, cumulativeGasUsed: gas.paid, logs: result.logs })
       },
 
       async finish(body) {
         for (const { address, amount } of rules.rewards({ ...body, header }))
-          if (amount > 0n) await credit(state, address, amount)
+          if (amount > 0n) await evm.credit(address, amount)
         for (const { address, amountGwei } of body.withdrawals ?? [])
-          await credit(state, address, amountGwei * WEI_PER_GWEI)
+          await evm.credit(address, amountGwei * WEI_PER_GWEI)
         const logs = receipts.flatMap((receipt) => receipt.logs)
         const requests = await collectRequests(system, logs)
-        state.log.endStep()
+        const accessList = accesses.finish(header.gasLimit)
         const { changes, layer } = derive()
-        const accessList = encodeAccessList(state.log.accessList())
         const footprint: Footprint = {
           keys: state.log.parentKeys(),
           codeHashes: state.log.parentCodeHashes(),
@@ -151,24 +134,16 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
         evm.close()
 
         const results: Execution['results'] = {
-          gasUsed,
+          gasUsed: gas.used,
           logsBloom: logsBloom(logs),
           receiptsRoot: listRoot(receipts.map(encodeReceipt)),
           stateRoot: layer.root,
         }
-        if (header.blobGasUsed !== undefined) results.blobGasUsed = blobGasUsed
+        if (header.blobGasUsed !== undefined) results.blobGasUsed = gas.blobUsed
         if (header.requestsHash !== undefined) results.requestsHash = hashRequests(requests)
         if (header.blockAccessListHash !== undefined) results.blockAccessListHash = keccakHex(accessList)
         return { results, receipts, requests, accessList, footprint, changes, layer }
       },
     }
   }
-}
-
-/** An account that is left empty is deleted (EIP-161), which only a withdrawal of zero can bring about. */
-async function credit(state: EvmState, recipient: Hex, amount: bigint): Promise<void> {
-  const address = toAddress(recipient)
-  const account = (await state.getAccount(address)) ?? new Account()
-  account.balance += amount
-  await (account.isEmpty() ? state.deleteAccount(address) : state.putAccount(address, account))
 }

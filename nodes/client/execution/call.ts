@@ -33,7 +33,7 @@ export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession
     const sender = readSender(evm.state, from, spec.isActive('prague', header))
 
     try {
-      checkContents(tx, spec, header)
+      checkContents(tx, spec, header, from)
       checkRanges(tx)
       checkPayment(tx, sender.balance, environment)
     } catch (error) {
@@ -42,8 +42,9 @@ export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession
       return { status: 'invalid', output: new Uint8Array(0), gasUsed: 0n, reason: error.message }
     }
 
-    const { failure, output, gasUsed } = await (sender.isContract ? evm.impersonate(tx, from) : evm.transact(tx, from))
+    const { failure, output, gas } = await (sender.isContract ? evm.impersonate(tx, from) : evm.transact(tx, from))
     evm.close()
+    const gasUsed = gas.paid
     if (!failure) return { status: 'success', output, gasUsed }
     if (failure === 'revert') return { status: 'reverted', output, gasUsed }
     return { status: 'halted', output: new Uint8Array(0), gasUsed, reason: failure }

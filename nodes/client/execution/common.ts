@@ -9,10 +9,11 @@ import { FORKS, type Fork, type Genesis } from '../../../base/genesis.ts'
 
 const NO_LIMIT = 2n ** 64n
 
-/** The forks after Osaka change only the blob limits, which the library is not asked about. */
-const HARDFORKS: string[] = FORKS.slice(0, FORKS.indexOf('osaka') + 1).map((fork) =>
-  fork === 'frontier' ? Hardfork.Chainstart : fork,
-)
+/** The library's names for the forks up to this one. Those that change only the blob limits are not its concern. */
+function hardforksUpTo(fork: Fork): string[] {
+  const reached = FORKS.slice(0, FORKS.indexOf(fork) + 1).filter((name) => !name.startsWith('bpo'))
+  return reached.map((name) => (name === 'frontier' ? Hardfork.Chainstart : name))
+}
 
 /**
  * The library's rules for one fork, with every parameter merged in advance. The library copies its `Common` and merges
@@ -37,7 +38,9 @@ class FixedCommon extends Common {
     this.#params = new Map(Object.keys(this._paramsCache).map((name) => [name, super.param(name)]))
     this.#eips = new Set(this._activatedEIPsCache)
     // A genesis can change these limits, and the chain has enforced them before the library sees a transaction.
-    this.#params.set('maxTransactionGasLimit', NO_LIMIT).set('maxBlobGasPerBlock', NO_LIMIT)
+    this.#params.set('maxBlobGasPerBlock', NO_LIMIT)
+    // Under EIP-8037 it refuses nothing, but divides a transaction's gas.
+    if (!this.#eips.has(8037)) this.#params.set('maxTransactionGasLimit', NO_LIMIT)
     if (contractSizeLimit !== undefined) this.#params.set('maxCodeSize', BigInt(contractSizeLimit))
   }
 
@@ -63,7 +66,7 @@ export function commonFor(genesis: Genesis, fork: Fork): Common {
   const key = `${genesis.chainId}/${genesis.contractSizeLimit}/${fork}`
   let common = commons.get(key)
   if (!common) {
-    common = new FixedCommon(genesis, HARDFORKS.slice(0, FORKS.indexOf(fork) + 1))
+    common = new FixedCommon(genesis, hardforksUpTo(fork))
     commons.set(key, common)
   }
   return common

@@ -1,14 +1,17 @@
 import type { Block } from '@ethereumjs/block'
+import type { Common } from '@ethereumjs/common'
 import type { ExecResult } from '@ethereumjs/evm'
 import { Account } from '@ethereumjs/util'
-import { runTx } from '@ethereumjs/vm'
+import { runTx, type VM } from '@ethereumjs/vm'
 import { fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import { EMPTY_CODE_HASH } from '../../../base/keccak.ts'
 import type { TransactionContents } from '../chain/transaction-rules.ts'
 import type { ChainSpec, Log } from '../chain/types.ts'
 import { type EvmState, SYSTEM_CALLER } from '../state/evm-state.ts'
 import type { StateView } from '../state/types.ts'
+import { AccessRecorder } from './access-recorder.ts'
 import type { Ancestry } from './ancestry.ts'
+import type { GasUse } from './block-gas.ts'
 import { commonFor } from './common.ts'
 import type { Environment } from './environment.ts'
 import { toAddress, toLibraryBlock, toLibraryTransaction } from './library-objects.ts'
@@ -24,7 +27,7 @@ interface EvmResult {
 }
 
 interface TransactionResult extends EvmResult {
-  gasUsed: bigint
+  gas: GasUse
   logs: Log[]
 }
 
@@ -34,11 +37,14 @@ interface TransactionResult extends EvmResult {
  */
 export interface EvmSession {
   readonly state: EvmState
+  readonly accesses: AccessRecorder
   transact(tx: TransactionContents, sender: Hex): Promise<TransactionResult>
   /** As `transact`, but the sender may be a contract. */
   impersonate(tx: TransactionContents, sender: Hex): Promise<TransactionResult>
-  /** A call by the protocol itself, which pays nothing and counts against no limit. */
-  systemCall(to: Hex, data: Uint8Array): Promise<EvmResult>
+  /** A call by the protocol itself, which pays nothing and counts against no limit. Undefined if there is no code. */
+  systemCall(to: Hex, data: Uint8Array): Promise<EvmResult | undefined>
+  /** A reward or a withdrawal. */
+  credit(recipient: Hex, amount: bigint): Promise<void>
   /** How far back BLOCKHASH has reached, where the parent is 1. Never less than that. */
   ancestorCount(): number
   /** Hands the VM and `state` on to another session. Call it once, or drop the session with both. */
@@ -56,11 +62,18 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
     let ancestorCount = 1
     const machine = pool.take(common, view, hashOfAncestor, pause)
     const { state } = machine
+    const accesses = new AccessRecorder(state.log, common)
     let block: Block | undefined
 
     function hashOfAncestor(number: number): Hex {
       ancestorCount = Math.max(ancestorCount, environment.header.number - number)
       return ancestors(number)
+    }
+
+    async function libraryVm(): Promise<VM> {
+      const vm = await machine.vm()
+      vm.evm.blockLevelAccessList = accesses.libraryList
+      return vm
     }
 
     function libraryBlock(): Block {
@@ -69,8 +82,7 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
     }
 
     async function transact(contents: TransactionContents, sender: Hex): Promise<TransactionResult> {
-      const vm = await machine.vm()
-      const { execResult, totalGasSpent } = await runTx(vm, {
+      const { execResult, totalGasSpent, txRegularGas, txStateGas } = await runTx(await libraryVm(), {
         tx: toLibraryTransaction(contents, sender, common),
         block: libraryBlock(),
         skipNonce: true,
@@ -82,7 +94,8 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
         topics: topics.map(toHex),
         data: toHex(data),
       }))
-      return { ...resultOf(execResult), gasUsed: totalGasSpent, logs }
+      const gas = { paid: totalGasSpent, regular: txRegularGas ?? totalGasSpent, state: txStateGas ?? 0n }
+      return { ...resultOf(execResult), gas, logs }
     }
 
     async function swapCodeHash(owner: Hex, codeHash: Uint8Array): Promise<Uint8Array> {
@@ -95,6 +108,7 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
 
     return {
       state,
+      accesses,
       transact,
       ancestorCount: () => ancestorCount,
 
@@ -115,7 +129,10 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
       },
 
       async systemCall(to, data) {
-        const vm = await machine.vm()
+        accesses.noteAccount(to)
+        if ((await state.getCode(toAddress(to))).length === 0) return undefined
+        const vm = await libraryVm()
+        vm.evm.stateGasReservoir = systemCallStateGas(common)
         const { execResult } = await vm.evm.runCall({
           block: libraryBlock(),
           caller: SYSTEM_CALLER,
@@ -131,9 +148,26 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
         return resultOf(execResult)
       },
 
+      // An account that is left empty is deleted (EIP-161), which only a withdrawal of zero can bring about.
+      async credit(recipient, amount) {
+        const address = toAddress(recipient)
+        const account = (await state.getAccount(address)) ?? new Account()
+        account.balance += amount
+        await (account.isEmpty() ? state.deleteAccount(address) : state.putAccount(address, account))
+        if (amount > 0n) accesses.noteBalance(recipient, account.balance)
+        else accesses.noteAccount(recipient)
+      },
+
       close: () => pool.giveBack(machine),
     }
   }
+}
+
+/** EIP-8037: on top of its gas, enough for a few new slots. */
+function systemCallStateGas(common: Common): bigint {
+  if (!common.isActivatedEIP(8037)) return 0n
+  const slotGas = common.param('stateBytesPerStorageSet') * common.param('costPerStateByte')
+  return common.param('systemMaxSstoresPerCall') * slotGas
 }
 
 function resultOf({ exceptionError, returnValue }: ExecResult): EvmResult {

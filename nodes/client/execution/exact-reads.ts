@@ -4,8 +4,9 @@
 import type { Common } from '@ethereumjs/common'
 import { EVMError, type EVMOpts, getOpcodesForHF } from '@ethereumjs/evm'
 import { Address, bigIntMax } from '@ethereumjs/util'
-import { bytesToBigInt, fromHex, toWord } from '../../../base/hex.ts'
+import { bytesToBigInt, fromHex, toHex, toWord } from '../../../base/hex.ts'
 import { isDelegation } from '../chain/transaction-rules.ts'
+import type { EvmState } from '../state/evm-state.ts'
 
 type Entry = ReturnType<typeof getOpcodesForHF>['opcodeMap'][number]
 type Frame = Parameters<Entry['gasHandler']>[0]
@@ -14,7 +15,7 @@ interface Correction {
   /** The gas that must be left for the opcode to look at the state. With less it halts, whatever it would find. */
   accessGas?(frame: Frame, baseGas: bigint, common: Common): bigint
   /** Runs once the opcode is paid for, before the library's logic. */
-  read?(frame: Frame, common: Common): Promise<unknown>
+  read?(frame: Frame, state: EvmState, common: Common): Promise<unknown>
   /** Takes the place of the library's logic. */
   run?(frame: Frame): Promise<void>
 }
@@ -26,11 +27,13 @@ const CORRECTIONS: Record<string, Correction> = {
   STATICCALL: call({ hasValue: false }),
 
   // Even if it copies no byte.
-  EXTCODECOPY: { read: (frame) => frame.stateManager.getCode(addressAt(frame, 0)) },
+  EXTCODECOPY: { read: (frame, state) => state.getCode(addressAt(frame, 0)) },
 
   EXTCODEHASH: {
     async run(frame) {
-      const account = await frame.stateManager.getAccount(addressAt(frame, 0))
+      const address = addressAt(frame, 0)
+      frame.interpreter._evm.blockLevelAccessList?.addAddress(address.toString())
+      const account = await frame.stateManager.getAccount(address)
       frame.stack.pop()
       frame.stack.push(!account || account.isEmpty() ? 0n : bytesToBigInt(account.codeHash))
     },
@@ -61,11 +64,12 @@ function call({ hasValue }: { hasValue: boolean }): Correction {
     },
 
     // Even if the target is a precompile, or the call fails for its depth or its value.
-    async read(frame, common) {
+    async read(frame, state, common) {
       const target = addressAt(frame, 1)
-      if (!common.isActivatedEIP(7702)) return frame.stateManager.getAccount(target)
-      const code = await frame.stateManager.getCode(target)
-      return isDelegation(code) ? frame.stateManager.getCode(new Address(code.slice(3))) : code
+      state.log.nameAccount(toHex(target.bytes))
+      if (!common.isActivatedEIP(7702)) return
+      const code = await state.getCode(target)
+      if (isDelegation(code)) await state.getCode(new Address(code.slice(3)))
     },
   }
 }
@@ -90,7 +94,7 @@ function memoryGas({ highestMemCost }: Frame, bytes: bigint, common: Common): bi
   return bigIntMax(total - highestMemCost, 0n)
 }
 
-export function exactlyReadingOpcodes(common: Common): EVMOpts['customOpcodes'] {
+export function exactlyReadingOpcodes(common: Common, state: EvmState): EVMOpts['customOpcodes'] {
   return getOpcodesForHF(common).opcodeMap.flatMap(({ opcodeInfo, opHandler, gasHandler }) => {
     const correction = CORRECTIONS[opcodeInfo.name]
     if (!correction) return []
@@ -105,7 +109,7 @@ export function exactlyReadingOpcodes(common: Common): EVMOpts['customOpcodes'] 
         return opcodeInfo.dynamicGas ? gasHandler(frame, gas, common) : gas
       },
       async logicFunction(frame: Frame) {
-        if (read) await read(frame, common)
+        if (read) await read(frame, state, common)
         await run(frame, common)
       },
     }

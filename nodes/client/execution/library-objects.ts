@@ -21,9 +21,9 @@ export function toAddress(address: Hex): Address {
 
 /** Holds what the EVM reads of a block, and nothing else of it. */
 export function toLibraryBlock({ header, feeRecipient, baseFee, blobBaseFee }: Environment, common: Common): Block {
-  const { number, timestamp, gasLimit, difficulty, mixHash } = header
+  const { number, timestamp, gasLimit, difficulty, mixHash, slotNumber } = header
   const libraryHeader = new BlockHeader(
-    { number, timestamp, gasLimit, difficulty, mixHash, coinbase: feeRecipient, baseFeePerGas: baseFee },
+    { number, timestamp, gasLimit, difficulty, mixHash, slotNumber, coinbase: feeRecipient, baseFeePerGas: baseFee },
     { common, freeze: false, skipConsensusFormatValidation: true },
   )
   libraryHeader.getBlobGasPrice = () => blobBaseFee
@@ -35,6 +35,8 @@ export function toLibraryTransaction(tx: TransactionContents, sender: Hex, commo
   const unsigned = unsignedTransaction(tx, common)
   const senderAddress = toAddress(sender)
   unsigned.getSenderAddress = () => senderAddress
+  // EIP-2780 charges less for a transaction to oneself, but the library asks only a signed one for its sender.
+  if (common.isActivatedEIP(2780)) unsigned.isSigned = () => true
   return unsigned
 }
 

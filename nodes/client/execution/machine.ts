@@ -50,7 +50,7 @@ export class Machine {
     const { common, meter } = this
     const evmOpts = meter
       ? { customOpcodes: pausingOpcodes(common, meter), customPrecompiles: boundedPrecompiles(common) }
-      : { customOpcodes: exactlyReadingOpcodes(common) }
+      : { customOpcodes: exactlyReadingOpcodes(common, this.state) }
     this.#vm = await createVM({ common, stateManager: this.state, blockchain, evmOpts })
     // The EVM listens for a change of fork that never comes, which would keep it alive as long as the shared Common.
     this.common.events.removeAllListeners()

@@ -25,6 +25,8 @@ interface Original {
 export class AccessLog {
   readonly #draft: StateDraft
   readonly #accounts = new Map<Hex, AccountLog>()
+  /** In the access list, though the outcome need not depend on them. */
+  readonly #named = new Set<Hex>()
   readonly #codeHashes = new Set<Hex>()
   readonly #written = new Map<Hex, Original>()
   #index = 0
@@ -36,10 +38,15 @@ export class AccessLog {
   readAccount(address: Hex): AccountLog {
     let log = this.#accounts.get(address)
     if (!log) {
-      log = { slots: new Map(), balanceChanges: [], nonceChanges: [], codeChanges: [] }
+      log = newAccountLog()
       this.#accounts.set(address, log)
     }
     return log
+  }
+
+  /** Lists an account without looking it up. */
+  nameAccount(address: Hex): void {
+    this.#named.add(address)
   }
 
   readSlot(address: Hex, slot: Hex): SlotLog {
@@ -96,7 +103,8 @@ export class AccessLog {
 
   /** Of the steps that have ended, in no order. */
   accessList(): AccountAccess[] {
-    return [...this.#accounts].map(([address, { slots, ...fieldChanges }]) => {
+    return [...new Set([...this.#accounts.keys(), ...this.#named])].map((address) => {
+      const { slots, ...fieldChanges } = this.#accounts.get(address) ?? newAccountLog()
       const account: AccountAccess = { address, storageChanges: [], storageReads: [], ...fieldChanges }
       for (const [slot, { changes }] of slots) {
         if (changes.length > 0) account.storageChanges.push({ slot, changes })
@@ -109,15 +117,18 @@ export class AccessLog {
   /** The accounts that were looked up in the parent's state, each with such slots. */
   parentKeys(): Map<Hex, Hex[]> {
     const keys = new Map<Hex, Hex[]>()
-    for (const [address, { slots }] of this.#accounts)
-      keys.set(
-        address,
-        [...slots.keys()].filter((slot) => slots.get(slot)?.isFromParent),
-      )
+    for (const [address, { slots }] of this.#accounts) {
+      const parentSlots = [...slots].flatMap(([slot, { isFromParent }]) => (isFromParent ? slot : []))
+      keys.set(address, parentSlots)
+    }
     return keys
   }
 
   parentCodeHashes(): Hex[] {
     return [...this.#codeHashes]
   }
+}
+
+function newAccountLog(): AccountLog {
+  return { slots: new Map(), balanceChanges: [], nonceChanges: [], codeChanges: [] }
 }

@@ -28,9 +28,13 @@ export function witnessMethods({ chain, witnessParts }: WitnessCollaborators): R
   const rawAccessList = (hash: Hex) => stored(chain.accessList(hash), 'access list', hash)
 
   async function footprintOf(block: HashedBlock, parent: StateView, mode: Mode): Promise<Footprint | undefined> {
-    if (mode === 'accessList')
-      return listedFootprint(decodeAccessList(rawAccessList(block.hash)), { spec: chain.spec, block, parent })
-    return (await chain.replay(block.hash))?.footprint
+    const executed = async () => (await chain.replay(block.hash))?.footprint
+    if (mode !== 'accessList') return executed()
+    const listed = listedFootprint(decodeAccessList(rawAccessList(block.hash)), { spec: chain.spec, block, parent })
+    if (!chain.spec.isActive('amsterdam', block.header)) return listed
+    // The draft's list leaves out an account that was looked up only to price a transfer or creation that never began.
+    const keys = (await executed())?.keys
+    return keys && { ...listed, keys: new Map([...keys, ...listed.keys]) }
   }
 
   async function executionWitness(id: BlockId, mode: Mode): Promise<Witness> {

@@ -2,14 +2,10 @@ import { parseTransaction, serializeTransaction } from 'viem'
 import { describe, expect, it } from 'vitest'
 import { fromHex, toHex, toWord } from '../../../../base/hex.ts'
 import { InvalidTransactionError } from '../../../../nodes/client/chain/errors.ts'
+import { intrinsicGas } from '../../../../nodes/client/chain/intrinsic-gas.ts'
 import { createChainSpec } from '../../../../nodes/client/chain/spec.ts'
 import { decodeTransaction, senderOf } from '../../../../nodes/client/chain/transaction.ts'
-import {
-  checkTransaction,
-  effectiveGasPrice,
-  intrinsicGas,
-  maxCost,
-} from '../../../../nodes/client/chain/transaction-rules.ts'
+import { checkTransaction, effectiveGasPrice, maxCost } from '../../../../nodes/client/chain/transaction-rules.ts'
 import { blobHashes, RECIPIENT, SAMPLE_FIELDS } from './sample-transactions.ts'
 import { ACCOUNTS, forksUpTo, signTransaction, testGenesis } from './test-chain.ts'
 
