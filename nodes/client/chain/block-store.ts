@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Hex } from '../../../base/hex.ts'
 import type { Disk, DiskWrite } from '../host/host.ts'
+import type { Footprint } from '../witness/types.ts'
 import {
   type BlockOutput,
   createRecordReader,
@@ -21,7 +22,7 @@ const BLOCKS_KEPT = 16
 
 export type BlockReader = Pick<
   ChainReader,
-  Pointer | 'hashAt' | 'header' | 'block' | 'receipts' | 'accessList' | 'totalDifficulty' | 'locate'
+  Pointer | 'hashAt' | 'header' | 'block' | 'receipts' | 'accessList' | 'footprint' | 'totalDifficulty' | 'locate'
 >
 
 export interface HeadMove {
@@ -33,7 +34,7 @@ export interface HeadMove {
 
 interface Update {
   /** A child of a stored block. */
-  inserted?: { block: HashedBlock; output: BlockOutput }
+  inserted?: { block: HashedBlock; output: BlockOutput & { footprint: Footprint } }
   move?: HeadMove
 }
 
@@ -59,6 +60,7 @@ export function createBlockStore({ disk, write, indexWrites, isFinalAtOnce }: Co
   const headers = new LRUCache<Hex, Header>({ max: HEADERS_KEPT })
   const blocks = new LRUCache<Hex, HashedBlock>({ max: BLOCKS_KEPT })
   const receiptLists = new LRUCache<Hex, Receipt[]>({ max: BLOCKS_KEPT })
+  const footprints = new LRUCache<Hex, Footprint>({ max: BLOCKS_KEPT })
 
   function cached<T extends object>(cache: LRUCache<Hex, T>, hash: Hex, load: (hash: Hex) => T | undefined) {
     const known = cache.get(hash)
@@ -106,6 +108,7 @@ export function createBlockStore({ disk, write, indexWrites, isFinalAtOnce }: Co
     block: (hash) => cached(blocks, hash, loadBlock),
     receipts: (hash) => cached(receiptLists, hash, records.receipts),
     accessList: records.accessList,
+    footprint: (hash) => footprints.peek(hash),
     totalDifficulty: records.totalDifficulty,
     locate: records.location,
 
@@ -118,6 +121,7 @@ export function createBlockStore({ disk, write, indexWrites, isFinalAtOnce }: Co
           headers.set(block.hash, block.header)
           blocks.set(block.hash, block)
           receiptLists.set(block.hash, output.receipts)
+          footprints.set(block.hash, output.footprint)
         }
         if (move) pointers = { head: move.head, safe: move.safe, finalized: move.finalized }
         shown?.()

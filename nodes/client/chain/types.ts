@@ -226,6 +226,8 @@ export interface ChainReader {
   receipts(blockHash: Hex): Receipt[] | undefined
   /** The block's EIP-7928 list as RLP, on any fork. */
   accessList(blockHash: Hex): Uint8Array | undefined
+  /** What its witness is built from. Only for the blocks stored last: `replay` gives any other's. */
+  footprint(blockHash: Hex): Execution['footprint'] | undefined
   totalDifficulty(hash: Hex): bigint | undefined
   /** Where the canonical chain includes a transaction. */
   locate(transactionHash: Hex): { blockHash: Hex; index: number } | undefined

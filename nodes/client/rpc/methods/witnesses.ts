@@ -28,7 +28,7 @@ export function witnessMethods({ chain, witnessParts }: WitnessCollaborators): R
   const rawAccessList = (hash: Hex) => stored(chain.accessList(hash), 'access list', hash)
 
   async function footprintOf(block: HashedBlock, parent: StateView, mode: Mode): Promise<Footprint | undefined> {
-    const executed = async () => (await chain.replay(block.hash))?.footprint
+    const executed = async () => chain.footprint(block.hash) ?? (await chain.replay(block.hash))?.footprint
     if (mode !== 'accessList') return executed()
     const listed = listedFootprint(decodeAccessList(rawAccessList(block.hash)), { spec: chain.spec, block, parent })
     if (!chain.spec.isActive('amsterdam', block.header)) return listed

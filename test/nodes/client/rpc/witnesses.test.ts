@@ -74,3 +74,15 @@ it('serves the access list as JSON and as RLP', async () => {
   expect([await call('eth_getBlockAccessList', '0x0'), await call('eth_getBlockAccessList', '0x2')]).toEqual([[], null])
   await expect(call('debug_getRawBlockAccessList', '0x2')).rejects.toMatchObject(refusal(-32001))
 })
+
+it('executes a block again only once its footprint is forgotten', async () => {
+  const replay = vi.fn()
+  const wrap = (chain) => ({ ...chain, replay: replay.mockImplementation(chain.replay) })
+  const { mine, call } = await startNode({ genesis, wrap })
+  const { hash } = await mine(store(1))
+  const witness = await call('debug_executionWitness', hash)
+  expect(replay).not.toHaveBeenCalled()
+  for (let count = 0; count < 16; count++) await mine()
+  expect(await call('debug_executionWitness', hash)).toEqual(witness)
+  expect(replay).toHaveBeenCalledOnce()
+})
