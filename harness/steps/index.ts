@@ -5,6 +5,7 @@ import { diskFaultStep } from './disk-fault.ts'
 import { dropStep } from './drop.ts'
 import { expectStep } from './expect.ts'
 import { healStep } from './heal.ts'
+import { invalidPayloadStep } from './invalid-payload.ts'
 import { isolateStep } from './isolate.ts'
 import { joinStep } from './join.ts'
 import { latencyStep } from './latency.ts'
@@ -22,6 +23,7 @@ import { restartStep } from './restart.ts'
 import { resumeStep } from './resume.ts'
 import { rpcStep } from './rpc.ts'
 import { sendStep } from './send.ts'
+import { siblingPayloadsStep } from './sibling-payloads.ts'
 import type { StepDefinition } from './step.ts'
 import { stopStep } from './stop.ts'
 import { stopLoadStep } from './stop-load.ts'
@@ -51,6 +53,8 @@ export const STEPS: StepDefinition[] = [
   leaveStep,
   reorgStep,
   missSlotsStep,
+  siblingPayloadsStep,
+  invalidPayloadStep,
   loadStep,
   stopLoadStep,
   sendStep,

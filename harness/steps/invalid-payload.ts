@@ -1,0 +1,80 @@
+import { z } from 'zod'
+import type { Envelope } from '../../base/engine-api.ts'
+import type { RpcHeader } from '../history/rpc-objects.ts'
+import { isAtLeast, startingFork } from '../network/forks.ts'
+import { planNetwork } from '../network/plan-network.ts'
+import { CORRUPTIONS, type CorruptField, corruptionOf, type Sample } from '../payloads/corruptions.ts'
+import { buildSiblings, ignoreRefusal, offerPayload } from '../payloads/side-payloads.ts'
+import type { Devnet } from '../runner/devnet.ts'
+import { NodeUnreachableError } from '../runner/errors.ts'
+import type { NetworkConfig } from '../scenario/scenario.ts'
+import { defineStep } from './step.ts'
+
+const FIELDS = Object.keys(CORRUPTIONS) as CorruptField[]
+const TRANSACTIONS = 4
+
+export const invalidPayloadStep = defineStep({
+  name: 'invalidPayload',
+  summary:
+    'Hands nodes a payload with one field corrupted, and then the valid one that it was made from. Neither becomes the head.',
+  examples: ['invalidPayload', 'invalidPayload: receiptsRoot', 'invalidPayload: { field: transactions, on: v1 }'],
+  consensus: 'pos',
+  schema({ nodes, network }) {
+    const field = z.enum(FIELDS).superRefine((name, context) => {
+      const { since } = corruptionOf(name)
+      if (since && !startsOn(network, since))
+        context.addIssue({ code: 'custom', message: `${name} needs ${since} or later` })
+    })
+    const names = FIELDS.map((name) => `\`${name}\``).join(', ')
+    return z
+      .union([
+        field,
+        z.strictObject({
+          field: field.optional().describe(`One of ${names}. Default: \`stateRoot\`.`),
+          on: nodes.optional().describe('The nodes that get it. Default: every running node.'),
+        }),
+      ])
+      .optional()
+  },
+  async run(args = {}, context) {
+    const { net } = context
+    const { field = 'stateRoot', on } = typeof args === 'string' ? { field: args } : args
+    const targets = on ? await net.resolve(on) : net.running()
+    const order = { targets, count: 2, transactions: TRANSACTIONS }
+    const [sample, other] = await buildSiblings(context, order, (siblings, builder) =>
+      Promise.all(siblings.map((envelope) => sampleOf(net, builder, envelope))),
+    )
+    if (!sample || !other) throw new Error('two siblings were ordered')
+    const envelope = corruptionOf(field).apply(sample, other)
+
+    await Promise.all(
+      targets.map(async (node) => {
+        const answer = await offerPayload(net, node, { envelope, flaw: field })
+        const hash = envelope.payload.blockHash
+        // With wrong blob hashes, the block of that hash is a valid one.
+        if (answer?.status === 'INVALID' && hash !== sample.header.hash) {
+          const shown = await net.rpc(node, 'eth_getBlockByHash', [hash, false]).catch(ignoreRefusal)
+          if (shown) net.record({ type: 'invalid-block-shown', node, hash })
+        }
+        await offerPayload(net, node, sample)
+      }),
+    )
+  },
+})
+
+/** A payload lacks the roots of its lists, which its builder serves once it has taken it in. */
+async function sampleOf(net: Devnet, builder: string, envelope: Envelope): Promise<Sample> {
+  await offerPayload(net, builder, { envelope })
+  const header = await net.rpc<RpcHeader | null>(builder, 'eth_getBlockByHash', [envelope.payload.blockHash, false])
+  if (!header) throw new NodeUnreachableError('it does not serve the payload that it has built')
+  return { envelope, header }
+}
+
+function startsOn(network: NetworkConfig, fork: Parameters<typeof isAtLeast>[1]): boolean {
+  try {
+    return isAtLeast(startingFork(planNetwork(network).genesis), fork)
+  } catch {
+    // The network section has its own message for that.
+    return true
+  }
+}
