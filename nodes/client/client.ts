@@ -1,21 +1,21 @@
 import type { Genesis } from '../../base/genesis.ts'
 import { openChain } from './chain/chain.ts'
 import { createChainSpec } from './chain/spec.ts'
-import type { Host } from './host/host.ts'
-import { startEth } from './p2p/eth.ts'
+import type { Consensus } from './consensus.ts'
+import { posConsensus } from './engine/engine.ts'
+import type { Clock, Host } from './host/host.ts'
 import { createPool } from './pool/pool.ts'
-import { qbftMethods } from './qbft/rpc.ts'
-import { createQbftRules } from './qbft/rules.ts'
-import { startQbft } from './qbft/service.ts'
+import { qbftConsensus } from './qbft/consensus.ts'
 import { createFeeds } from './rpc/listening/feeds.ts'
 import { standardMethods } from './rpc/methods.ts'
+import { method } from './rpc/params.ts'
 import { createRpcServer } from './rpc/server.ts'
 import type { RpcMethods, RpcServer } from './rpc/types.ts'
 import { createStateStore } from './state/store.ts'
 
 interface ClientConfig {
   genesis: Genesis
-  /** Without one the node is a follower. */
+  /** Without one a QBFT node is a follower. Under proof of stake the consensus client signs, and this is not read. */
   validatorKey?: Uint8Array
   /** What `web3_clientVersion` answers. */
   clientVersion: string
@@ -29,28 +29,32 @@ export interface Client {
   stop(): Promise<void>
 }
 
+/** Throws `InputError` for a genesis that the client cannot run. */
+export function consensusOf(genesis: Genesis, clock: Pick<Clock, 'wallMs'>): Consensus {
+  return genesis.qbft ? qbftConsensus(genesis, clock) : posConsensus(genesis)
+}
+
 /** Opens the chain on the host's disk, and joins the network. */
 export async function startClient(host: Host, config: ClientConfig): Promise<Client> {
   const { genesis, validatorKey, clientVersion, extraMethods } = config
-  const rules = createQbftRules({ genesis, clock: host.clock })
+  const { rules, start } = consensusOf(genesis, host.clock)
   const chain = await openChain({ host, spec: createChainSpec(genesis), rules, state: createStateStore(host.disk) })
   const pool = createPool({ host, chain, rules })
-  const eth = startEth({ host, chain, pool })
-  const qbft = startQbft({ host, chain, rules, pool, sync: eth.sync, validatorKey })
-  const methods = {
-    ...standardMethods({ host, chain, rules, pool, eth, clientVersion }),
-    ...qbftMethods({ host, chain, qbft }),
+  const consensus = start({ host, chain, pool, validatorKey, clientVersion })
+  const methods: RpcMethods = {
+    ...standardMethods({ host, chain, rules, pool, eth: consensus.eth, clientVersion }),
+    ...consensus.methods,
+    debug_resources: method([], () => [chain, pool, consensus, rpc].flatMap((part) => part.usage())),
     ...extraMethods,
   }
   const rpc = createRpcServer({ host, methods, feeds: createFeeds({ host, chain, pool }) })
-  host.network.open({ eth: eth.handler, istanbul: qbft.handler })
+  host.network.open(consensus.handlers)
 
   return {
     rpc,
     async stop() {
       rpc.close()
-      qbft.stop()
-      eth.stop()
+      consensus.stop()
       await chain.close()
     },
   }

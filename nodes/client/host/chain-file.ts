@@ -7,7 +7,7 @@ import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import { readJsonFile } from '../../../base/text-file.ts'
 import { genesisBlock, genesisChanges } from '../chain/genesis-block.ts'
 import { createChainSpec } from '../chain/spec.ts'
-import { createQbftRules } from '../qbft/rules.ts'
+import { consensusOf } from '../client.ts'
 import { deriveLayer } from '../state/derive.ts'
 import { EMPTY_STATE } from '../state/flat.ts'
 
@@ -19,7 +19,7 @@ export function readChainFile(path: string): { genesis: Genesis; genesisHash: He
     const { gasLimit } = genesis.header
     if (gasLimit < GAS_LIMIT_MIN || gasLimit > GAS_LIMIT_MAX)
       throw new InputError(`gasLimit is ${gasLimit}, and a valid block has one from ${GAS_LIMIT_MIN} to 2^63-1`)
-    const rules = createQbftRules({ genesis, clock: { wallMs: Date.now } })
+    const { rules } = consensusOf(genesis, { wallMs: Date.now })
     const spec = createChainSpec(genesis)
     const { root } = deriveLayer(EMPTY_STATE, EMPTY_TRIE_ROOT, genesisChanges(spec))
     return { genesis, genesisHash: rules.hashOf(genesisBlock(spec, root).header) }

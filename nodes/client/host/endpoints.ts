@@ -1,5 +1,14 @@
 import { InputError } from '../../../base/errors.ts'
 import { DEFAULT_PORTS, type ListenAddress, LOOPBACK, type NodeFlags } from './flags.ts'
+import type { Limits } from './http/limits.ts'
+
+type ChainKind = 'qbft' | 'pos'
+
+const DEFAULT_NAMESPACES = { qbft: ['eth', 'net', 'web3', 'qbft'], pos: ['eth', 'net', 'web3'] }
+/** Whoever can call these decides what the chain is. */
+const AUTHENTICATED_NAMESPACES = ['engine', 'testing']
+/** A beacon block has at most 10 MiB, which is twice that as hex, and an access list comes on top. */
+const PAYLOAD_MESSAGE_BYTES = 128 * 1024 * 1024
 
 /** One JSON-RPC server. */
 export interface Endpoint extends ListenAddress {
@@ -7,20 +16,31 @@ export interface Endpoint extends ListenAddress {
   namespaces: string[]
   http: boolean
   webSocket: boolean
+  limits?: Partial<Limits>
 }
 
 /** In the order of opening. HTTP is last, so a node that answers there is ready. */
-export function endpointsOf(flags: NodeFlags): Endpoint[] {
+export function endpointsOf(flags: NodeFlags, kind: ChainKind): Endpoint[] {
+  refuseAuthenticatedNamespaces(flags, kind)
   const http: Endpoint = {
     name: 'http',
     bindAddress: flags['http.addr'],
     port: flags['http.port'],
-    namespaces: flags['http.api'],
+    namespaces: flags['http.api'] ?? DEFAULT_NAMESPACES[kind],
     http: true,
     webSocket: flags.ws ?? false,
   }
   const ws = webSocketEndpoint(flags, http)
-  return [authEndpoint(flags), ws, ws ? { ...http, webSocket: false } : http].filter((each) => each !== undefined)
+  const endpoints = [authEndpoint(flags, kind), ws, ws ? { ...http, webSocket: false } : http]
+  return endpoints.filter((each) => each !== undefined)
+}
+
+function refuseAuthenticatedNamespaces(flags: NodeFlags, kind: ChainKind): void {
+  const reason = kind === 'pos' ? 'it is served only behind a JWT, on --authrpc.port' : 'a QBFT chain has no Engine API'
+  for (const flag of ['http.api', 'ws.api'] as const) {
+    const namespace = flags[flag]?.find((each) => AUTHENTICATED_NAMESPACES.includes(each))
+    if (namespace) throw new InputError(`--${flag} cannot have ${namespace}: ${reason}`)
+  }
 }
 
 /** Undefined if WebSocket is off, or shares the HTTP server. */
@@ -36,10 +56,10 @@ function webSocketEndpoint(flags: NodeFlags, http: Endpoint): Endpoint | undefin
   throw new InputError(`WebSocket shares port ${port} with HTTP, so --ws.api and --ws.addr cannot differ from HTTP's`)
 }
 
-/** Off unless asked for, so that nodes started by hand do not collide on a port that they do not use. */
-function authEndpoint(flags: NodeFlags): Endpoint | undefined {
+/** Under QBFT it is off unless asked for, so that nodes started by hand do not collide on a port that they do not use. */
+function authEndpoint(flags: NodeFlags, kind: ChainKind): Endpoint | undefined {
   const { 'authrpc.addr': address, 'authrpc.port': port, 'authrpc.jwtsecret': secretFile } = flags
-  if ((address ?? port ?? secretFile) === undefined) return undefined
+  if (kind === 'qbft' && (address ?? port ?? secretFile) === undefined) return undefined
   return {
     name: 'authrpc',
     bindAddress: address ?? LOOPBACK,
@@ -47,5 +67,9 @@ function authEndpoint(flags: NodeFlags): Endpoint | undefined {
     namespaces: ['eth'],
     http: true,
     webSocket: true,
+    ...(kind === 'pos' && {
+      namespaces: ['eth', ...AUTHENTICATED_NAMESPACES],
+      limits: { messageBytes: PAYLOAD_MESSAGE_BYTES },
+    }),
   }
 }

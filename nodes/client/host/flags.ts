@@ -23,7 +23,7 @@ export interface NodeFlags {
   trustedPeers?: string[]
   'http.addr': string
   'http.port': number
-  'http.api': string[]
+  'http.api'?: string[]
   'http.vhosts': string[]
   'http.corsdomain'?: string[]
   ws?: boolean

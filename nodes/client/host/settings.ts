@@ -8,6 +8,11 @@ import { readKeyFile, readSecretFile } from './secret-files.ts'
 /** Reads and checks all that the flags name, and changes nothing. Throws `InputError`. */
 export function readSettings(flags: NodeFlags) {
   const { validatorKey: validatorKeyFile, p2pSecretKey: nodeKeyFile, 'authrpc.jwtsecret': jwtSecretFile } = flags
+  const { genesis, genesisHash } = readChainFile(flags.chain)
+  if (validatorKeyFile && !genesis.qbft)
+    throw new InputError('--validator-key is for QBFT: under proof of stake the consensus client signs the blocks', {
+      details: ['To fix the key that peers know this node by, use --p2p-secret-key.'],
+    })
   const validatorKey = validatorKeyFile ? readKeyFile(validatorKeyFile) : undefined
   const nodeKey = nodeKeyFile ? readKeyFile(nodeKeyFile) : validatorKey
   if (validatorKey && nodeKey && Buffer.compare(validatorKey, nodeKey) !== 0)
@@ -19,8 +24,9 @@ export function readSettings(flags: NodeFlags) {
     nodeKey,
     jwtSecret: jwtSecretFile ? readSecretFile(jwtSecretFile) : undefined,
     trustedPeers: (flags.trustedPeers ?? []).map((url) => parseEnode(url)),
-    endpoints: endpointsOf(flags),
+    endpoints: endpointsOf(flags, genesis.qbft ? 'qbft' : 'pos'),
     givenFiles: [flags.chain, validatorKeyFile, nodeKeyFile, jwtSecretFile].filter((file) => file !== undefined),
-    ...readChainFile(flags.chain),
+    genesis,
+    genesisHash,
   }
 }

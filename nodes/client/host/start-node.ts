@@ -47,7 +47,8 @@ export async function startNode(flags: NodeFlags, surroundings: Surroundings, st
     writeEvent?.(JSON.stringify(event))
     metrics?.observe(event)
     if (event.type === 'recovered') facts.head = event.number
-    if (event.type === 'head') log('info', 'imported a block', { number: event.number, hash: event.hash })
+    if (event.type === 'head')
+      log('info', genesis.qbft ? 'imported a block' : 'moved the head', { number: event.number, hash: event.hash })
   }
   const host = realHost({ disk, network, emit }, surroundings)
   const extraMethods = clockMethods(surroundings)

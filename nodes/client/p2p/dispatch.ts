@@ -19,12 +19,12 @@ import {
 } from './messages.ts'
 import { serveBodies, serveHeaders, servePooled, serveReceipts } from './serve.ts'
 import type { Session } from './session.ts'
-import type { BlockSync } from './sync/sync.ts'
+import type { BlockSource } from './types.ts'
 
 interface Parts {
   chain: ChainReader
   pool: Pool
-  sync: BlockSync
+  sync: BlockSource
   gossip: Gossip
 }
 

@@ -3,24 +3,50 @@ import { DecodeError } from '../chain/errors.ts'
 import type { Chain } from '../chain/types.ts'
 import type { Cancel, Host, Peer } from '../host/host.ts'
 import type { Pool } from '../pool/types.ts'
-import { startAnnouncer } from './announcer.ts'
+import { type Announcer, startAnnouncer } from './announcer.ts'
+import { type Backfill, startBackfill } from './backfill/backfill.ts'
+import type { BlockJudge } from './backfill/branch.ts'
 import { dispatch } from './dispatch.ts'
 import { startGossip } from './gossip/gossip.ts'
 import { startHandshake } from './handshake.ts'
 import { Code, MESSAGE_BYTES_MAX, ProtocolError } from './messages.ts'
+import { startRangeAnnouncer } from './range-announcer.ts'
 import { Session } from './session.ts'
 import { createStatusExchange } from './status.ts'
 import { startSync } from './sync/sync.ts'
-import type { EthService } from './types.ts'
+import type { BlockSource, EthService, Sync } from './types.ts'
+
+interface EthParts {
+  host: Host
+  chain: Chain
+  pool: Pool
+}
+
+/** Announces each head, and follows those of peers. */
+export function startEth(parts: EthParts): EthService<Sync> {
+  const { host, chain } = parts
+  return startProtocol(parts, (sessions) => [startAnnouncer(host, chain, sessions), startSync(host, chain)])
+}
+
+/** After the merge: fetches only the blocks that it is told to, and hands them to `judge`. */
+export function startMergedEth(parts: EthParts, judge: BlockJudge): EthService<Backfill> {
+  const { host, chain } = parts
+  return startProtocol(parts, (sessions) => [
+    startRangeAnnouncer(chain, sessions),
+    startBackfill(host, { chain, judge, sessions }),
+  ])
+}
 
 /** eth/68 and eth/69. The caller hands `handler` to the network. */
-export function startEth({ host, chain, pool }: { host: Host; chain: Chain; pool: Pool }): EthService {
+function startProtocol<Source extends BlockSource>(
+  { host, chain, pool }: EthParts,
+  startBlocks: (sessions: ReadonlySet<Session>) => [Announcer, Source],
+): EthService<Source> {
   const handshakes = new Map<Peer, Cancel>()
   const sessionOf = new Map<Peer, Session>()
   const sessions = new Set<Session>()
   const status = createStatusExchange(chain)
-  const announcer = startAnnouncer(host, chain, sessions)
-  const sync = startSync(host, chain)
+  const [announcer, sync] = startBlocks(sessions)
   const gossip = startGossip(host, chain, pool, sessions)
   let stopped = false
 

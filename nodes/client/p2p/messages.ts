@@ -65,10 +65,11 @@ export interface HeaderQuery {
   reverse: boolean
 }
 
-/** For consecutive headers, ascending. */
-export function headerQueryToRlp({ origin, count }: Pick<HeaderQuery, 'origin' | 'count'>): RlpItem[] {
+/** For consecutive headers. */
+export function headerQueryToRlp(query: Pick<HeaderQuery, 'origin' | 'count'> & { reverse?: boolean }): RlpItem[] {
+  const { origin, count, reverse } = query
   const first = typeof origin === 'number' ? bigIntToBytes(origin) : fromHex(origin)
-  return [first, bigIntToBytes(count), bigIntToBytes(0), bigIntToBytes(0)]
+  return [first, bigIntToBytes(count), bigIntToBytes(0), bigIntToBytes(reverse ? 1 : 0)]
 }
 
 /** The protocol has no ping, so this query stands in: every peer answers it at once. */

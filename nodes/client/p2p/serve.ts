@@ -41,19 +41,17 @@ export function servePooled(pool: Pool, hashes: Hex[]): RlpItem[] {
 }
 
 function* walk(chain: ChainReader, { origin, count, skip, reverse }: HeaderQuery): Generator<Hex> {
-  let number = typeof origin === 'number' ? origin : chain.header(origin)?.number
-  if (number === undefined || count === 0) return
-  if (typeof origin !== 'number' && chain.hashAt(number) !== origin) {
-    // Numbers lead only along the canonical chain.
-    yield origin
-    return
-  }
   const top = chain.head().header.number
-  for (let left = count; left > 0 && number >= 0 && number <= top; left--) {
-    const hash = chain.hashAt(number)
-    if (!hash) return
+  const canonical = (number: number) => (number >= 0 && number <= top ? chain.hashAt(number) : undefined)
+  let hash = typeof origin === 'number' ? canonical(origin) : origin
+  for (let left = count; hash && left > 0; left--) {
+    const header = chain.header(hash)
+    if (!header) return
     yield hash
-    number += reverse ? -(skip + 1) : skip + 1
+    // Numbers lead only along the canonical chain. From a side block, the one way on is to its parent.
+    if (reverse && skip === 0) hash = header.parentHash
+    else if (canonical(header.number) === hash) hash = canonical(header.number + (reverse ? -1 : 1) * (skip + 1))
+    else return
   }
 }
 

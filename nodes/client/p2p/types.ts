@@ -1,9 +1,26 @@
 import type { Hex } from '../../../base/hex.ts'
+import type { Block } from '../chain/types.ts'
 import type { ProtocolHandler } from '../host/host.ts'
+import type { Session } from './session.ts'
+import type { PeerHead } from './status.ts'
 
-export interface Sync {
-  /** Undefined unless blocks that a peer has announced are being fetched. */
-  progress(): { startingBlock: number; highestBlock: number } | undefined
+export interface Progress {
+  startingBlock: number
+  highestBlock: number
+}
+
+/** Decides which blocks to fetch from peers. */
+export interface BlockSource {
+  /** Undefined unless blocks are being fetched. */
+  progress(): Progress | undefined
+  joined(session: Session, head: PeerHead): void
+  left(session: Session): void
+  announced(session: Session, number: number, block?: Block): void
+  stop(): void
+}
+
+/** Follows the heads of peers. */
+export interface Sync extends Pick<BlockSource, 'progress'> {
   /** Tells sync what other traffic has shown: this peer holds at least this block. */
   notePeerHeight(peerId: Hex, number: number): void
   /**
@@ -14,9 +31,9 @@ export interface Sync {
 }
 
 /** The `eth` protocol: serves and fetches blocks, and gossips transactions. */
-export interface EthService {
+export interface EthService<Source = Pick<BlockSource, 'progress'>> {
   readonly handler: ProtocolHandler
-  readonly sync: Sync
+  readonly sync: Source
   peerCount(): number
   stop(): void
 }

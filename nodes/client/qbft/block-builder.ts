@@ -1,6 +1,7 @@
 import type { Hex } from '../../../base/hex.ts'
+import { withinBudget } from '../chain/budget.ts'
 import { FutureBlockError } from '../chain/errors.ts'
-import type { Block, Chain, HashedBlock, TransactionSource } from '../chain/types.ts'
+import type { Block, Chain, HashedBlock } from '../chain/types.ts'
 import type { Clock } from '../host/host.ts'
 import type { Pool } from '../pool/types.ts'
 import { encodeExtraData, type ValidatorVote } from './extra-data.ts'
@@ -54,20 +55,5 @@ export function createBlockBuilder(options: BlockBuilderOptions): BuildBlock {
       { timestamp, coinbase, extraData, difficulty: 1n, mixHash: QBFT_MIX_HASH },
       withinBudget(pool.select(), clock, budgetMs),
     )
-  }
-}
-
-/**
- * A block that takes longer than a round to build and check is never decided, and the next is larger still. The time
- * counts from the first transaction, so that even the slowest node includes one.
- */
-function withinBudget(source: TransactionSource, clock: Clock, budgetMs: number): TransactionSource {
-  let deadlineMs: number | undefined
-  return {
-    next() {
-      deadlineMs ??= clock.monotonicMs() + budgetMs
-      return clock.monotonicMs() <= deadlineMs ? source.next() : undefined
-    },
-    skipSender: () => source.skipSender(),
   }
 }

@@ -20,7 +20,7 @@ interface DownloadOptions {
   importBlock(block: Block): Promise<void>
 }
 
-interface HashedHeader {
+export interface HashedHeader {
   hash: Hex
   header: Header
 }
@@ -104,7 +104,7 @@ export async function download({ chain, source, askAgain, importBlock }: Downloa
 }
 
 /** An empty block is whole with its header, which saves a round trip. */
-function emptyBodyOf({ transactionsRoot, ommersHash, withdrawalsRoot }: Header): Body | undefined {
+export function emptyBodyOf({ transactionsRoot, ommersHash, withdrawalsRoot }: Header): Body | undefined {
   if (transactionsRoot !== EMPTY_TRIE_ROOT || ommersHash !== EMPTY_LIST_HASH) return undefined
   if (withdrawalsRoot === undefined) return { transactions: [], ommers: [] }
   return withdrawalsRoot === EMPTY_TRIE_ROOT ? { transactions: [], ommers: [], withdrawals: [] } : undefined

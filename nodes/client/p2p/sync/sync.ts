@@ -5,8 +5,7 @@ import { DiskError, type Host } from '../../host/host.ts'
 import { Alarm } from '../alarm.ts'
 import { ProtocolError } from '../messages.ts'
 import type { Session } from '../session.ts'
-import type { PeerHead } from '../status.ts'
-import type { Sync } from '../types.ts'
+import type { BlockSource, Sync } from '../types.ts'
 import { watchCatchUp } from './caught-up.ts'
 import { chooseSources } from './choice.ts'
 import { download, type Outcome } from './download.ts'
@@ -17,15 +16,8 @@ const OTHER_BRANCH_REST_MS = 30_000
 /** How long consensus gets to bring the next block by itself, if it brought the last one. */
 const CONSENSUS_LEAD_MS = 250
 
-export interface BlockSync extends Sync {
-  joined(session: Session, head: PeerHead): void
-  left(session: Session): void
-  announced(session: Session, number: number, block?: Block): void
-  stop(): void
-}
-
 /** Decides when to download, and from whom. It only ever extends the head. */
-export function startSync(host: Host, chain: Chain): BlockSync {
+export function startSync(host: Host, chain: Chain): Sync & BlockSource {
   const sources = new Map<Session, Source>()
   const catchUp = watchCatchUp(host, chain)
   const wake = new Alarm(host.clock, schedule)

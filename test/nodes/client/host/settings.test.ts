@@ -1,9 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { describe, expect, it } from 'vitest'
+import { genesisToJson } from '../../../../base/genesis-json.ts'
 import { toHex } from '../../../../base/hex.ts'
 import { nodeCommand } from '../../../../nodes/client/host/command.ts'
 import { readSettings } from '../../../../nodes/client/host/settings.ts'
 import { refusal } from '../../../scratch.ts'
+import { posGenesis } from '../engine/test-engine.ts'
 import { chainFolder, plan } from './node-process.ts'
 
 const KEY = toHex(plan.nodes[0].key.privateKey)
@@ -62,9 +64,41 @@ describe('endpoints', () => {
     expect(endpoints(...args.split(' '))).toEqual(expected)
   })
 
+  it('has no Engine API under QBFT', () => {
+    expect(refusal(() => endpoints('--http.api', 'engine'))).toContain('a QBFT chain has no Engine API')
+  })
+
   it('refuses WebSocket flags that would have no effect', () => {
     expect(refusal(() => endpoints('--ws.port', '1'))).toBe('--ws.port needs --ws')
     expect(refusal(() => endpoints('--ws', '--ws.port', '8545', '--ws.api', 'eth'))).toContain('shares port 8545')
+  })
+})
+
+describe('under proof of stake', () => {
+  const folder = (genesis = posGenesis()) => chainFolder({ 'genesis.json': JSON.stringify(genesisToJson(genesis)) })
+
+  it('opens the authenticated port unasked, and serves no qbft', () => {
+    expect(settingsOf(folder()).endpoints).toMatchObject([
+      { name: 'authrpc', bindAddress: '127.0.0.1', port: 8551, namespaces: ['eth', 'engine', 'testing'] },
+      { name: 'http', namespaces: ['eth', 'net', 'web3'] },
+    ])
+  })
+
+  it.each([
+    ['--http.api eth,engine', '--http.api cannot have engine: it is served only behind a JWT'],
+    ['--ws --ws.api testing', '--ws.api cannot have testing: it is served only behind a JWT'],
+    ['--validator-key v0.key', 'under proof of stake the consensus client signs'],
+  ])('refuses %s', (args, message) => {
+    expect(refusal(() => settingsOf(folder(), ...args.split(' ')))).toContain(message)
+  })
+
+  it.each([
+    [{ fork: 'london' }, 'it is not merged from the start'],
+    [{ fork: 'london', later: [{ fork: 'paris', block: 5 }] }, 'it reaches paris after block 0'],
+    [{ fork: 'paris' }, 'it starts before Shanghai'],
+    [{ fork: 'paris', later: [{ fork: 'shanghai', timestamp: 1n }] }, 'it starts before Shanghai'],
+  ])('refuses genesis %#', (options, message) => {
+    expect(refusal(() => settingsOf(folder(posGenesis(options))))).toContain(message)
   })
 })
 

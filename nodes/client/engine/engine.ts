@@ -1,0 +1,43 @@
+import type { Genesis } from '../../../base/genesis.ts'
+import type { Consensus, ConsensusParts, RunningConsensus } from '../consensus.ts'
+import { startMergedEth } from '../p2p/eth.ts'
+import { blobMethods } from './methods/blobs.ts'
+import { bodyMethods } from './methods/bodies.ts'
+import { forkChoiceMethods } from './methods/fork-choice.ts'
+import { getPayloadMethods } from './methods/get-payload.ts'
+import { identityMethods } from './methods/identity.ts'
+import { newPayloadMethods } from './methods/new-payload.ts'
+import { testingMethods } from './methods/testing.ts'
+import { createPayloadBuilds } from './payload-builds.ts'
+import { createPosRules } from './rules.ts'
+import { createVerdicts } from './verdicts.ts'
+
+/** A consensus client drives the node through the Engine API. Throws `InputError` for a genesis that it cannot run. */
+export function posConsensus(genesis: Genesis): Consensus {
+  return { rules: createPosRules(genesis), start: startEngine }
+}
+
+export function startEngine({ host, chain, pool, clientVersion }: ConsensusParts): RunningConsensus {
+  const verdicts = createVerdicts(host, chain)
+  const builds = createPayloadBuilds({ host, chain, pool })
+  const eth = startMergedEth({ host, chain, pool }, verdicts)
+  const parts = { host, chain, pool, verdicts, builds, backfill: eth.sync }
+  const served = {
+    ...newPayloadMethods(parts),
+    ...forkChoiceMethods(parts),
+    ...getPayloadMethods(parts),
+    ...blobMethods(parts),
+    ...bodyMethods(parts),
+  }
+  return {
+    eth,
+    handlers: { eth: eth.handler },
+    methods: { ...served, ...identityMethods(served, clientVersion), ...testingMethods(parts) },
+    usage: () => [...verdicts.usage(), builds.usage(), ...eth.sync.usage()],
+    stop() {
+      builds.stop()
+      verdicts.stop()
+      eth.stop()
+    },
+  }
+}
