@@ -1,5 +1,8 @@
-export const MESSAGE_KINDS = ['proposal', 'prepare', 'commit', 'round-change', 'blocks', 'transactions'] as const
-export type MessageKind = (typeof MESSAGE_KINDS)[number]
+export const MESSAGE_KINDS = {
+  qbft: ['proposal', 'prepare', 'commit', 'round-change', 'blocks', 'transactions'],
+  pos: ['blocks', 'attestations', 'transactions'],
+} as const
+export type MessageKind = (typeof MESSAGE_KINDS)[keyof typeof MESSAGE_KINDS][number]
 
 /** What is wrong with one direction of a link. A healthy link is `{}`. */
 export interface LinkFault {

@@ -4,7 +4,7 @@ import { probability } from '../scenario/values.ts'
 import { chooseLinks, linkChoice } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
-const kind = z.enum(MESSAGE_KINDS)
+const KINDS_TEXT = `One or a list. Under QBFT: ${MESSAGE_KINDS.qbft.join(', ')}. Under proof of stake: ${MESSAGE_KINDS.pos.join(', ')}.`
 
 export const dropStep = defineStep({
   name: 'drop',
@@ -12,14 +12,16 @@ export const dropStep = defineStep({
     'Makes messages of some kinds vanish on some links. Validators relay votes, so one can still arrive by another way.',
   examples: ['drop: { kind: commit }', 'drop: { kind: [proposal, prepare], to: v3, probability: 50% }'],
   needs: 'drop',
-  schema: (parts) =>
-    z.strictObject({
-      kind: z.union([kind, z.array(kind).min(1)]).describe(`One or a list of: ${MESSAGE_KINDS.join(', ')}.`),
+  schema: (parts) => {
+    const kind = z.enum(MESSAGE_KINDS[parts.network.consensus])
+    return z.strictObject({
+      kind: z.union([kind, z.array(kind).min(1)]).describe(KINDS_TEXT),
       probability: probability
         .optional()
         .describe('The chance for each message. Default: 1. With 0, an earlier drop ends.'),
       ...linkChoice(parts),
-    }),
+    })
+  },
   async run({ kind, probability = 1, ...choice }, { net }) {
     const chosen = await chooseLinks(net, choice)
     await net.links.add('drop', (from, to, fault) => {

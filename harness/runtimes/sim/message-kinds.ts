@@ -1,8 +1,9 @@
+import { CODES } from '../../../nodes/client/beacon/gossip/messages.ts'
 import type { ProtocolName } from '../../../nodes/client/host/host.ts'
 import type { MessageKind } from '../../history/faults.ts'
 
 const KINDS: Record<ProtocolName, Record<number, MessageKind>> = {
-  beacon: {},
+  beacon: { [CODES.block]: 'blocks', [CODES.branch]: 'blocks', [CODES.votes]: 'attestations' },
   istanbul: { 18: 'proposal', 19: 'prepare', 20: 'commit', 21: 'round-change' },
   // Status, code 0, has no kind: without it there would be no link to be faulty.
   eth: {
