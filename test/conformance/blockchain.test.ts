@@ -5,20 +5,12 @@ import { fromHex, lowerHex, toWord } from '../../base/hex.ts'
 import { blockFromRlp } from '../../nodes/client/chain/block.ts'
 import { DecodeError, InvalidBlockError, UnknownParentError } from '../../nodes/client/chain/errors.ts'
 import { decodeRlp } from '../../nodes/client/chain/rlp.ts'
+import { createPosRules } from '../../nodes/client/engine/rules.ts'
 import { forksUpTo, miningRewards, openTestChain, plainRules } from '../nodes/client/chain/test-chain.ts'
 import { createTestWorld } from '../nodes/client/test-host.ts'
 import { describeWithVectors, readVector, vectorPath } from '../vectors.ts'
 
-const proofOfStakeRules = {
-  ...plainRules,
-  async checkHeader(header, { parent }) {
-    if (header.timestamp <= parent.timestamp) throw new InvalidBlockError("timestamp is not after the parent's")
-    if (header.difficulty !== 0n || BigInt(header.nonce) !== 0n) throw new InvalidBlockError('it has proof of work')
-    if (fromHex(header.extraData).length > 32) throw new InvalidBlockError('extraData is too long')
-  },
-}
-
-const proofOfWorkRules = { ...plainRules, rewards: (block) => miningRewards(block, 2n * 10n ** 18n) }
+const proofOfWorkRules = () => ({ ...plainRules, rewards: (block) => miningRewards(block, 2n * 10n ** 18n) })
 
 const decodeBlock = (hex) => blockFromRlp(decodeRlp(fromHex(hex), 'a block'))
 const forkNamed = (name) => FORKS.find((fork) => fork.toLowerCase() === name.toLowerCase())
@@ -64,10 +56,11 @@ async function offer(chain, block) {
   if (isHeavier || block.header.difficulty === 0n) await chain.setForkChoice({ head })
 }
 
-async function runCase(name, testCase, rules) {
+async function runCase(name, testCase, rulesOf) {
+  const genesis = genesisOf(testCase)
   const world = createTestWorld()
   await world.drive(async () => {
-    const chain = await openTestChain(world.host('node'), genesisOf(testCase), { rules })
+    const chain = await openTestChain(world.host('node'), genesis, { rules: rulesOf(genesis) })
     expect(chain.genesisHash, name).toBe(testCase.genesisBlockHeader.hash)
     for (const { rlp, expectException } of testCase.blocks) {
       const importing = (async () => offer(chain, decodeBlock(rlp)))()
@@ -85,13 +78,13 @@ async function runCase(name, testCase, rules) {
   })
 }
 
-const RULES_OF_FOLDER = { cancun: proofOfStakeRules, eest: proofOfStakeRules, 'reorg-pow': proofOfWorkRules }
+const RULES_OF_FOLDER = { cancun: createPosRules, eest: createPosRules, 'reorg-pow': proofOfWorkRules }
 
 describeWithVectors('the Ethereum blockchain tests', () => {
-  for (const [folder, rules] of Object.entries(RULES_OF_FOLDER)) {
+  for (const [folder, rulesOf] of Object.entries(RULES_OF_FOLDER)) {
     const files = readdirSync(vectorPath('blockchain', folder), { recursive: true, encoding: 'utf8' })
     for (const file of files.filter((path) => path.endsWith('.json')).sort())
       for (const [name, testCase] of Object.entries(readVector('blockchain', folder, file)))
-        it(`${folder}/${file}: ${name}`, () => runCase(name, testCase, rules))
+        it(`${folder}/${file}: ${name}`, () => runCase(name, testCase, rulesOf))
   }
 })

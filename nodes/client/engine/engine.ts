@@ -17,7 +17,7 @@ export function posConsensus(genesis: Genesis): Consensus {
   return { rules: createPosRules(genesis), start: startEngine }
 }
 
-export function startEngine({ host, chain, pool, clientVersion }: ConsensusParts): RunningConsensus {
+function startEngine({ host, chain, pool, clientVersion }: ConsensusParts): RunningConsensus {
   const verdicts = createVerdicts(host, chain)
   const builds = createPayloadBuilds({ host, chain, pool })
   const eth = startMergedEth({ host, chain, pool }, verdicts)

@@ -1,11 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { RLP } from '@ethereumjs/rlp'
-import { expect, it } from 'vitest'
+import { beforeAll, expect, it } from 'vitest'
 import { parseGenesis } from '../../../../base/genesis-json.ts'
 import { readJsonFile } from '../../../../base/text-file.ts'
 import { blockFromRlp } from '../../../../nodes/client/chain/block.ts'
+import { posConsensus } from '../../../../nodes/client/engine/engine.ts'
 import { describeWithVectors, vectorPath } from '../../../vectors.ts'
 import { miningRewards, plainRules } from '../chain/test-chain.ts'
+import { posGenesis } from '../engine/test-engine.ts'
 import { startNode } from './test-node.ts'
 
 const ETHER = 10n ** 18n
@@ -49,8 +51,12 @@ const pooledIn = ({ pending, queued }) =>
 const withoutMessage = ({ error, ...answer }) => ({ ...answer, error: error && { ...error, message: undefined } })
 
 describeWithVectors('the recorded cases of execution-apis', () => {
+  let node
+  beforeAll(async () => {
+    node = await startRecordedNode()
+  }, 60_000)
+
   it('give the recorded answers, for every method that is served', async () => {
-    const node = await startRecordedNode()
     const served = readdirSync(vectorPath('rpc/tests')).filter((method) => method in node.methods)
     const exchanges = served.sort().flatMap(exchangesOf)
     expect(exchanges.length).toBeGreaterThanOrEqual(94)
@@ -65,6 +71,27 @@ describeWithVectors('the recorded cases of execution-apis', () => {
       else if (request.method === 'eth_estimateGas' && answer.result)
         expect.soft(Math.abs(Number(actual.result) / Number(answer.result) - 1), name).toBeLessThan(0.015)
       else expect.soft(withoutMessage(actual), name).toEqual(withoutMessage(answer))
+    }
+  })
+
+  it('give the recorded blocks of testing_buildBlockV1, which engine_newPayloadV4 takes', async () => {
+    const { methods } = posConsensus(posGenesis()).start({ ...node, clientVersion: 'chainquake/test' })
+    const call = (method, params) => node.world.drive(() => methods[method](params))
+    const builds = exchangesOf('testing_buildBlockV1').filter(({ request }) => request.method in methods)
+    expect(builds).toHaveLength(3)
+
+    for (const { request, answer } of builds) {
+      const [parent, attributes, transactions, extraData] = request.params
+      // The recording node moved its gas limit towards 60 million, and its pool held what no case sends.
+      const pooled = answer.result?.executionPayload.transactions
+      const params = [parent, { ...attributes, targetGasLimit: '0x3938700' }, transactions ?? pooled, extraData]
+      const built = call(request.method, params)
+      if (answer.error) await expect(built).rejects.toMatchObject({ code: answer.error.code })
+      else {
+        expect(await built).toEqual(answer.result)
+        const offered = [answer.result.executionPayload, [], attributes.parentBeaconBlockRoot, []]
+        expect((await call('engine_newPayloadV4', offered)).status).toBe('VALID')
+      }
     }
   })
 })
