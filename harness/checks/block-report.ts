@@ -15,11 +15,17 @@ export function sightingOf({ node, block, atMs }: EntryOf<'block'>): Sighting {
   return { node, number: Number(block.number), hash: block.hash, atMs }
 }
 
-/** Each fault is a phrase that follows "v2's block 41 (0x3fa1…9c)". One violation holds them all. */
-export function reportFaults(findings: Findings, { node, number, hash, atMs }: Sighting, faults: string[]): void {
+/** Each fault is a phrase that follows "v2's block 41 (0x3fa1…9c)". One violation holds them all, and the trace. */
+export function reportFaults(
+  findings: Findings,
+  { node, number, hash, atMs }: Sighting,
+  faults: string[],
+  trace: string[] = [],
+): void {
   const [first, ...others] = faults
   if (first === undefined) return
-  const details = others.length > 0 ? others.map((fault) => `it also ${fault}`) : undefined
+  const lines = [...trace, ...others.map((fault) => `it also ${fault}`)]
+  const details = lines.length > 0 ? lines : undefined
   findings.violation(`${node}'s block ${number} (${shortHex(hash)}) ${first}`, { node, block: number, atMs, details })
 }
 

@@ -1,22 +1,17 @@
 import { type Hex, shortHex } from '../../base/hex.ts'
-import { EMPTY_TRIE_ROOT } from '../../base/keccak.ts'
 import type { EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
-import type { ExecutedFields, Execution } from '../verify/execute-block.ts'
-import { NO_REQUESTS_HASH } from '../verify/header-fields.ts'
+import type { Execution } from '../verify/execute-block.ts'
+import { fieldFaults } from '../verify/field-faults.ts'
 import { type Reexecution, reexecute } from '../verify/reexecution.ts'
-import { refusalOf, reportFaults, sightingOf } from './block-report.ts'
+import { accessListOf, traceMismatch } from '../verify/trace/trace-mismatch.ts'
+import { refusalOf, reportFaults, type Sighting, sightingOf } from './block-report.ts'
 import { defineCheck, type Findings } from './check.ts'
 import { receiptFaults } from './receipt-faults.ts'
 
-/** Some versions of Besu leave these out of a QBFT header, which loses nothing while they have these values. */
-const OMISSIBLE: Partial<RpcHeader> = {
-  withdrawalsRoot: EMPTY_TRIE_ROOT,
-  blobGasUsed: '0x0',
-  requestsHash: NO_REQUESTS_HASH,
-}
 const ACCOUNTS_NAMED_MAX = 5
+const ROOTS_OF_EXECUTION = ['stateRoot', 'receiptsRoot'] as const
 
 /** What a node says that a block did is what the block does when it is executed again, independently. */
 export const stateRoot = defineCheck({
@@ -29,15 +24,20 @@ export const stateRoot = defineCheck({
     for (const entry of history.all('block'))
       if (Number(entry.block.number) === 0) judgeGenesis(oracle, findings, entry)
 
-    for (const commit of history.all('commit')) {
-      const header = history.headerOf(commit)
-      const outcome = oracle.outcome(commit.hash)
+    const traces = new Map<Hex, string[]>()
+    for (const { header, ...sighting } of headersOf(history)) {
+      const outcome = oracle.outcome(sighting.hash)
       if (outcome.kind === 'unknown') findings.inconclusive(outcome.reason)
       if (outcome.kind === 'unknown' || !header) continue
       findings.examine()
       const faults =
-        outcome.kind === 'invalid' ? [`is invalid: ${outcome.reason}`] : fieldFaults(history, header, outcome.fields)
-      reportFaults(findings, commit, faults)
+        outcome.kind === 'invalid'
+          ? [`is invalid: ${outcome.reason}`]
+          : fieldFaults(history.genesis, header, outcome.fields)
+      if (faults.length === 0) continue
+      const trace = traces.get(sighting.hash) ?? (await traceOf(history, oracle, sighting.hash))
+      traces.set(sighting.hash, trace)
+      reportFaults(findings, sighting, faults, trace)
     }
 
     for (const entry of history.all('block')) await judgeServedParts(history, oracle, findings, entry)
@@ -59,16 +59,27 @@ function judgeGenesis(oracle: Reexecution, findings: Findings, entry: EntryOf<'b
     ])
 }
 
-function fieldFaults(history: History, header: RpcHeader, fields: ExecutedFields): string[] {
-  return (Object.keys(fields) as (keyof RpcHeader)[]).flatMap((name) => {
-    const stated = header[name] ?? undefined
-    const expected = fields[name]
-    if (stated === expected || (!stated && history.genesis.qbft && OMISSIBLE[name] === expected)) return []
-    if (name === 'logsBloom') return ['has a logsBloom that its logs do not give']
-    const show = (value: Hex) => (name === 'gasUsed' || name === 'blobGasUsed' ? BigInt(value) : value)
-    const has = stated ? `has the ${name} ${show(stated)}` : `has no ${name}`
-    return [`${has}, but ${expected ? `re-execution gives ${show(expected)}` : 'its fork has none'}`]
+/** Each node's own copy of what it committed, and the blocks that only a side branch has held. Oldest sighting first. */
+function headersOf(history: History): (Sighting & { header?: RpcHeader })[] {
+  const committed = new Set(history.all('commit').map(({ hash }) => hash))
+  return history.entries.flatMap((entry) => {
+    if (entry.type === 'commit') return { ...entry, header: history.headerOf(entry) }
+    if (entry.type !== 'block' || committed.has(entry.block.hash) || Number(entry.block.number) === 0) return []
+    return { ...sightingOf(entry), header: entry.block }
   })
+}
+
+async function traceOf(history: History, oracle: Reexecution, hash: Hex): Promise<string[]> {
+  const entry = history.block(hash)
+  const outcome = oracle.outcome(hash)
+  if (!entry || outcome.kind !== 'executed') return []
+  const { block } = entry
+  if (ROOTS_OF_EXECUTION.every((root) => (block[root] ?? undefined) === outcome.fields[root])) return []
+  const before = oracle.outcome(block.parentHash)
+  if (before.kind === 'executed' && before.fields.stateRoot !== history.block(block.parentHash)?.block.stateRoot)
+    return [`the stateRoot of its parent (${shortHex(block.parentHash)}) is wrong already`]
+  const reference = { name: 're-execution', writes: await oracle.writesOf(hash), receipts: outcome.receipts }
+  return traceMismatch(entry, accessListOf(history, hash), reference)
 }
 
 async function judgeServedParts(history: History, oracle: Reexecution, findings: Findings, entry: EntryOf<'block'>) {
