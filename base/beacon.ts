@@ -43,7 +43,6 @@ export type BlockRef = Pick<RootedPoint, 'number' | 'root'>
 
 /** The result of `beacon_view`. */
 export interface BeaconView {
-  clockMs: number
   /** What the execution client is told. A hold keeps it in place. */
   head: RootedPoint
   /** Whether `head` descends from `justified`, which under a hold it may no longer do. */
@@ -51,7 +50,10 @@ export interface BeaconView {
   justified: RootedPoint & { epoch: number }
   /** The blocks that decide its fork choice. */
   tips: RootedPoint[]
+  /** As in `BeaconStatus`. */
   validators: Hex[]
+  /** Those who take turns to propose on `head`. */
+  proposers: Hex[]
 }
 
 /** The result of `beacon_describeBlock`. */

@@ -52,6 +52,7 @@ export function beaconMethods(started: () => BeaconNode): RpcMethods {
       started().holds.release(id)
       started().react()
     }),
+    beacon_time: method([], () => started().host.clock.wallMs()),
     beacon_view: method([], () => viewOf(started())),
     beacon_describeBlock: method([hash], (root) => factsOf(started(), stateOf(root))),
     beacon_getBlocks: method([hash, blockRefs], (tip, known) =>
@@ -121,14 +122,14 @@ function statusOf({ config, slot, store: { choice }, steering }: BeaconNode): Be
 async function viewOf(node: BeaconNode): Promise<BeaconView> {
   await node.settle()
   const { choice } = node.store
-  const head = node.steering.heads().head.point
+  const { point: head, validators: proposers } = node.steering.heads().head
   return {
-    clockMs: node.host.clock.wallMs(),
     head,
     isHeadViable: node.steering.isViable(head.root),
     justified: choice.justified,
     tips: choice.tips().map(({ point }) => point),
     validators: choice.members,
+    proposers,
   }
 }
 
