@@ -2,15 +2,15 @@ import { RLP } from '@ethereumjs/rlp'
 import type { Genesis } from '../../../base/genesis.ts'
 import { fromHex, type Hex, toHex, toQuantity } from '../../../base/hex.ts'
 import type { RpcBlock, RpcHeader } from '../../history/rpc-objects.ts'
-import { forkOf, GAS_PER_BLOB, isAtLeast } from '../fork-rules.ts'
+import { GAS_PER_BLOB } from '../fork-rules.ts'
 import { headerFromRpc, headerToRpc } from '../header-fields.ts'
 import { decodeRlp, readList } from '../rlp-reader.ts'
 import { type Accounts, toDump } from './accounts.ts'
 import type { Anvil } from './anvil-process.ts'
 import { BLOCK_HASHES } from './system-calls.ts'
 
-/** anvil's own, whatever the genesis says. */
-const BLOB_TARGETS = { cancun: 3, prague: 6 }
+/** anvil's own on every fork, and whatever the genesis says. */
+const BLOB_GAS_TARGET = 10 * GAS_PER_BLOB
 
 /** A block with what it is executed on. */
 export interface Stage {
@@ -31,19 +31,17 @@ export function hashedHeader(genesis: Genesis, block: RpcHeader): RpcHeader {
 
 /** Leaves anvil with these accounts and these ancestors, and nothing else. */
 export async function loadStage(anvil: Anvil, { genesis, block, ancestors, accounts }: Stage): Promise<void> {
-  const fork = forkOf(genesis, block)
   await anvil.call('anvil_reset')
   await anvil.call('anvil_setNextBlockBaseFeePerGas', '0x0')
   // anvil has no way to set the excess blob gas, but derives it from the highest header that it loads. With no base fee
   // it then falls by the target twice: at the load, and at the stand-in block of `mine`.
-  const fall = BLOB_TARGETS[isAtLeast(fork, 'prague') ? 'prague' : 'cancun'] * GAS_PER_BLOB
   const feeSetter = {
     ...hashedHeader(genesis, block),
     baseFeePerGas: '0x0',
     gasUsed: '0x0',
     ...(block.excessBlobGas && {
       blobGasUsed: '0x0',
-      excessBlobGas: toQuantity(Number(block.excessBlobGas) + 2 * fall),
+      excessBlobGas: toQuantity(Number(block.excessBlobGas) + 2 * BLOB_GAS_TARGET),
     }),
   }
   const number = Number(block.number) - 1

@@ -1,8 +1,11 @@
 import { eoaCode7702SignAuthorization } from '@ethereumjs/util'
-import { describe, expect, it } from 'vitest'
+import { beforeAll, describe, expect, it } from 'vitest'
 import { toQuantity, toWord } from '../../../base/hex.ts'
 import { runCheck } from '../../../harness/checks/check.ts'
 import { differential, differentialWith } from '../../../harness/checks/differential.ts'
+import { reexecute } from '../../../harness/verify/reexecution.ts'
+import { listWrites } from '../../../harness/verify/trace/writes.ts'
+import { checkNamed, objections, simulate } from '../../simulate.ts'
 import { KEYS } from '../verify/sealed-headers.ts'
 import { BOB, judge, SENDER, testChain } from '../verify/test-history.ts'
 
@@ -115,5 +118,31 @@ describe('the differential check', () => {
     const using = (program) => judge(turnedOn(differentialWith(() => program)), chain)
     expect(await using(undefined)).toMatchObject(verdict('inconclusive', /npm install --save-dev @foundry-rs\/anvil/))
     expect(await using(process.execPath)).toMatchObject(verdict('inconclusive', /did not start: .*bad option/))
+  })
+})
+
+describe('under proof of stake, with system calls and withdrawals', () => {
+  let run
+  beforeAll(async () => {
+    run = await simulate({
+      network: { consensus: 'pos', validators: 1, fork: 'osaka', epochLength: 2 },
+      checks: { differential: true, 'witness-completeness': false },
+      steps: ['requests', 'blockhash', 'deploy'].map((kind) => ({ load: { kind, tps: 6, count: 4 } })),
+    })
+  })
+
+  it('anvil matches each block', () => {
+    expect(objections(run.result)).toEqual([])
+    expect(run.history.all('block').some(({ block }) => block.withdrawals.length > 0)).toBe(true)
+    expect(checkNamed(run.result, 'differential')).toMatchObject({ verdict: 'pass', examined: run.result.blocks })
+  })
+
+  it('the recorded access lists agree with re-execution, so a trace names no innocent write', async () => {
+    const oracle = await reexecute(run.history)
+    const lists = run.history.all('access-list')
+    expect(lists).toHaveLength(run.result.blocks)
+    const flat = (writes) => Object.entries(writes).flatMap(([address, all]) => all.map((each) => `${address} ${each}`))
+    for (const { hash, writes } of lists)
+      expect(flat(writes).sort()).toEqual(flat(listWrites(await oracle.writesOf(hash))).sort())
   })
 })

@@ -3,7 +3,6 @@ import { toQuantity, toWord } from '../../../../base/hex.ts'
 import { stateRoot } from '../../../../harness/checks/state-root.ts'
 import { reexecute } from '../../../../harness/verify/reexecution.ts'
 import { listWrites } from '../../../../harness/verify/trace/writes.ts'
-import { checkNamed, simulate } from '../../../simulate.ts'
 import { BOB, judge, SENDER, testChain } from '../test-history.ts'
 
 const STORE = `0x${'c1'.repeat(20)}`
@@ -84,18 +83,5 @@ describe('the trace of a wrong root', () => {
     await chain.add({ fields: { stateRoot: toWord(1) } })
     expect(await trace(0)).toMatch(/^the trace finds/)
     expect(await trace(1)).toMatch(/stateRoot of its parent .* is wrong already/)
-  })
-
-  it("has the client's access lists to go by, which agree with re-execution write for write", async () => {
-    const steps = [{ load: { kind: 'mixed', tps: 40, count: 20 } }]
-    const { result, history } = await simulate({ network: { validators: 1 }, steps })
-    expect(checkNamed(result, 'state-root').verdict).toBe('pass')
-    const oracle = await reexecute(history)
-    const busy = history.all('block').filter(({ block }) => block.transactions.length > 0)
-    const lists = history.all('access-list')
-    expect(lists.map(({ hash }) => hash)).toEqual(busy.map(({ block }) => block.hash))
-    const flat = (writes) => Object.entries(writes).flatMap(([address, all]) => all.map((each) => `${address} ${each}`))
-    for (const { hash, writes } of lists)
-      expect(flat(writes).sort()).toEqual(flat(listWrites(await oracle.writesOf(hash))).sort())
   })
 })
