@@ -92,7 +92,8 @@ describe('the harness catches', () => {
   it('a node that serves null for blocks that it has', async () => {
     const start = lying('eth_getBlockReceipts', () => null)
     const { result } = await simulate({ network: { validators: 1 }, steps: [{ send: { to: '$account1' } }] }, { start })
-    expect(result.verdict).toBe('inconclusive')
+    expect(checkNamed(result, 'state-root').verdict).toBe('inconclusive')
+    expect(checkNamed(result, 'rpc-consistency').violations[0].message).toMatch(/the receipts of block .* with nothing/)
   })
 
   it('a node that dies unasked, and shows its last lines', async () => {
