@@ -1,3 +1,4 @@
+import type { Hex } from '../../base/hex.ts'
 import { keccak } from '../../base/keccak.ts'
 import { addressOf } from '../../base/signature.ts'
 import type { KeyPair, NodePlan } from './plan.ts'
@@ -34,6 +35,11 @@ export function scenarioKeys(nodes: readonly string[]): KeyPair[] {
 
 export function loadSenders(): KeyPair[] {
   return numberedKeys('sender', LOAD_SENDER_COUNT)
+}
+
+/** The account that delegates in this sender's transactions. */
+export function authorityOf(sender: Hex): KeyPair {
+  return keyOf(`authority/${sender}`)
 }
 
 export function blobSenders(): KeyPair[] {

@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.ts'
 import type { Genesis, GenesisAccount } from '../../base/genesis.ts'
 import type { Hex } from '../../base/hex.ts'
 import { contractAccount } from './contract.ts'
-import { adminAccount, fundedAccounts } from './keys.ts'
+import { adminAccount, authorityOf, fundedAccounts, loadSenders } from './keys.ts'
 import { LOAD_CONTRACTS } from './load-contracts.ts'
 import type { KeyPair } from './plan.ts'
 import { sparseStorage } from './sparse-storage.ts'
@@ -32,6 +32,8 @@ export function planAlloc(
   for (const { address } of [...fundedAccounts(), adminAccount()])
     add(address, holding(ACCOUNT_BALANCE), 'a funded account')
   for (const { address } of senders) add(address, holding(LOAD_SENDER_BALANCE), 'a sender of loads')
+  // anvil miscounts the gas of an authorization by an account that does not exist, and could not replay the load.
+  for (const { address } of loadSenders()) add(authorityOf(address).address, holding(1n), 'an authority for loads')
   for (const contract of Object.values(LOAD_CONTRACTS)) {
     const storage = contract === LOAD_CONTRACTS.sparseStore ? sparseStorage() : undefined
     add(contract.address, contractAccount(contract, storage), 'a contract for loads')

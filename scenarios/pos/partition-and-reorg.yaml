@@ -4,7 +4,7 @@ steps:
   - load: { kind: mixed, tps: 10 }
   - wait: { blocks: 3 }
   - partition: [[v0, v1, v2], [v3, f0]]
-  - wait: { blocks: 2, on: v3 }
+  - wait: { blocks: 4, on: v3 }
   - heal
   - expect: { reorged: 2, on: [v3, f0] }
   - expect: { converged: true }

@@ -26,11 +26,11 @@ function keysOf(schema) {
   )
 }
 
-function stepSection({ name, summary, examples, schema }) {
+function stepSection({ name, summary, examples, consensus, schema }) {
   const keys = keysOf(schema(parts))
   return [
     `## ${name}`,
-    summary,
+    consensus ? `${summary} Only with \`consensus: ${consensus}\`.` : summary,
     ['```yaml', ...examples.map((example) => `- ${example}`), '```'].join('\n'),
     keys.length > 0 && table(['key', 'meaning'], keys),
   ]
@@ -70,15 +70,18 @@ it('docs/checks.md follows the checks', async () => {
           .join(' ')
       : '',
   ])
-  const intro = 'Every check runs in every scenario. [Verdicts](verdicts.md) gives the bounds and the exceptions.'
+  const intro =
+    'Every check that applies runs in every scenario; only `differential` has to be asked for. [Verdicts](verdicts.md) gives the bounds and the exceptions.'
   const text = page('# Checks', intro, table(['check', 'guards', 'examines', 'options'], rows))
   await expect(text).toMatchFileSnapshot('../../docs/checks.md')
 })
 
-it.each(STEPS.flatMap(({ name, examples }) => examples.map((example) => [example, name])))(
-  'the example %s is valid',
-  (example, name) => {
-    const { steps } = parseScenario(`name: example\nnetwork: { followers: 1 }\nsteps:\n  - ${example}\n`, {})
-    expect(steps.map((step) => step.name)).toEqual([name])
-  },
-)
+it.each(
+  STEPS.flatMap(({ name, examples, consensus = 'qbft' }) => examples.map((example) => [example, name, consensus])),
+)('the example %s is valid', (example, name, consensus) => {
+  const { steps } = parseScenario(
+    `name: example\nnetwork: { consensus: ${consensus}, followers: 1 }\nsteps:\n  - ${example}\n`,
+    {},
+  )
+  expect(steps.map((step) => step.name)).toEqual([name])
+})

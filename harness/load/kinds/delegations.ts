@@ -1,6 +1,6 @@
 import { type Hex, ZERO_ADDRESS } from '../../../base/hex.ts'
 import { encodeCall } from '../../network/contract.ts'
-import { keyOf } from '../../network/keys.ts'
+import { authorityOf } from '../../network/keys.ts'
 import { LOAD_CONTRACTS } from '../../network/load-contracts.ts'
 import type { KeyPair } from '../../network/plan.ts'
 import type { LoadKind } from '../kind.ts'
@@ -27,7 +27,7 @@ export const delegations: LoadKind = {
     const authorities = new Map<Hex, Authority>()
 
     return (sender, random) => {
-      const authority = authorities.get(sender) ?? { key: keyOf(`authority/${sender}`), nonce: 0, isDelegated: false }
+      const authority = authorities.get(sender) ?? { key: authorityOf(sender), nonce: 0, isDelegated: false }
       authorities.set(sender, authority)
       const data = encodeCall(store, 'write(uint256,uint256,uint256)', random.integer(0, 3), 1, random.integer(0, 3))
       const call = { to: authority.key.address, gas: GAS, data }
