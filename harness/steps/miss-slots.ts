@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import { type BeaconView, proposerOf, slotAt } from '../../base/beacon.ts'
+import { type BeaconView, proposerOf, slotAt, slotStartMs } from '../../base/beacon.ts'
 import { CannotJudgeError } from '../../base/errors.ts'
-import { askAny, awaitSlot, beaconOf, networkTimeMs } from '../reorg/calls.ts'
+import { askAny, beaconOf, networkTimeMs } from '../reorg/calls.ts'
 import { releaseHolds, whileHeld } from '../reorg/hold.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { integer } from '../scenario/values.ts'
@@ -29,11 +29,16 @@ export const missSlotsStep = defineStep({
     const { count, on: references } = typeof args === 'number' ? { count: args } : args
     const config = beaconOf(net)
     const on = references && (await net.resolve(references))
+    if (net.running().length === 0) return net.sleep(count * config.slotMs)
     const isTheirs = on ? await turnsOf(net, on) : () => true
-    const from = slotAt(config, (await networkTimeMs(net)) + config.slotMs * NOTICE_SHARE_OF_SLOT) + 1
+    const nowMs = await networkTimeMs(net)
+    const from = slotAt(config, nowMs + config.slotMs * NOTICE_SHARE_OF_SLOT) + 1
     let end = from
     for (let missed = 0; missed < count; end++) if (isTheirs(end)) missed++
-    await whileHeld(net, { on, slots: [from, end - 1] }, (released) => awaitSlot(net, end, released))
+    const endsAtMs = net.nowMs() + slotStartMs(config, end) - nowMs
+    await whileHeld(net, { on, slots: [from, end - 1] }, (released) =>
+      net.sleep(Math.max(0, endsAtMs - net.nowMs()), released),
+    )
   },
   undo: ({ net }) => releaseHolds(net),
 })

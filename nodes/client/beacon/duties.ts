@@ -70,7 +70,7 @@ export class Duties {
   async attestIfDue(): Promise<void> {
     const { clock, config, store, signer } = this.#parts
     if (!this.#isOnDuty() || !store.choice.members.includes(signer.address)) return
-    const attestation = dueAttestation(config, store.choice, clock.wallMs())
+    const attestation = dueAttestation(config, store.choice, { nowMs: clock.wallMs(), marks: signer.marks })
     if (attestation) await this.#attest(attestation)
   }
 

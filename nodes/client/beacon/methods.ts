@@ -41,11 +41,18 @@ export function beaconMethods(started: () => BeaconNode): RpcMethods {
 
   const methods: RpcMethods = {
     beacon_status: method([], () => statusOf(started())),
-    beacon_proposeValidatorVote: method([address, z.boolean()], (who, add) => !!duties().wishes.set(who, add)),
-    beacon_discardValidatorVote: method([address], (who) => duties().wishes.delete(who) || true),
+    beacon_proposeValidatorVote: method([address, z.boolean()], (who, add) => {
+      duties().wishes.set(who, add)
+      return true
+    }),
+    beacon_discardValidatorVote: method([address], (who) => {
+      duties().wishes.delete(who)
+      return true
+    }),
 
     beacon_hold: method([holdId, holdMs, slotRange], (id, forMs, slots) => {
       started().holds.set(id, forMs, slots)
+      // Asking for the head is what pins it.
       return started().steering.heads().head.point
     }),
     beacon_release: method([holdId], (id) => {

@@ -13,15 +13,14 @@ import {
 } from './core/types.ts'
 import { encodeJson } from './schemas.ts'
 
-/** A vote comes once by itself and once more in a block. */
-const SIGNERS_REMEMBERED = 512
+/** A vote comes once by itself and once more in a block, and in the simulator every node meets the same messages. */
+const signers = new LRUCache<string, Hex>({ max: 1024 })
 
 export const bare = <Message>({ message, signature }: Signed<Message>): Signed<Message> => ({ message, signature })
 
 /** Signs and verifies for one chain. Messages must have come through their schema. */
 export class Signatures {
   readonly #genesisRoot: Hex
-  readonly #signers = new LRUCache<string, Hex>({ max: SIGNERS_REMEMBERED })
 
   constructor(genesisRoot: Hex) {
     this.#genesisRoot = genesisRoot
@@ -43,9 +42,9 @@ export class Signatures {
 
   #verify<Message extends Block | Attestation>({ message, signature }: Signed<Message>): Verified<Message> {
     const root = this.#rootOf(message)
-    const signer = this.#signers.get(root + signature) ?? recoverAddress(fromHex(root), fromHex(signature))
+    const signer = signers.get(root + signature) ?? recoverAddress(fromHex(root), fromHex(signature))
     if (!signer) throw new ProtocolError(`a message of slot ${message.slot} has no valid signature`)
-    this.#signers.set(root + signature, signer)
+    signers.set(root + signature, signer)
     return { message, signature, root, signer }
   }
 

@@ -1,6 +1,5 @@
 import type { PayloadAttributes } from '../../../base/engine-api.ts'
 import type { Hex } from '../../../base/hex.ts'
-import { createTurns } from '../chain/turns.ts'
 import type { State } from './core/types.ts'
 import type { Execution, Heads } from './execution.ts'
 import { EngineError } from './faults.ts'
@@ -21,7 +20,7 @@ interface Parts {
  */
 export class Steering {
   readonly #parts: Parts
-  readonly #turns = createTurns(1)
+  #lastTurn: Promise<unknown> = Promise.resolve()
   #pinned: Heads | undefined
   #told: string
 
@@ -59,22 +58,27 @@ export class Steering {
   }
 
   update(): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#inTurn(async () => {
       const heads = this.heads()
       if (keyOf(heads) !== this.#told) await this.#tell(heads)
     })
   }
 
   /** Has the client build on `parent`, and gives the payload's id. Undefined if that is no longer the head. */
-  async beginPayload(parent: State, attributes: PayloadAttributes): Promise<Hex | undefined> {
-    let id: Hex | undefined
-    await this.#turns.take(async () => {
+  beginPayload(parent: State, attributes: PayloadAttributes): Promise<Hex | undefined> {
+    return this.#inTurn(async () => {
       const heads = this.heads()
-      if (heads.head !== parent) return
-      id = await this.#tell(heads, attributes)
+      if (heads.head !== parent) return undefined
+      const id = await this.#tell(heads, attributes)
       if (!id) throw new EngineError('the execution client began no payload')
+      return id
     })
-    return id
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = this.#lastTurn.then(work)
+    this.#lastTurn = done.catch(() => undefined)
+    return done
   }
 
   async #tell(heads: Heads, attributes?: PayloadAttributes): Promise<Hex | undefined> {
