@@ -5,6 +5,7 @@ import { createEngineClient, type EngineClient } from '../../../base/engine-clie
 import { messageOf } from '../../../base/errors.ts'
 import type { Genesis } from '../../../base/genesis.ts'
 import { type Hex, toQuantity } from '../../../base/hex.ts'
+import { ERROR_CODE } from '../rpc/errors.ts'
 import type { Block, State } from './core/types.ts'
 import { EngineError } from './faults.ts'
 import { envelope, hash } from './schemas.ts'
@@ -27,6 +28,9 @@ export interface Heads {
 }
 
 const lacksAncestors = ({ status }: Pick<PayloadStatus, 'status'>) => status === 'SYNCING' || status === 'ACCEPTED'
+
+const isRefusal = (error: unknown) =>
+  error instanceof EngineError && error.code !== undefined && error.code !== ERROR_CODE.internal
 
 async function ask<Answer>(schema: z.ZodType<Answer>, question: Promise<unknown>): Promise<Answer> {
   const answer = await question.catch((error) => {
@@ -91,7 +95,7 @@ export class Execution {
         best = await build(transactions.slice(0, count))
         fitting = count
       } catch (error) {
-        if (!(error instanceof EngineError) || error.code === undefined) throw error
+        if (!isRefusal(error)) throw error
         refused = count
       }
     }
