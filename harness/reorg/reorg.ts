@@ -14,7 +14,7 @@ const ATTEMPTS_MAX = 8
 
 export const FATES = ['kept', 'dropped', 'replaced'] as const
 
-export interface ReorgOrder {
+interface ReorgOrder {
   depth: number
   winnerLength: number
   transactions: (typeof FATES)[number]

@@ -7,7 +7,7 @@ const LEAVES_NAMED = 8
 /** A batch ends with the block that passes this. */
 const BATCH_CHARACTERS = 256 * 1024
 
-export interface BranchRequest {
+interface BranchRequest {
   tip: Hex
   /** The answer begins above the highest of these that lies under the tip. */
   known: BlockRef[]

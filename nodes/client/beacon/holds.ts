@@ -1,7 +1,7 @@
 import type { Clock } from '../host/host.ts'
 
 /** Both ends are included. */
-export type SlotRange = [from: number, to: number]
+type SlotRange = [from: number, to: number]
 
 /**
  * What an operator has told the node to leave undone. A hold on some slots leaves out their proposals. A full hold

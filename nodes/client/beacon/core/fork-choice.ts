@@ -5,7 +5,7 @@ import { BlockTree } from './tree.ts'
 import type { State, Vote } from './types.ts'
 
 /** Of each validator: the vote of this epoch, and earlier ones that may still have to go into a block. */
-export const VOTES_KEPT = 3
+const VOTES_KEPT = 3
 
 /** What one node knows of blocks and votes, and the head that follows. Nodes that know the same choose the same. */
 export class ForkChoice {

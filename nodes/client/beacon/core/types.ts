@@ -3,7 +3,7 @@ import type { Envelope } from '../../../../base/engine-api.ts'
 import type { Hex } from '../../../../base/hex.ts'
 
 /** The last block of a chain before an epoch begins. */
-export interface Checkpoint {
+interface Checkpoint {
   epoch: number
   root: Hex
 }
