@@ -8,9 +8,20 @@ export default defineConfig({
     // No test mocks a module, and loading the EVM anew for each file would dominate the run.
     isolate: false,
     projects: [
-      { extends: true, test: { name: 'fast', include: ['test/**/*.test.ts'], exclude: ['test/live/**'] } },
+      {
+        extends: true,
+        test: { name: 'fast', include: ['test/**/*.test.ts'], exclude: ['test/live/**'], maxWorkers: '100%' },
+      },
       // Whole networks in real time. One file at a time, since they need every core.
-      { extends: true, test: { name: 'live', include: ['test/live/**/*.test.ts'], fileParallelism: false } },
+      {
+        extends: true,
+        test: {
+          name: 'live',
+          include: ['test/live/**/*.test.ts'],
+          fileParallelism: false,
+          sequence: { groupOrder: 1 },
+        },
+      },
     ],
   },
 })

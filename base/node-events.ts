@@ -8,6 +8,8 @@ export type NodeEvent =
   | { type: 'recovered'; number: number; hash: Hex }
   /** This block is the head from now on, and is on disk for good. */
   | { type: 'head'; number: number; hash: Hex }
+  /** A fork choice is about to be written. After a crash, this block can be the head without having been announced. */
+  | { type: 'head-chosen'; hash: Hex }
   /** The node entered this round. */
   | { type: 'round'; height: number; round: number }
   /** A message signed with this node's key left for its peers, for the first time since the node started. */

@@ -72,6 +72,7 @@ export async function runCheck(
   if (result.violationCount > 0) return { ...result, verdict: 'fail' }
   if (doubt) return { ...result, verdict: 'inconclusive', reason: doubt }
   if (result.examined > 0) return { ...result, verdict: 'pass' }
-  if (notApplicable) return { ...result, verdict: 'skipped', reason: notApplicable }
+  // A check that was asked for by name, and cannot run, is not to be overlooked.
+  if (notApplicable) return { ...result, verdict: isOptIn ? 'inconclusive' : 'skipped', reason: notApplicable }
   return { ...result, verdict: 'inconclusive', reason: `there were no ${check.unit} to examine` }
 }

@@ -1,6 +1,5 @@
 import { type Hex, shortHex } from '../../base/hex.ts'
 import type { BlockId, EntryOf } from '../history/entries.ts'
-import type { History } from '../history/history.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
 import { defineCheck } from './check.ts'
 
@@ -16,6 +15,8 @@ export const durability = defineCheck({
     const report = (node: string, block: BlockId) => {
       if (history.beacon || block.number >= (reported.get(node)?.number ?? 0)) reported.set(node, block)
     }
+    // Under proof of stake: the heads that each node has set out to write since the last that it announced.
+    const chosen = new Map<string, Hex[]>()
     const hashes = new Map<string, Hex>()
 
     for (const entry of history.entries) {
@@ -26,8 +27,11 @@ export const durability = defineCheck({
       }
       if (entry.type === 'event' && entry.event.type === 'head') {
         announcers.add(entry.node)
+        chosen.delete(entry.node)
         report(entry.node, entry.event)
       }
+      if (entry.type === 'event' && entry.event.type === 'head-chosen')
+        chosen.set(entry.node, [...(chosen.get(entry.node) ?? []), entry.event.hash])
 
       if (entry.type === 'event' && entry.event.type === 'recovered') {
         const { node, event: found, atMs } = entry
@@ -35,7 +39,10 @@ export const durability = defineCheck({
         if (!before) continue
         findings.examine()
         if (history.beacon) reported.set(node, found)
-        if (isSetBack(history, before, found))
+        const isLost = history.beacon
+          ? found.hash !== before.hash && !chosen.get(node)?.includes(found.hash)
+          : isSetBack(before, found)
+        if (isLost)
           findings.violation(
             `${node} had reported block ${before.number} (${shortHex(before.hash)}), but restarted at block ${found.number} (${shortHex(found.hash)})`,
             { node, block: before.number, atMs },
@@ -62,9 +69,7 @@ export const durability = defineCheck({
   },
 })
 
-/** A node can crash before it has told of a new head, which under proof of stake may lie on any other branch. */
-function isSetBack(history: History, before: BlockId, found: BlockId): boolean {
-  if (history.beacon) return found.number < before.number && history.descendsFrom(before, found) === true
+function isSetBack(before: BlockId, found: BlockId): boolean {
   return found.number < before.number || (found.number === before.number && found.hash !== before.hash)
 }
 

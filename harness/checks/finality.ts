@@ -40,15 +40,22 @@ export const finality = defineCheck({
   },
 })
 
-function faultIn(history: History, { finalized, safe, head }: EntryOf<'checkpoints'>, before?: BlockId) {
+function faultIn(
+  history: History,
+  { finalized, safe, head, beaconFinalized }: EntryOf<'checkpoints'>,
+  before?: BlockId,
+) {
   if (before && (finalized?.number ?? 0) < before.number)
     return `moved its finalized block back from ${named(before)} to ${finalized ? named(finalized) : 'none'}`
   if (!finalized) return undefined
+  if (beaconFinalized !== undefined && finalized.number > beaconFinalized)
+    return `calls ${named(finalized)} finalized, though its beacon node has finalized only block ${beaconFinalized}`
+  if (!safe) return `calls ${named(finalized)} finalized, and no block safe`
   if (before && history.descendsFrom(finalized, before) === false)
     return `finalized ${named(finalized)}, which does not descend from its finalized ${named(before)}`
   if (history.descendsFrom(head, finalized) === false)
     return `calls ${named(finalized)} finalized, but its head, ${named(head)}, does not descend from it`
-  if (safe && history.descendsFrom(safe, finalized) === false)
+  if (history.descendsFrom(safe, finalized) === false)
     return `calls ${named(safe)} safe, which does not descend from its finalized ${named(finalized)}`
   return undefined
 }

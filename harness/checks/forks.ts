@@ -1,6 +1,7 @@
 import type { Hex } from '../../base/hex.ts'
 import type { History } from '../history/history.ts'
 import { faultsTolerated } from '../verify/qbft-schedule.ts'
+import { excuseForConflict } from './pos-agreement.ts'
 import { expectedValidators } from './validator-sets.ts'
 
 export interface Claim {
@@ -40,7 +41,7 @@ export function forksOf(claims: readonly Claim[]): [Claim, Claim][] {
  * chain first forked where more than f did so, this says so, and the protocol promises nothing from there on.
  */
 export async function excuseForFork(history: History): Promise<string | undefined> {
-  if (history.beacon) return undefined
+  if (history.beacon) return excuseForConflict(history, history.beacon)
   const [first] = forksOf(claimsOf(history))[0] ?? []
   if (!first) return undefined
   const parentHash = history.block(first.hash)?.block.parentHash

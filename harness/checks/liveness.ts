@@ -6,7 +6,7 @@ import type { History } from '../history/history.ts'
 import { duration } from '../scenario/values.ts'
 import { defineCheck } from './check.ts'
 import { excuseForFork } from './forks.ts'
-import { owedBlocks, standingValidators } from './pos-promise.ts'
+import { owedBlocks } from './pos-promise.ts'
 import { aftermathEndsMs, owedProgress, progressBoundMs } from './promise.ts'
 import { explainStall } from './stall.ts'
 import { expectedValidators } from './validator-sets.ts'
@@ -58,12 +58,11 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
   let top: { number: number; hashes: Hex[] } = { number: -1, hashes: [] }
 
   const { beacon } = history
-  const standing = beacon && standingValidators(history, beacon)
 
   /** The top block may be on one unreachable node alone, so the set before it must have its quorum too. */
   const isOwed = (node: string) => {
-    if (beacon && standing) {
-      if (!owedBySet.has('')) owedBySet.set('', owedBlocks(conditions, beacon, standing))
+    if (beacon) {
+      if (!owedBySet.has('')) owedBySet.set('', owedBlocks(conditions, beacon))
       return owedBySet.get('')?.has(node)
     }
     const sets = top.hashes.map((hash) => validatorsAfter.get(hash)).filter((set) => set !== undefined)

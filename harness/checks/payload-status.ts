@@ -14,17 +14,26 @@ export const payloadStatus = defineCheck({
     findings.examine(decided.length)
     for (const entry of decided) {
       const { node, number, atMs } = entry
-      const fault = faultIn(entry)
+      const fault = faultInAnswer(entry)
       if (fault) findings.violation(`${node} ${fault}`, { node, block: number, atMs })
     }
+    if (decided.length > 0) findings.figure({ name: 'corrupted', value: decided.filter(({ flaw }) => flaw).length })
+    for (const { node, hash, reason, atMs } of history.all('payload-error'))
+      findings.violation(`${node} answered payload ${shortHex(hash)} with an error: ${reason}`, { node, atMs })
     for (const { node, hash, atMs } of history.all('invalid-block-shown'))
       findings.violation(`${node} serves block ${shortHex(hash)}, which it has called invalid`, { node, atMs })
     findings.notApplicable(payloads.length > 0 ? 'no node executed a payload of a step' : 'no step made payloads')
   },
 })
 
-function faultIn({ hash, parentHash, flaw, answer }: EntryOf<'payload'>): string | undefined {
+export function faultInAnswer({
+  hash,
+  parentHash,
+  flaw,
+  answer,
+}: Omit<EntryOf<'payload'>, 'atMs'>): string | undefined {
   const { status, latestValidHash, validationError } = answer
+  if (status !== 'VALID' && status !== 'INVALID') return undefined
   const payload = `payload ${shortHex(hash)}`
   if (status === 'VALID' && flaw) return `called ${payload} valid, though its ${flaw} was corrupted`
   if (status === 'INVALID' && !flaw) return `called the valid ${payload} invalid: ${validationError}`

@@ -9,22 +9,34 @@ import type { Findings } from './check.ts'
 /** Under proof of stake nodes may differ for a time, but never in what is finalized, and not once the faults have ended. */
 export function judgePosAgreement(history: History, beacon: BeaconConfig, findings: Findings): void {
   findings.examine(history.all('commit').length)
+  const conflict = firstConflict(history)
+  const excuse = excuseForConflict(history, beacon)
+  if (excuse) findings.inconclusive(excuse)
+  else if (conflict) findings.violation(conflict.message, conflict.where)
+  else judgeEnding(history, findings)
+}
+
+/** Says so if two branches were finalized where the protocol allows for that. It promises nothing from there on. */
+export function excuseForConflict(history: History, beacon: BeaconConfig): string | undefined {
+  const conflict = firstConflict(history)
+  const forgetful = conflict && forgetfulValidators(history, beacon, conflict.where.atMs)
+  return forgetful && `${conflict.message}; but ${forgetful}`
+}
+
+function firstConflict(history: History) {
   let highest: (BlockId & { node: string }) | undefined
   for (const { node, finalized, atMs } of history.all('checkpoints')) {
     if (!finalized) continue
     const claim = { ...finalized, node }
-    const [low, high] = highest && highest.number >= claim.number ? [claim, highest] : [highest ?? claim, claim]
-    if (history.descendsFrom(high, low) !== false) {
-      highest = high
-      continue
+    const other = highest ?? claim
+    const [low, high] = other.number >= claim.number ? [claim, other] : [other, claim]
+    if (history.descendsFrom(high, low) === false) {
+      const message = `${node} finalized ${named(claim)}, on another branch than ${named(other)}, which ${other.node} had finalized`
+      return { message, where: { node, block: low.number, atMs } }
     }
-    const conflict = `${node} finalized ${named(claim)}, on another branch than ${named(highest ?? claim)}, which ${highest?.node} had finalized`
-    const forgetful = forgetfulValidators(history, beacon, atMs)
-    if (forgetful) findings.inconclusive(`${conflict}; but ${forgetful}`)
-    else findings.violation(conflict, { node, block: low.number, atMs })
-    return
+    highest = high
   }
-  judgeEnding(history, findings)
+  return undefined
 }
 
 /** Two conflicting blocks can be finalized if a third of the validators vote twice, as wiped ones may. */
@@ -34,7 +46,7 @@ function forgetfulValidators(history: History, beacon: BeaconConfig, untilMs: nu
   const wiped = [...new Set(wipes.map(({ node }) => node))].filter((node) => validators.has(node))
   const removed = history.all('membership').filter(({ action }) => action === 'remove').length
   if (wiped.length === 0 || 3 * wiped.length < beacon.validators.length - removed) return undefined
-  return `${wiped.join(', ')} had forgotten their votes in a wipe, which is a third of the validators or more`
+  return `${wiped.join(', ')} had lost their votes in a wipe, and that is a third of the validators or more`
 }
 
 /** A block that has stood on one node for the whole bound, while another went on with a different one. */

@@ -27,22 +27,20 @@ export function finalityInFlightMs(history: History): number {
   return beacon ? 2 * beacon.slotsPerEpoch * beacon.slotMs + slotBoundMs(history, beacon) : 0
 }
 
-/** The validators of the genesis that nobody has asked to leave: those that propose on every branch. */
-export function standingValidators(history: History, { validators }: BeaconConfig): Set<string> {
-  const names = new Set(validators.map((address) => history.nameOf(address)))
-  for (const { node } of history.all('membership')) names.delete(node)
-  return names
-}
-
 /**
  * The nodes that are owed new blocks: one validator is enough to make them. A faulty node or link can keep any node
  * that hears of it on a branch that does not grow, so all within reach must be sound.
  */
-export function owedBlocks(conditions: Conditions, { slotMs }: BeaconConfig, validators: Set<string>): Set<string> {
+export function owedBlocks(conditions: Conditions, { slotMs, validators }: BeaconConfig): Set<string> {
   if (conditions.areSlotsHeld) return new Set()
   const delayMsMax = slotMs / DELAY_SHARE_OF_SLOT
   const { healthy, linked } = healthOf(conditions, { delayMsMax, skewMsMax: delayMsMax })
   const running = [...conditions.nodes.keys()].filter((name) => conditions.isRunning(name))
+  // One that has joined is a stranger to its own chain again after a wipe.
+  const proposes = (name: string) => {
+    const { address, seat } = conditions.nodes.get(name) ?? {}
+    return seat === 'seated' || (seat === undefined && address !== undefined && validators.includes(address))
+  }
   const touch = (a: string, b: string) => a === b || !conditions.link(a, b).cut || !conditions.link(b, a).cut
 
   return new Set(
@@ -51,7 +49,7 @@ export function owedBlocks(conditions: Conditions, { slotMs }: BeaconConfig, val
       for (const member of reach) for (const other of running) if (touch(member, other)) reach.add(other)
       const members = [...reach]
       const isSound = members.every((a) => healthy.includes(a) && members.every((b) => linked(a, b) || !touch(a, b)))
-      return isSound && members.some((member) => validators.has(member) && linked(name, member))
+      return isSound && members.some((member) => proposes(member) && linked(name, member))
     }),
   )
 }

@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises'
+import type { BeaconStatus } from '../../base/beacon.ts'
 import { type Hex, toHex } from '../../base/hex.ts'
 import type { QbftStatus } from '../../base/node-events.ts'
 import type { DevnetInfo, NodeInfo, NodeStatus } from '../../reports/terminal/devnet.ts'
@@ -41,16 +42,19 @@ export async function describeDevnet(
 export async function askNode(net: Devnet, node: NodeInfo): Promise<NodeStatus> {
   if (node.state !== 'up') return node
   if (!net.running().includes(node.name)) return { ...node, state: 'starting' }
-  const [height, qbft, peers] = await Promise.all([
+  const [height, qbft, beacon, peers] = await Promise.all([
     ask<Hex>(net, node.name, 'eth_blockNumber'),
     ask<QbftStatus>(net, node.name, 'debug_qbftStatus'),
+    ask<BeaconStatus>(net, node.name, 'beacon_status'),
     ask<Hex>(net, node.name, 'net_peerCount'),
   ])
   if (height === undefined) return { ...node, state: 'unresponsive' }
   const isValidator = qbft?.validators.includes(node.address)
   return {
     ...node,
-    height: Number(height),
+    height: beacon?.head.number ?? Number(height),
+    head: beacon?.head.hash,
+    finalized: beacon?.finalized.number,
     round: isValidator ? qbft?.round : undefined,
     peers: peers && Number(peers),
   }

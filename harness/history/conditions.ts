@@ -1,5 +1,5 @@
 import type { Hex } from '../../base/hex.ts'
-import type { Entry, LifecycleChange } from './entries.ts'
+import type { Entry, EntryOf, LifecycleChange } from './entries.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
 
 const CHANGES: Entry['type'][] = [
@@ -16,6 +16,9 @@ const CHANGES: Entry['type'][] = [
 ]
 
 export interface NodeCondition {
+  address?: Hex
+  /** The last word on its place among the validators, if there has been any. */
+  seat?: EntryOf<'membership'>['action']
   /** Its last change; undefined before its first start. */
   change?: LifecycleChange
   changedAtMs: number
@@ -49,6 +52,7 @@ export class Conditions {
   apply(entry: Entry): void {
     if (entry.type === 'node')
       this.nodes.set(entry.node, {
+        address: entry.address,
         changedAtMs: entry.atMs,
         height: 0,
         skewMs: 0,
@@ -63,6 +67,7 @@ export class Conditions {
     const head = entry.type === 'commit' ? entry : entry.type === 'reorg' && entry.ancestor
     if (head) Object.assign(node, { height: head.number, head: head.hash })
     if (entry.type === 'clock-skew') node.skewMs = entry.skewMs
+    if (entry.type === 'membership' && node.seat !== 'remove') node.seat = entry.action
     if (entry.type === 'disk') node.disk = entry.fault
     if (entry.type === 'limits') node.limits = entry.limits
     if (entry.type === 'ready') node.isStarting = false
@@ -71,6 +76,7 @@ export class Conditions {
       node.change = entry.change
       node.changedAtMs = entry.atMs
       if (entry.change === 'wiped') Object.assign(node, { height: 0, head: undefined })
+      if (entry.change === 'wiped' && node.seat === 'seated') node.seat = 'add'
     }
   }
 

@@ -46,8 +46,8 @@ export type Fact =
   | { type: 'gap'; durationMs: number }
   /** While any step holds them, validators leave out slots because they were told to. */
   | { type: 'slots'; phase: 'held' | 'released' }
-  /** The harness asked for a validator to be added or removed. */
-  | { type: 'membership'; node: string; action: 'add' | 'remove' }
+  /** The harness asked for a validator to be added or removed; `seated` is one that now counts itself in the set. */
+  | { type: 'membership'; node: string; action: 'add' | 'remove' | 'seated' }
   | { type: 'event'; node: string; event: NodeEvent }
   /**
    * A block, once, as the first node to show it served it; block 0 too. `balances` is that node's balance, after
@@ -77,8 +77,15 @@ export type Fact =
     }
   /** A node left the `depth` blocks above `ancestor`. Those that replace them follow as commits. */
   | { type: 'reorg'; node: string; ancestor: BlockId; depth: number }
-  /** What a node serves under these tags, whenever that changes. It was asked in this order. */
-  | { type: 'checkpoints'; node: string; finalized: BlockId | null; safe: BlockId | null; head: BlockId }
+  /** What a node serves under these tags, whenever that changes, and what its beacon node has finalized: asked in this order. */
+  | {
+      type: 'checkpoints'
+      node: string
+      finalized: BlockId | null
+      safe: BlockId | null
+      head: BlockId
+      beaconFinalized?: number
+    }
   /** What a node serves, at the end of the run, for the accounts that blocks changed. */
   | { type: 'accounts'; node: string; hash: Hex; accounts: Record<Hex, { balance: Hex; nonce: Hex }> }
   /**
@@ -98,6 +105,8 @@ export type Fact =
   | { type: 'unanswered'; node: string; method: string; number?: number; reason: string }
   /** What a node said of a payload that a step handed it. `flaw` names the field that the step had corrupted. */
   | { type: 'payload'; node: string; number: number; hash: Hex; parentHash: Hex; flaw?: string; answer: PayloadStatus }
+  /** A node without a disk fault answered such a payload with an error. */
+  | { type: 'payload-error'; node: string; hash: Hex; reason: string }
   | { type: 'invalid-block-shown'; node: string; hash: Hex }
   | { type: 'status'; node: string; status: QbftStatus }
   | { type: 'beacon-status'; node: string; status: BeaconStatus }

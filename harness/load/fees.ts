@@ -1,7 +1,7 @@
 import type { Genesis } from '../../base/genesis.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { forkAt } from '../network/forks.ts'
-import { GAS_PER_BLOB } from '../verify/fork-rules.ts'
+import { GAS_PER_BLOB } from '../verify/blob-gas.ts'
 import type { Fees } from './sign.ts'
 
 const GWEI = 10n ** 9n

@@ -65,7 +65,7 @@ export class Singles {
       const call = { from: from.address, to, data, value }
       const choice = gas === undefined ? await chooseGas(this.#net, call, { nodes, ...this.#terms }) : { gas }
       const [node] = via === undefined ? nodes : [via]
-      const nonceMin = this.#areAccountsShared ? await this.#pendingNonce(from.address, node) : undefined
+      const nonceMin = this.#areAccountsShared ? await this.#pendingNonce(from.address, nodes) : undefined
       const fees = singleFees(this.#chain.baseFee(), request)
       const origin = { origin: 'single', via: via === undefined ? undefined : [via] } as const
       const transaction = wallet.sign({ to, data, value, nonce, nonceMin, gas: choice.gas, ...fees, ...origin })
@@ -74,9 +74,11 @@ export class Singles {
     })
   }
 
-  async #pendingNonce(address: Hex, node: string): Promise<number> {
-    const count = this.#net.rpc<Hex>(node, 'eth_getTransactionCount', [address, 'pending'])
-    return Number((await count.catch(ignoreUnreachable)) ?? 0)
+  /** Of every node, since one that has just come back has not heard of what the others hold. */
+  async #pendingNonce(address: Hex, nodes: string[]): Promise<number> {
+    const ask = (node: string) =>
+      this.#net.rpc<Hex>(node, 'eth_getTransactionCount', [address, 'pending']).catch(ignoreUnreachable)
+    return Math.max(...(await Promise.all(nodes.map(ask))).map((count) => Number(count ?? 0)))
   }
 
   /** The running nodes, best first, as soon as `via` is among them. */

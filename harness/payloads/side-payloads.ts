@@ -2,10 +2,11 @@ import type { Envelope, PayloadAttributes, PayloadStatus } from '../../base/engi
 import { createEngineClient, type EngineClient } from '../../base/engine-client.ts'
 import { CannotJudgeError, messageOf } from '../../base/errors.ts'
 import { toQuantity, toWord } from '../../base/hex.ts'
+import { faultInAnswer } from '../checks/payload-status.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { keyOf } from '../network/keys.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { ExpectationError, ignoreUnreachable, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { StepContext } from '../steps/step.ts'
 
 function engineOf(net: Devnet, node: string): EngineClient {
@@ -19,7 +20,7 @@ export function ignoreRefusal(error: unknown): undefined {
 }
 
 /**
- * Has a node build valid children of its head, each with other transactions and withdrawals, that no beacon node knows
+ * Has a node build valid children of a target's head, each with other transactions and withdrawals, that no beacon node knows
  * of. The running nodes are tried until one gets through `finish`.
  */
 export async function buildSiblings<Result>(
@@ -29,11 +30,17 @@ export async function buildSiblings<Result>(
 ): Promise<Result> {
   const { net, traffic, random } = context
   // A node has nothing to execute of what it has built itself, so those that are to get them come last.
-  const builders = net.running().toSorted((a, b) => Number(targets.includes(a)) - Number(targets.includes(b)))
+  const rank = (node: string) => (net.nodes.get(node).diskFault ? 2 : 0) + (targets.includes(node) ? 1 : 0)
+  const builders = net.running().toSorted((a, b) => rank(a) - rank(b))
+  const reachable = builders.filter((node) => targets.includes(node))
+  if (reachable.length === 0)
+    throw new CannotJudgeError(
+      `no payload can be handed over: ${targets.length > 0 ? `none of ${targets.join(', ')}` : 'no node'} is running`,
+    )
   const details: string[] = []
   for (const builder of builders) {
     try {
-      const parent = await net.rpc<RpcHeader>(builder, 'eth_getBlockByNumber', ['latest', false])
+      const parent = await net.rpc<RpcHeader>(reachable[0] ?? builder, 'eth_getBlockByNumber', ['latest', false])
       const siblings = []
       for (let variant = 0; variant < count; variant++) {
         const drafts = await traffic.draftUnsent({ node: builder, parent, count: transactions, variant })
@@ -46,7 +53,7 @@ export async function buildSiblings<Result>(
       details.push(`${builder}: ${messageOf(error)}`)
     }
   }
-  throw new CannotJudgeError(`no ${builders.length > 0 ? '' : 'running '}node could build a payload`, { details })
+  throw new CannotJudgeError('no node could build a payload', { details })
 }
 
 function attributesAfter(parent: RpcHeader, variant: number, salt: number): PayloadAttributes {
@@ -61,15 +68,38 @@ function attributesAfter(parent: RpcHeader, variant: number, salt: number): Payl
   }
 }
 
-/** Hands a node a payload, and records what it says. `flaw` is the field that was corrupted, if one was. */
+/**
+ * Hands a node a payload, and records what it says. `flaw` is the field that was corrupted, if one was. Where no check
+ * will judge that, a wrong answer fails the step.
+ */
 export async function offerPayload(
-  net: Devnet,
+  { net, isJudged }: StepContext,
   node: string,
   { envelope, flaw }: { envelope: Envelope; flaw?: string },
-): Promise<PayloadStatus | undefined> {
+): Promise<PayloadStatus['status'] | 'error' | undefined> {
   const { blockHash: hash, parentHash, blockNumber } = envelope.payload
-  const answer = await engineOf(net, node).newPayload(envelope).catch(ignoreRefusal)
-  if (answer) net.record({ type: 'payload', node, number: Number(blockNumber), hash, parentHash, flaw, answer })
-  if (answer?.status === 'VALID' && !flaw) await net.observer.recordSideBlock(node, hash)
-  return answer
+  const hadDiskFault = net.nodes.get(node).diskFault !== null
+  const answer = await engineOf(net, node)
+    .newPayload(envelope)
+    .catch((error) => (error instanceof RpcAnswerError ? error : ignoreUnreachable(error)))
+  if (!answer) return undefined
+  if (answer instanceof RpcAnswerError) {
+    const { diskFault, status } = net.nodes.get(node)
+    if (hadDiskFault || diskFault || status !== 'up') return 'error'
+    net.record({ type: 'payload-error', node, hash, reason: answer.message })
+    if (!isJudged) throw new ExpectationError(`${node} answered a payload with an error: ${answer.message}`)
+    return 'error'
+  }
+  const fact = { type: 'payload', node, number: Number(blockNumber), hash, parentHash, flaw, answer } as const
+  net.record(fact)
+  const fault = !isJudged && faultInAnswer(fact)
+  if (fault) throw new ExpectationError(`${node} ${fault}`)
+  if (answer.status === 'VALID' && !flaw) await net.observer.recordSideBlock(node, hash)
+  return answer.status
+}
+
+/** A step whose payloads every node has put off, or never got, has tried nothing. */
+export function requireAnswer(statuses: readonly Awaited<ReturnType<typeof offerPayload>>[]): void {
+  if (statuses.some((status) => status === 'VALID' || status === 'INVALID' || status === 'error')) return
+  throw new CannotJudgeError('no node executed the payload: each had gone down, or lacked its parent')
 }

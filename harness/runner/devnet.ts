@@ -14,7 +14,7 @@ import { Nodes } from './nodes.ts'
 import { Observer } from './observer.ts'
 import { resolveReferences } from './references.ts'
 
-const CHANGES: Fact['type'][] = ['commit', 'checkpoints', 'lifecycle', 'ready']
+const CHANGES: Fact['type'][] = ['commit', 'reorg', 'checkpoints', 'lifecycle', 'ready']
 
 /** A running network: what steps act on. Everything done through it is recorded. */
 export class Devnet implements NetworkAccess {

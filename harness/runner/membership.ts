@@ -63,7 +63,9 @@ export class Membership {
           this.#queue.length = 0
           throw error
         })
-        if (next.action === 'remove') await this.#net.nodes.retire(next.node)
+        const { node, action } = next
+        if (action === 'remove') await this.#net.nodes.retire(node)
+        else if (this.#net.plan.beacon) this.#net.background(() => this.#awaitSeat(node))
         this.#queue.shift()
       }
     })
@@ -96,6 +98,16 @@ export class Membership {
       await this.#tell(voter, `${this.#namespace}_discardValidatorVote`, [address])
   }
 
+  /** Only once it knows of its seat is it sure to propose, whoever else is in reach. */
+  async #awaitSeat(node: string): Promise<void> {
+    const net = this.#net
+    const { address } = net.nodes.get(node).plan.key
+    for (; net.nodes.get(node).status !== 'left' && !net.closing.aborted; await net.nextChange(LOOK_AGAIN_MS)) {
+      const validators = await net.consensus.validators(node, 'latest').catch(ignoreUnreachable)
+      if (validators?.includes(address)) return net.record({ type: 'membership', node, action: 'seated' })
+    }
+  }
+
   get #namespace(): string {
     return this.#net.plan.beacon ? 'beacon' : 'qbft'
   }
@@ -103,8 +115,10 @@ export class Membership {
   /** The set for the next block, unless no running node is at the top of the chain to say. */
   async #validators(): Promise<Hex[] | undefined> {
     const net = this.#net
-    const leader = net.leader()
-    if (!leader || net.heightOf(leader) < this.#height()) return undefined
+    const isAtTop = (node: string) =>
+      (net.plan.beacon ? net.observer.finalizedHeightOf(node) : net.heightOf(node)) >= this.#height()
+    const leader = net.running().find(isAtTop)
+    if (!leader) return undefined
     return net.consensus.validators(leader, 'pending').catch(ignoreUnreachable)
   }
 

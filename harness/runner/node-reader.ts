@@ -1,9 +1,11 @@
+import type { BeaconStatus } from '../../base/beacon.ts'
 import { type Hex, toQuantity } from '../../base/hex.ts'
 import type { BlockId, EntryOf, Fact } from '../history/entries.ts'
 import { HEADER_FIELDS, type RpcBlock, type RpcHeader, type RpcReceipt } from '../history/rpc-objects.ts'
 import { RpcAnswerError } from './errors.ts'
 
 const METHOD_NOT_FOUND = -32601
+const UNKNOWN_BLOCK = -39001
 
 export interface NodeCalls {
   node: string
@@ -42,19 +44,30 @@ export class NodeReader {
     return (await this.#find<RpcHeader>('eth_getBlockByHash', hash, false)) ?? undefined
   }
 
-  /** Clients answer null or an error while they have no such block. */
-  async tagged(tag: 'safe' | 'finalized'): Promise<BlockId | null> {
-    const header = await this.#find<RpcHeader>('eth_getBlockByNumber', tag, false)
-    return header && { number: Number(header.number), hash: header.hash }
+  /** Null while the node has no such block, which clients say with null or an error. Undefined for any other error. */
+  async tagged(tag: 'safe' | 'finalized'): Promise<BlockId | null | undefined> {
+    try {
+      const header = (await this.#calls.rpc('eth_getBlockByNumber', [tag, false])) as RpcHeader | null
+      return header ? { number: Number(header.number), hash: header.hash } : null
+    } catch (error) {
+      if (!(error instanceof RpcAnswerError)) throw error
+      return error.code === UNKNOWN_BLOCK || /not found|unknown block/i.test(error.message) ? null : undefined
+    }
   }
 
-  /** What a node does not serve of a block is held against it only while the block is canonical there. */
+  /** The number of the block that its beacon node has finalized. */
+  async beaconFinalized(): Promise<number | undefined> {
+    return (await this.#find<BeaconStatus>('beacon_status'))?.finalized.number
+  }
+
+  /** What a node does not serve of a block is not held against it if it has left the block and let go of its state. */
   async block(header: RpcHeader): Promise<Fact | undefined> {
     const refusals: Fact[] = []
     const block = await new NodeReader({ ...this.#calls, record: (fact) => refusals.push(fact) }).#readBlock(header)
     if (refusals.length > 0 && this.#calls.canReorg) {
       const canonical = await this.#find<RpcHeader>('eth_getBlockByNumber', header.number, false)
-      if (canonical?.hash !== header.hash) return block
+      const balance = await this.#find<Hex>('eth_getBalance', header.miner, { blockHash: header.hash })
+      if (canonical?.hash !== header.hash && balance === null) return block
     }
     for (const refusal of refusals) this.#calls.record(refusal)
     return block

@@ -64,7 +64,7 @@ export class NodeWatch {
         rereads.filter(({ was }) => this.chain[was.number - 1] === was.hash),
         rereads,
       )
-    this.#recordCheckpoints(finalized, safe)
+    if (finalized !== undefined && safe !== undefined) await this.#recordCheckpoints(finalized, safe)
 
     for (const hash of this.#headsToRead) {
       await this.#recorder.recordBranch(this.#reader, hash)
@@ -133,14 +133,15 @@ export class NodeWatch {
     return true
   }
 
-  #recordCheckpoints(finalized: BlockId | null, safe: BlockId | null): void {
+  async #recordCheckpoints(finalized: BlockId | null, safe: BlockId | null): Promise<void> {
     const hash = this.chain.at(-1) ?? this.#journal.history.all('block')[0]?.block.hash
     const checkpoints = `${finalized?.hash} ${safe?.hash}`
     if (!hash || checkpoints === this.#checkpoints) return
+    const beaconFinalized = this.#journal.history.beacon && (await this.#reader.beaconFinalized())
     this.#checkpoints = checkpoints
     this.finalized = finalized?.number ?? 0
     const head = { number: this.chain.length, hash }
-    this.#record({ type: 'checkpoints', node: this.#reader.node, finalized, safe, head })
+    this.#record({ type: 'checkpoints', node: this.#reader.node, finalized, safe, head, beaconFinalized })
   }
 
   #record(fact: Fact): void {

@@ -29,6 +29,7 @@ export interface OpenOptions {
   signal?: AbortSignal
   /** An empty one, to record into. */
   history?: History
+  /** Those that the checks need, where any will run. */
   probes?: readonly Probe[]
   onEntry?(entry: Entry): void
   onLog?(node: string, line: LogLine): void
@@ -76,7 +77,14 @@ export class OpenNetwork {
     const random = createRandom(seed).fork('steps')
     const traffic = new Traffic(net, random.fork('traffic'))
     this.cluster = cluster
-    this.context = { net, traffic, random, membership: new Membership(net, traffic), variables: initialVariables(plan) }
+    this.context = {
+      net,
+      traffic,
+      random,
+      isJudged: options.probes !== undefined,
+      membership: new Membership(net, traffic),
+      variables: initialVariables(plan),
+    }
     this.#onLog = onLog
     this.#probes = options.probes ?? []
 

@@ -4,18 +4,25 @@ import { aftermathEndsMs } from '../checks/promise.ts'
 import type { Devnet } from './devnet.ts'
 import { ExpectationError } from './errors.ts'
 
+/** Nodes that go back and forth between branches are not closing in. */
+const SETBACKS_PER_NODE_MAX = 4
+
 /**
  * Waits until nothing is missing. `missing` counts what still is; `patienceMs` begins anew each time that count
- * reaches a new low, so a long way is no failure as long as it is being covered.
+ * reaches a new low, so a long way is no failure as long as it is being covered. After a reorg it is measured anew.
  */
 export async function whileClosingIn(net: Devnet, missing: () => number, patienceMs: () => number): Promise<boolean> {
   let lowest = missing()
   let deadlineMs = net.nowMs() + patienceMs()
+  let reorgs = net.history.all('reorg').length
+  let setbacks = 0
   while (lowest > 0) {
     if (net.nowMs() >= deadlineMs) return false
     await net.nextChange(Math.ceil(deadlineMs - net.nowMs()))
     const now = missing()
-    if (now < lowest) {
+    const isSetBack = now > lowest && net.history.all('reorg').length > reorgs
+    reorgs = net.history.all('reorg').length
+    if (now < lowest || (isSetBack && ++setbacks <= SETBACKS_PER_NODE_MAX * net.nodes.names().length)) {
       lowest = now
       deadlineMs = net.nowMs() + patienceMs()
     }

@@ -1,8 +1,10 @@
 import type { Reader } from './reader.ts'
 import type { NetworkConfig } from './scenario.ts'
-import { count } from './values.ts'
+import { count, duration } from './values.ts'
 
 const EPOCH_SLOTS_MIN = 2
+/** A slot has to hold the building of a block, its import and the votes for it. */
+const SLOT_MS_MIN = 50
 const NO_ROUNDS = 'proof of stake has no rounds: a slot lasts blockTime, with a block or without'
 
 /** Each with what proof of stake has in its place. */
@@ -35,8 +37,12 @@ export function checkFitsConsensus(
   }
   for (const [key, hint] of Object.entries(QBFT_KEYS))
     if (key in written) refuse(key, 'key', `"${key}" is a setting of QBFT, and this network has consensus: pos`, hint)
+  for (const [key, ours] of Object.entries({ slotsPerEpoch: 'epochLength', slotTime: 'blockTime' }))
+    if (key in written) refuse(key, 'key', `"${key}" is called ${ours} here`, 'both kinds of consensus share the name')
   if (written.fork === 'london')
     refuse('fork', 'value', 'london is before the merge', 'proof of stake runs on shanghai or later')
+  if ((duration.safeParse(written.blockTime).data ?? SLOT_MS_MIN) < SLOT_MS_MIN)
+    refuse('blockTime', 'value', `a slot lasts at least ${SLOT_MS_MIN}ms`, 'by default it lasts 500ms')
   if ((count.safeParse(written.epochLength).data ?? EPOCH_SLOTS_MIN) < EPOCH_SLOTS_MIN)
     refuse('epochLength', 'value', `an epoch has at least ${EPOCH_SLOTS_MIN} slots`, 'by default it has 8')
   return fits

@@ -18,8 +18,7 @@ export async function expectValidators(
   let deadlineMs = beganMs + (withinMs ?? patienceMs(net))
   // A join or a leave takes a number of blocks, however slow they are, so each of those renews the default time.
   let height = net.height()
-  const blocksAllowed = withinMs === undefined ? membership.pending.length * (membership.blocksPerChangeMax() ?? 0) : 0
-  const heightMax = height + blocksAllowed
+  let blocksLeft = withinMs === undefined ? membership.pending.length * (membership.blocksPerChangeMax() ?? 0) : 0
   const wanted =
     typeof expected === 'number' ? `${expected} validators` : `the validators ${expected.toSorted().join(', ')}`
   const dissent = async (node: string) => {
@@ -31,10 +30,11 @@ export async function expectValidators(
     return agrees ? [] : [`${node} reports ${names.length}: ${names.join(', ')}`]
   }
   for (;;) {
-    if (height < net.height() && height < heightMax) {
-      height = net.height()
+    if (height < net.height() && blocksLeft > 0) {
+      blocksLeft -= net.height() - height
       deadlineMs = net.nowMs() + patienceMs(net)
     }
+    height = net.height()
     const nodes = concernedBy(net, on)
     const found = nodes.length > 0 ? (await Promise.all(nodes.map(dissent))).flat() : ['no node is running']
     if (found.length === 0) return
@@ -51,27 +51,51 @@ export async function expectValidators(
 
 export async function expectStall(net: Devnet, durationMs: number, on: string[] | undefined) {
   await net.refresh()
-  const heightOf = (node: string) => net.observer.heightReached(node)
   const beganMs = net.nowMs()
   const watched = () => on ?? net.nodes.names()
-  // Over all nodes, so that one that is only catching up does not count.
-  const height = () => Math.max(0, ...watched().map(heightOf))
+  const made = (net.plan.beacon ? followNewBlocks : followNewHeights)(net, watched)
   // A block that is being decided has until the end of its round, or its slot.
-  const roundMs = Math.min(
-    durationMs,
-    net.plan.beacon?.slotMs ?? qbftSettingsAt(net.plan.genesis, height()).requestTimeoutMs,
-  )
-  const inFlightMs = roundMs + TRIPS_PER_BLOCK * net.links.latencyMsMax()
+  const turnMs = net.plan.beacon?.slotMs ?? qbftSettingsAt(net.plan.genesis, net.height(watched())).requestTimeoutMs
+  const inFlightMs = Math.min(durationMs, turnMs) + TRIPS_PER_BLOCK * net.links.latencyMsMax()
 
-  const before = height()
-  const landed = await net.until(() => height() > before, inFlightMs)
+  const landed = await net.until(() => made().count > 0, inFlightMs)
   const remainingMs = landed ? durationMs : Math.max(0, durationMs - inFlightMs)
-  if (!(await net.until(() => height() > before + (landed ? 1 : 0), remainingMs))) return
-  const node = watched().find((each) => heightOf(each) === height())
+  if (!(await net.until(() => made().count > (landed ? 1 : 0), remainingMs))) return
+  const { node, number } = made()
   const after = formatDuration(net.nowMs() - beganMs)
   throw new ExpectationError(
-    `expected a stall of ${formatDuration(durationMs)}, but after ${after} ${node} committed block ${height()}`,
+    `expected a stall of ${formatDuration(durationMs)}, but after ${after} ${node} committed block ${number}`,
   )
+}
+
+/** How many blocks have been made since, and the last of them. A node that is only catching up makes none. */
+type Made = () => { count: number; node?: string; number: number }
+
+function followNewHeights({ observer }: Devnet, watched: () => string[]): Made {
+  const height = () => Math.max(0, ...watched().map((node) => observer.heightReached(node)))
+  const before = height()
+  return () => {
+    const number = height()
+    return { count: number - before, number, node: watched().find((node) => observer.heightReached(node) === number) }
+  }
+}
+
+/** A branch can grow below the highest block. */
+function followNewBlocks({ history }: Devnet, watched: () => string[]): Made {
+  const old = new Set(
+    history
+      .all('commit')
+      .filter(({ node }) => watched().includes(node))
+      .map(({ hash }) => hash),
+  )
+  const from = history.all('commit').length
+  return () => {
+    const commits = history
+      .all('commit')
+      .slice(from)
+      .filter(({ node, hash }) => watched().includes(node) && !old.has(hash))
+    return { count: new Set(commits.map(({ hash }) => hash)).size, number: 0, ...commits.at(-1) }
+  }
 }
 
 export async function expectReorg(net: Devnet, depth: number, demand: Demand) {

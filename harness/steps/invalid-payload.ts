@@ -1,14 +1,15 @@
+import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
 import type { Envelope } from '../../base/engine-api.ts'
+import { CannotJudgeError } from '../../base/errors.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { isAtLeast, startingFork } from '../network/forks.ts'
 import { planNetwork } from '../network/plan-network.ts'
 import { CORRUPTIONS, type CorruptField, corruptionOf, type Sample } from '../payloads/corruptions.ts'
-import { buildSiblings, ignoreRefusal, offerPayload } from '../payloads/side-payloads.ts'
-import type { Devnet } from '../runner/devnet.ts'
+import { buildSiblings, ignoreRefusal, offerPayload, requireAnswer } from '../payloads/side-payloads.ts'
 import { NodeUnreachableError } from '../runner/errors.ts'
 import type { NetworkConfig } from '../scenario/scenario.ts'
-import { defineStep } from './step.ts'
+import { defineStep, type StepContext } from './step.ts'
 
 const FIELDS = Object.keys(CORRUPTIONS) as CorruptField[]
 const TRANSACTIONS = 4
@@ -42,30 +43,37 @@ export const invalidPayloadStep = defineStep({
     const targets = on ? await net.resolve(on) : net.running()
     const order = { targets, count: 2, transactions: TRANSACTIONS }
     const [sample, other] = await buildSiblings(context, order, (siblings, builder) =>
-      Promise.all(siblings.map((envelope) => sampleOf(net, builder, envelope))),
+      Promise.all(siblings.map((envelope) => sampleOf(context, builder, envelope))),
     )
     if (!sample || !other) throw new Error('two siblings were ordered')
     const envelope = corruptionOf(field).apply(sample, other)
+    if (isDeepStrictEqual(envelope, sample.envelope))
+      throw new CannotJudgeError('no transaction fits a block of this network, so there is none to corrupt')
 
-    await Promise.all(
+    const statuses = await Promise.all(
       targets.map(async (node) => {
-        const answer = await offerPayload(net, node, { envelope, flaw: field })
+        const status = await offerPayload(context, node, { envelope, flaw: field })
         const hash = envelope.payload.blockHash
         // With wrong blob hashes, the block of that hash is a valid one.
-        if (answer?.status === 'INVALID' && hash !== sample.header.hash) {
+        if (status === 'INVALID' && hash !== sample.header.hash) {
           const shown = await net.rpc(node, 'eth_getBlockByHash', [hash, false]).catch(ignoreRefusal)
           if (shown) net.record({ type: 'invalid-block-shown', node, hash })
         }
-        await offerPayload(net, node, sample)
+        await offerPayload(context, node, sample)
+        return status
       }),
     )
+    requireAnswer(statuses)
   },
 })
 
 /** A payload lacks the roots of its lists, which its builder serves once it has taken it in. */
-async function sampleOf(net: Devnet, builder: string, envelope: Envelope): Promise<Sample> {
-  await offerPayload(net, builder, { envelope })
-  const header = await net.rpc<RpcHeader | null>(builder, 'eth_getBlockByHash', [envelope.payload.blockHash, false])
+async function sampleOf(context: StepContext, builder: string, envelope: Envelope): Promise<Sample> {
+  await offerPayload(context, builder, { envelope })
+  const header = await context.net.rpc<RpcHeader | null>(builder, 'eth_getBlockByHash', [
+    envelope.payload.blockHash,
+    false,
+  ])
   if (!header) throw new NodeUnreachableError('it does not serve the payload that it has built')
   return { envelope, header }
 }

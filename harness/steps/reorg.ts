@@ -18,26 +18,29 @@ export const reorgStep = defineStep({
   name: 'reorg',
   summary:
     'Makes every running node abandon its top blocks for a new branch, in one move. More than half the validators must be running.',
-  examples: ['reorg: { depth: 3 }', 'reorg: { depth: 4, winner: shorter, transactions: dropped }'],
+  examples: ['reorg: 2', 'reorg: { depth: 3 }', 'reorg: { depth: 4, winner: shorter, transactions: dropped }'],
   consensus: 'pos',
   schema: () =>
-    z
-      .strictObject({
-        depth: blocks.describe('How many blocks are abandoned. If fewer can be, the chain first grows.'),
-        winner: winner
-          .optional()
-          .describe('The new branch: `longer` (the default) or `shorter` by one block, `equal`, or its length.'),
-        transactions: z
-          .enum(FATES)
-          .optional()
-          .describe(
-            'Those of the abandoned blocks are `kept` in the new branch (the default), `dropped` from it so that they return to the pools, or `replaced` by others with the same nonces.',
-          ),
-      })
-      .refine(({ depth, winner }) => depth > 1 || winner !== 'shorter', {
-        path: ['winner'],
-        error: 'a winner has at least one block, so a shorter one needs a depth of 2 or more',
-      }),
+    z.union([
+      blocks.transform((depth) => ({ depth, winner: undefined, transactions: undefined })),
+      z
+        .strictObject({
+          depth: blocks.describe('How many blocks are abandoned. If fewer can be, the chain first grows.'),
+          winner: winner
+            .optional()
+            .describe('The new branch: `longer` (the default) or `shorter` by one block, `equal`, or its length.'),
+          transactions: z
+            .enum(FATES)
+            .optional()
+            .describe(
+              'Those of the abandoned blocks are `kept` in the new branch (the default), `dropped` from it so that they return to the pools, or `replaced` by others with the same nonces.',
+            ),
+        })
+        .refine(({ depth, winner }) => depth > 1 || winner !== 'shorter', {
+          path: ['winner'],
+          error: 'a winner has at least one block, so a shorter one needs a depth of 2 or more',
+        }),
+    ]),
   run({ depth, winner = 'longer', transactions = 'kept' }, context) {
     const winnerLength = typeof winner === 'number' ? winner : depth + EXTRA_BLOCKS[winner]
     return reorganize(context, { depth, winnerLength, transactions })

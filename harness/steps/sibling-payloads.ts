@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { buildSiblings, offerPayload } from '../payloads/side-payloads.ts'
+import { buildSiblings, offerPayload, requireAnswer } from '../payloads/side-payloads.ts'
 import { integer } from '../scenario/values.ts'
 import { defineStep } from './step.ts'
 
@@ -27,6 +27,7 @@ export const siblingPayloadsStep = defineStep({
     const { count = 3, transactions = 6, on } = typeof args === 'number' ? { count: args } : args
     const targets = on ? await net.resolve(on) : net.running()
     const siblings = await buildSiblings(context, { targets, count, transactions }, async (built) => built)
-    await Promise.all(targets.flatMap((node) => siblings.map((envelope) => offerPayload(net, node, { envelope }))))
+    const offers = targets.flatMap((node) => siblings.map((envelope) => offerPayload(context, node, { envelope })))
+    requireAnswer(await Promise.all(offers))
   },
 })

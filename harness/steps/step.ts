@@ -21,6 +21,8 @@ export interface StepContext {
   net: Devnet
   traffic: Traffic
   membership: Membership
+  /** Checks will read the history. In a devnet that stays up, none will. */
+  isJudged: boolean
   random: Random
   /** What `$name` stands for in later steps. */
   variables: Map<string, string>

@@ -6,8 +6,7 @@ import { paramsVM } from '@ethereumjs/vm'
 import { evmCrypto } from '../../base/evm-crypto.ts'
 import { FORKS, type Fork, type Genesis } from '../../base/genesis.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
-
-export const GAS_PER_BLOB = 131_072
+import { GAS_PER_BLOB } from './blob-gas.ts'
 
 const libraryName = (fork: Fork) => (fork === 'frontier' ? 'chainstart' : fork)
 

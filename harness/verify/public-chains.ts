@@ -15,7 +15,11 @@ export function publicChain(name: string): Genesis | undefined {
   const config = CONFIGS.get(name.toLowerCase())
   if (!config) return undefined
   const { chainId, depositContractAddress, genesis } = config
-  const rules = parseGenesis({ config: { chainId, depositContractAddress }, gasLimit: genesis.gasLimit })
+  const rules = parseGenesis({
+    config: { chainId, depositContractAddress },
+    gasLimit: genesis.gasLimit,
+    timestamp: genesis.timestamp,
+  })
   return { ...rules, forks: forksOf(config) }
 }
 

@@ -73,6 +73,8 @@ function assertVerifiable(block: RpcBlock, genesis: Genesis): void {
   const other = block.transactions.map(chainIdOf).find((id) => id !== undefined)
   if (other !== undefined && other !== genesis.chainId)
     throw new InputError(`its transactions are for chain ${other}, but --chain has the id ${genesis.chainId}`)
+  if (BigInt(block.timestamp) < genesis.header.timestamp)
+    throw new InputError('it is older than the chain that --chain names')
   if (isDaoFork(genesis, Number(block.number)))
     throw new CannotJudgeError('the block of the DAO fork moves balances by decree, which is not modelled')
 }

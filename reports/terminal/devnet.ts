@@ -1,5 +1,5 @@
 import { formatDuration } from '../../base/duration.ts'
-import type { Hex } from '../../base/hex.ts'
+import { type Hex, shortHex } from '../../base/hex.ts'
 import type { Problem } from '../report.ts'
 import { renderProblem } from './scenario-result.ts'
 import { inert, type Screen } from './screen.ts'
@@ -30,6 +30,9 @@ export interface DevnetInfo {
 export interface NodeStatus extends NodeInfo {
   height?: number
   round?: number
+  /** Under proof of stake: the hash of its head, and the number of its finalized block. */
+  head?: Hex
+  finalized?: number
   peers?: number
 }
 
@@ -82,15 +85,20 @@ export function renderKept({ name, nodes }: DevnetInfo): string[] {
 
 export function renderStatus(status: DevnetStatus, screen: Screen): string[] {
   const { name, runtime, chainId, atMs, nodes, faults, pending, problems } = status
+  const isPos = nodes.some(({ head }) => head !== undefined)
+  const place = ({ round, head, finalized }: NodeStatus) => (isPos ? [head && shortHex(head), finalized] : [round])
   const rows = nodes.map((node) =>
-    [node.name, node.role, node.state, node.height, node.round, node.peers, node.rpcUrl].map(
+    [node.name, node.role, node.state, node.height, ...place(node), node.peers, node.rpcUrl].map(
       (cell) => `${cell ?? '-'}`,
     ),
   )
   const age = formatDuration(atMs - (atMs % (atMs > 600_000 ? 60_000 : 1000)))
   return [
     screen.colors.bold(inert(`the devnet "${name}" has been up for ${age} on ${runtime}, with chain id ${chainId}`)),
-    ...table([['node', 'role', 'state', 'height', 'round', 'peers', 'RPC'], ...rows]),
+    ...table([
+      ['node', 'role', 'state', 'height', ...(isPos ? ['head', 'finalized'] : ['round']), 'peers', 'RPC'],
+      ...rows,
+    ]),
     ...section('faults', table(faults.map((fault) => [fault]))),
     ...section('waiting for', table(pending.map((change) => [change]))),
     ...section(

@@ -100,7 +100,7 @@ function shellQuote(word: string): string {
 }
 
 function examinedBy({ examined, unit }: CheckResult): string {
-  return `${examined} ${examined === 1 ? unit.replace(/s\b/, '') : unit}`
+  return `${examined} ${examined === 1 ? unit.replace(/(?<=ss)es\b|s\b/, '') : unit}`
 }
 
 function figuresOf({ figures = [] }: CheckResult): string[] {

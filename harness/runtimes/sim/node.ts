@@ -6,6 +6,7 @@ import { serverOf } from '../rpc-routes.ts'
 import type { Machine } from './machine.ts'
 import type { Scheduler } from './scheduler.ts'
 
+export const OUTSIDE_CALL = 'a call'
 const RPC_TRANSIT_US = 20
 /** How long a start, a stop or a call is waited for. */
 const PATIENCE_US = 30_000_000
@@ -54,14 +55,21 @@ export class SimNode {
   }
 
   async rpc(method: string, params: readonly unknown[]): Promise<unknown> {
-    return resultOf((await this.handle(requestBody(method, params), method)) ?? '')
+    const client = this.#running(method)
+    const handle = (serverOf(method) === 'beacon' && client.handleAtBeacon) || client.rpc.handle
+    return resultOf((await this.#inProcess(method, () => handle(requestBody(method, params)))) ?? '')
   }
 
-  async handle(body: string, label = 'a call'): Promise<string | undefined> {
-    const client = this.#client
-    if (!client) throw this.#unreachable(label, 'it is not running')
-    const handle = (serverOf(label) === 'beacon' && client.handleAtBeacon) || client.rpc.handle
-    return this.#inProcess(label, () => handle(body))
+  /** For a program outside the simulation, which gets what a node's HTTP port serves. */
+  async handle(body: string): Promise<string | undefined> {
+    const { rpc } = this.#running(OUTSIDE_CALL)
+    const session = rpc.open({ namespaces: rpc.namespaces.filter((name) => serverOf(`${name}_`) === 'http') })
+    return this.#inProcess(OUTSIDE_CALL, () => session.handle(body).finally(session.close))
+  }
+
+  #running(label: string): SimProgram {
+    if (!this.#client) throw this.#unreachable(label, 'it is not running')
+    return this.#client
   }
 
   /** Rejects only when no answer comes: an error in `work` ends the process, as it would a real one. */

@@ -84,6 +84,7 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
     validator,
     chooseFinalized: parts.chooseFinalized,
     stored: (hash) => executor.forget(hash),
+    headChosen: (hash) => host.emit({ type: 'head-chosen', hash }),
     headMoved,
   })
 
@@ -97,6 +98,8 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
     const ref = { number: head.header.number, hash: head.hash }
     state.setHead(ref)
     host.emit({ type: 'head', ...ref })
+    if (change.removed.length > 0)
+      host.log('info', 'left a branch', { depth: change.removed.length, from: change.removed.at(-1)?.hash, ...ref })
     persistence.schedule()
     for (const { listener } of [...listeners]) listener(change)
   }

@@ -28,12 +28,14 @@ interface Collaborators {
   chooseFinalized: ChooseFinalized
   validator: Validator
   stored(hash: Hex): void
+  /** Runs before a fork choice that moves the head is written. */
+  headChosen(hash: Hex): void
   /** Runs in the step in which the new head begins to show. */
   headMoved(move: HeadMove): void
 }
 
 export function createImporter(collaborators: Collaborators): Importer {
-  const { blocks, state, chooseFinalized, validator, stored, headMoved } = collaborators
+  const { blocks, state, chooseFinalized, validator, stored, headChosen, headMoved } = collaborators
   const inserting = new Map<Hex, Promise<void>>()
   const { take: inTurn } = createTurns(1)
   const insertions = createTurns(INSERTING_MAX)
@@ -92,6 +94,7 @@ export function createImporter(collaborators: Collaborators): Importer {
       inTurn(async () => {
         const move = planMove(blocks, choice, chooseFinalized)
         const isNewHead = move.head.hash !== blocks.head().hash
+        if (isNewHead) headChosen(move.head.hash)
         await blocks.commit({ move }, () => isNewHead && headMoved(move))
       }),
   }

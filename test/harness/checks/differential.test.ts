@@ -105,10 +105,10 @@ describe('the differential check', () => {
     expect(await compare(chain)).toMatchObject({ ...verdict('inconclusive', /block 2 .* empty account/), examined: 1 })
   })
 
-  it('is skipped on a fork that anvil does not have, and until it is asked for', async () => {
+  it('is inconclusive on a fork that anvil does not have, and skipped until it is asked for', async () => {
     const chain = await testChain({ fork: 'constantinople' })
     await chain.add()
-    expect(await compare(chain)).toMatchObject(verdict('skipped', /not constantinople/))
+    expect(await compare(chain)).toMatchObject(verdict('inconclusive', /not constantinople/))
     expect(await runCheck(differential, chain.history)).toMatchObject({ verdict: 'skipped', examined: 0 })
   })
 

@@ -32,6 +32,8 @@ table(finality, [
   ['lets a wiped node forget', [a3, lifecycle('v0', 'wiped'), checkpoints('v0', 'a1', 'a2')], 'pass'],
   ['fails a move to another branch', [a3, checkpoints('v0', 'b4', 'b5')], /does not descend from its finalized/],
   ['fails a reorg below it', [a3, reorg('v0', 'a2')], /left finalized block 3/],
+  ['fails one that its beacon node has not finalized', [{ ...a3, beaconFinalized: 2 }], /only block 2/],
+  ['fails one without a safe block', [checkpoints('v0', 'a3', 'a4', null)], /no block safe/],
   ['fails a head beside it', [checkpoints('v0', 'a3', 'b5')], /its head, block 5/],
   ['fails a safe block below it', [checkpoints('v0', 'a3', 'a5', 'a2')], /calls block 2 .* safe/],
   ['fails a stall after the faults', [othersDown, a3, settle('rejoined'), 60, end], /finalized nothing above block 3/],
@@ -50,6 +52,7 @@ table(agreement, [
   ['leaves a lag to liveness', [commit('v0', 'a4'), commit('v1', 'a3'), settle('began'), settle('gave-up')], 'pass'],
 ])
 
+const seat = (action) => ({ type: 'membership', node: 'v0', action })
 const late = [30, commit('v0', 'a1')]
 table(liveness, [
   ['passes a lone validator that goes on', [othersDown, 1, commit('v0', 'a1')], 'pass'],
@@ -59,6 +62,8 @@ table(liveness, [
     [others.flatMap((node) => [cut('v0', node), cut(node, 'v0')]), late],
     /v0/,
   ],
+  ['owes nothing once the only validator is leaving', [othersDown, 1, seat('remove'), late], 'pass'],
+  ['fails a stall of one that has joined', [othersDown, seat('add'), seat('seated'), late], /v0 stayed/],
   ['owes nothing while slots are held', [1, { type: 'slots', phase: 'held' }, late], 'pass'],
   ['owes nothing within reach of a one-way link', [1, cut('v1', 'v2'), late], 'pass'],
 ])
@@ -70,8 +75,13 @@ table(durability, [
     /restarted at block 3/,
   ],
   [
+    'fails a reorg that is undone',
+    [event('v0', 'head', 'a3'), event('v0', 'head', 'b4'), event('v0', 'recovered', 'a3')],
+    /reported block 4/,
+  ],
+  [
     'passes a reorg that it had no time to tell of',
-    [event('v0', 'head', 'a4'), event('v0', 'recovered', 'b3')],
+    [event('v0', 'head', 'a4'), event('v0', 'head-chosen', 'b3'), event('v0', 'recovered', 'b3')],
     'pass',
   ],
   [
@@ -99,5 +109,6 @@ table(payloadStatus, [
     [{ type: 'invalid-block-shown', node: 'v0', hash: id('a3').hash }],
     /serves/,
   ],
+  ['fails an error', [{ type: 'payload-error', node: 'v0', hash: id('a3').hash, reason: 'why' }], /with an error: why/],
   ['does not count a payload that was put off', [payload('gasUsed', 'SYNCING', null)], 'skipped'],
 ])

@@ -45,7 +45,7 @@ describe('a default network', () => {
   it('funds distinct accounts, and predeploys the contracts of the loads', () => {
     const { alloc } = plan().genesis
     const funded = [...fundedAccounts(), adminAccount(), ...loadSenders()]
-    expect(alloc.size).toBe(funded.length + Object.keys(LOAD_CONTRACTS).length)
+    expect(alloc.size).toBe(funded.length + loadSenders().length + Object.keys(LOAD_CONTRACTS).length)
     for (const { address } of funded) expect(alloc.get(address).balance).toBeGreaterThanOrEqual(10n ** 24n)
     for (const { address, code } of Object.values(LOAD_CONTRACTS)) expect(alloc.get(address).code).toBe(`0x${code}`)
   })

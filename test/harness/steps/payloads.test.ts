@@ -38,3 +38,30 @@ it.each([
   const { result } = await simulate({ network, steps: [{ expect: demand }] })
   expect(result.problems).toMatchObject([{ verdict: 'fail', message: expect.stringMatching(message) }])
 })
+
+const pair = { ...network, validators: 2 }
+
+it('a node that is cut off gets a payload on its own head', async () => {
+  const { result } = await simulate({
+    network: pair,
+    steps: [{ isolate: 'v1' }, { wait: '2s' }, { invalidPayload: { on: 'v1' } }],
+  })
+  expect(checkNamed(result, 'payload-status')).toMatchObject({
+    verdict: 'pass',
+    figures: [{ name: 'corrupted', value: 1 }],
+  })
+})
+
+it.each([
+  [{ network: pair, steps: [{ stop: 'v1' }, { siblingPayloads: { on: 'v1' } }] }, /none of v1 is running/],
+  [{ network: { ...network, gasLimit: 100_000 }, steps: [{ invalidPayload: 'transactions' }] }, /none to corrupt/],
+])('a step that can try nothing is inconclusive: %j', async (scenario, message) => {
+  const { result } = await simulate(scenario)
+  expect(result.problems).toMatchObject([{ verdict: 'inconclusive', message: expect.stringMatching(message) }])
+})
+
+it('a branch that grows below the highest block is no stall', async () => {
+  const steps = [{ isolate: 'v2' }, { wait: '6s' }, { crash: ['v0', 'v1'] }, { expect: { stalled: '4s' } }]
+  const { result } = await simulate({ network: { ...network, validators: 3 }, steps })
+  expect(result.problems[0].message).toMatch(/expected a stall of 4s, but after .* v2 committed block/)
+})
