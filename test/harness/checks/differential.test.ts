@@ -108,7 +108,10 @@ describe('the differential check', () => {
   it('is inconclusive on a fork that anvil does not have, and skipped until it is asked for', async () => {
     const chain = await testChain({ fork: 'constantinople' })
     await chain.add()
-    expect(await compare(chain)).toMatchObject(verdict('inconclusive', /not constantinople/))
+    expect(await runCheck(differential, chain.history, {})).toMatchObject({
+      verdict: 'inconclusive',
+      reason: expect.stringMatching(/not constantinople/),
+    })
     expect(await runCheck(differential, chain.history)).toMatchObject({ verdict: 'skipped', examined: 0 })
   })
 
