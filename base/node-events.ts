@@ -10,6 +10,8 @@ export type NodeEvent =
   | { type: 'head'; number: number; hash: Hex }
   /** A fork choice is about to be written. After a crash, this block can be the head without having been announced. */
   | { type: 'head-chosen'; hash: Hex }
+  /** State that is in memory is about to be moved to disk. */
+  | { type: 'persisting' }
   /** The node entered this round. */
   | { type: 'round'; height: number; round: number }
   /** A message signed with this node's key left for its peers, for the first time since the node started. */

@@ -1,3 +1,5 @@
+import type { Campaign } from './campaign.ts'
+
 export const REPORT_FORMAT_VERSION = 1
 
 export type Verdict = 'pass' | 'fail' | 'inconclusive'
@@ -32,6 +34,8 @@ export interface CheckResult {
   /** Why it is skipped or inconclusive. */
   reason?: string
   figures?: Figure[]
+  /** It passes because the scenario has declared the violations. */
+  isViolatedAsExpected?: boolean
 }
 
 /** What went wrong outside the checks: an unmet expectation, a node that died, a run that could not go on. */
@@ -49,6 +53,8 @@ export interface ScenarioResult {
   /** The scenario's own folder within the run folder. */
   folder?: string
   runtime: string
+  /** The bug that was planted in the client. */
+  mutant?: string
   seed: number
   verdict: Verdict
   /** In the simulator only, like `simulatedMs`. */
@@ -71,6 +77,7 @@ export interface Report {
   verdict: Verdict
   /** Present when the run was one shard of several; `index` counts from 1. */
   shard?: { index: number; count: number }
+  campaign?: Campaign
   scenarios: ScenarioResult[]
 }
 

@@ -13,7 +13,7 @@ export const agreement = defineCheck({
     const claims = claimsOf(history)
     findings.examine(claims.length)
     const excuse = await excuseForFork(history)
-    if (excuse) return findings.inconclusive(excuse)
+    if (excuse && !findings.expectsViolation) return findings.inconclusive(excuse)
     for (const [first, { node, number, hash, atMs }] of forksOf(claims))
       findings.violation(
         `${node} committed ${shortHex(hash)} as block ${number}, where ${first.node} had committed ${shortHex(first.hash)}`,

@@ -6,6 +6,8 @@ import type { History } from '../history/history.ts'
 const VIOLATIONS_KEPT_MAX = 20
 
 export interface Findings {
+  /** The scenario goes beyond what the protocol promises on purpose, so that is no excuse. */
+  readonly expectsViolation: boolean
   examine(count?: number): void
   violation(message: string, where?: Omit<Violation, 'message'>): void
   /** Data that should be there is not. A violation still outweighs this. */
@@ -47,6 +49,7 @@ export async function runCheck(
   let doubt: string | undefined
   let notApplicable: string | undefined
   const findings: Findings = {
+    expectsViolation: setting?.expect === 'violation',
     examine(count = 1) {
       result.examined += count
     },
@@ -69,8 +72,18 @@ export async function runCheck(
     findings.inconclusive(`the check threw: ${messageOf(error)}`)
   }
 
-  if (result.violationCount > 0) return { ...result, verdict: 'fail' }
+  if (result.violationCount > 0)
+    return findings.expectsViolation
+      ? { ...result, verdict: 'pass', isViolatedAsExpected: true }
+      : { ...result, verdict: 'fail' }
   if (doubt) return { ...result, verdict: 'inconclusive', reason: doubt }
+  if (findings.expectsViolation)
+    return {
+      ...result,
+      verdict: 'fail',
+      violationCount: 1,
+      violations: [{ message: 'the scenario expects a violation, and there was none' }],
+    }
   if (result.examined > 0) return { ...result, verdict: 'pass' }
   // A check that was asked for by name, and cannot run, is not to be overlooked.
   if (notApplicable) return { ...result, verdict: isOptIn ? 'inconclusive' : 'skipped', reason: notApplicable }

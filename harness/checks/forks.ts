@@ -1,4 +1,5 @@
 import type { Hex } from '../../base/hex.ts'
+import { byzantineValidators, originalName } from '../history/byzantine.ts'
 import type { History } from '../history/history.ts'
 import { faultsTolerated } from '../verify/qbft-schedule.ts'
 import { excuseForConflict } from './pos-agreement.ts'
@@ -38,12 +39,12 @@ export function forksOf(claims: readonly Claim[]): [Claim, Claim][] {
 
 /**
  * A validator that is wiped forgets its votes, and may cast others: at that height it counts as Byzantine. If the
- * chain first forked where more than f did so, this says so, and the protocol promises nothing from there on.
+ * chain first forked where more than f were Byzantine, this says so, and the protocol promises nothing from there on.
  */
 export async function excuseForFork(history: History): Promise<string | undefined> {
   if (history.beacon) return excuseForConflict(history, history.beacon)
-  const [first] = forksOf(claimsOf(history))[0] ?? []
-  if (!first) return undefined
+  const [first, second] = forksOf(claimsOf(history))[0] ?? []
+  if (!first || !second) return undefined
   const parentHash = history.block(first.hash)?.block.parentHash
   const validators = parentHash && (await expectedValidators(history)).get(parentHash)
   if (!validators) return undefined
@@ -57,6 +58,12 @@ export async function excuseForFork(history: History): Promise<string | undefine
   }
   const forgetful = [...stages].filter(([, stage]) => stage === 'voted again').map(([node]) => node)
   const tolerated = faultsTolerated(validators.length)
-  if (forgetful.length <= tolerated) return undefined
-  return `the chain forked at block ${first.number}, where ${forgetful.join(', ')} voted again after a wipe; with ${validators.length} validators QBFT tolerates ${tolerated} such`
+  const byzantine = byzantineValidators(history, second.atMs)
+  if (new Set([...forgetful.map((node) => originalName(history, node)), ...byzantine]).size <= tolerated)
+    return undefined
+  const deeds = [
+    ...(byzantine.length > 0 ? [`${byzantine.join(', ')} had been made Byzantine`] : []),
+    ...(forgetful.length > 0 ? [`${forgetful.join(', ')} voted again after a wipe`] : []),
+  ]
+  return `the chain forked at block ${first.number}, where ${deeds.join(' and ')}; with ${validators.length} validators QBFT tolerates ${tolerated} such`
 }

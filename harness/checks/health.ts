@@ -6,7 +6,13 @@ export function healthOf(conditions: Conditions, { delayMsMax, skewMsMax }: { de
     .filter(([name, { skewMs, disk, limits }]) => {
       const diskWorks = disk?.kind !== 'failing' && !(disk?.kind === 'slow' && disk.delayMs > delayMsMax)
       const isLimited = limits.cpus !== undefined || limits.memoryBytes !== undefined
-      return conditions.isRunning(name) && diskWorks && !isLimited && Math.abs(skewMs) <= skewMsMax
+      return (
+        conditions.isRunning(name) &&
+        !conditions.isByzantine(name) &&
+        diskWorks &&
+        !isLimited &&
+        Math.abs(skewMs) <= skewMsMax
+      )
     })
     .map(([name]) => name)
   const carries = (from: string, to: string) => {

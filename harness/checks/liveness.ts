@@ -8,6 +8,7 @@ import { defineCheck } from './check.ts'
 import { excuseForFork } from './forks.ts'
 import { owedBlocks } from './pos-promise.ts'
 import { aftermathEndsMs, owedProgress, progressBoundMs } from './promise.ts'
+import { watchForRoundStorms } from './round-storms.ts'
 import { explainStall } from './stall.ts'
 import { expectedValidators } from './validator-sets.ts'
 
@@ -20,6 +21,10 @@ export const liveness = defineCheck({
     within: duration.optional().describe('The longest wait for a block, in place of the stated bound.'),
   }),
   async judge(history, findings, { within }) {
+    const stormAt = watchForRoundStorms()
+    for (const { message, ...where } of history.entries.flatMap((entry) => stormAt(entry) ?? []))
+      findings.violation(message, where)
+
     const excuse = await excuseForFork(history)
     if (excuse) return findings.inconclusive(excuse)
 

@@ -11,6 +11,7 @@ export function faultsOf(conditions: Conditions, node: string): string[] {
   }
   const { skewMs = 0, disk, limits } = conditions.nodes.get(node) ?? {}
   return [
+    ...(conditions.isByzantine(node) ? ['Byzantine'] : []),
     ...senders('cannot hear', 'cut'),
     ...senders('loses messages from', 'drop'),
     ...senders('slow links from', 'latency'),

@@ -1,5 +1,6 @@
 import type { BeaconConfig } from '../../base/beacon.ts'
 import { formatDuration } from '../../base/duration.ts'
+import { byzantineValidators, originalName } from '../history/byzantine.ts'
 import { Conditions } from '../history/conditions.ts'
 import type { BlockId } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
@@ -11,7 +12,7 @@ export function judgePosAgreement(history: History, beacon: BeaconConfig, findin
   findings.examine(history.all('commit').length)
   const conflict = firstConflict(history)
   const excuse = excuseForConflict(history, beacon)
-  if (excuse) findings.inconclusive(excuse)
+  if (excuse && !findings.expectsViolation) findings.inconclusive(excuse)
   else if (conflict) findings.violation(conflict.message, conflict.where)
   else judgeEnding(history, findings)
 }
@@ -39,14 +40,15 @@ function firstConflict(history: History) {
   return undefined
 }
 
-/** Two conflicting blocks can be finalized if a third of the validators vote twice, as wiped ones may. */
+/** Two conflicting blocks can be finalized if a third of the validators vote twice, as wiped ones and twins may. */
 function forgetfulValidators(history: History, beacon: BeaconConfig, untilMs: number): string | undefined {
   const validators = new Set(history.all('node').flatMap(({ node, address }) => (address ? [node] : [])))
   const wipes = history.all('lifecycle').filter(({ change, atMs }) => change === 'wiped' && atMs <= untilMs)
-  const wiped = [...new Set(wipes.map(({ node }) => node))].filter((node) => validators.has(node))
+  const suspects = [...wipes.map(({ node }) => originalName(history, node)), ...byzantineValidators(history, untilMs)]
+  const wiped = [...new Set(suspects)].filter((node) => validators.has(node))
   const removed = history.all('membership').filter(({ action }) => action === 'remove').length
   if (wiped.length === 0 || 3 * wiped.length < beacon.validators.length - removed) return undefined
-  return `${wiped.join(', ')} had lost their votes in a wipe, and that is a third of the validators or more`
+  return `${wiped.join(', ')} had been wiped or had twins, which is a third of the validators or more`
 }
 
 /** A block that has stood on one node for the whole bound, while another went on with a different one. */

@@ -25,6 +25,10 @@ const CATALOGUES = {
     const { LOADS } = await import('../load/index.ts')
     return LOADS.map(({ name, summary }) => ({ name, summary }))
   },
+  async mutants() {
+    const { MUTANTS } = await import('../../nodes/mutants/catalogue.ts')
+    return Object.entries(MUTANTS).map(([name, mutant]) => ({ name, ...mutant }))
+  },
   async scenarios() {
     const { shippedScenarios } = await import('../suite/find-scenarios.ts')
     const { loadScenarioFile } = await import('../scenario/load.ts')

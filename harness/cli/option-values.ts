@@ -1,6 +1,8 @@
 import { InvalidArgumentError } from 'commander'
 import { messageOf } from '../../base/errors.ts'
 
+export const JOBS_MAX = 256
+
 export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
     const value = /^(\d+|0x[0-9a-f]+)$/i.test(text) ? Number(text) : Number.NaN

@@ -5,9 +5,11 @@ import { inert } from '../../reports/terminal/screen.ts'
 import { doCommand } from './do.ts'
 import { downCommand } from './down.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
+import { fuzzCommand } from './fuzz.ts'
 import { listCommand } from './list.ts'
 import { logsCommand } from './logs.ts'
 import { keyCommand, nodeCommand } from './node.ts'
+import { replayCommand } from './replay.ts'
 import { runCommand } from './run.ts'
 import { statusCommand } from './status.ts'
 import type { Terminal } from './terminal.ts'
@@ -36,6 +38,8 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .version(VERSION)
     .addHelpText('after', CLOSING_HELP)
     .addCommand(runCommand(terminal, onVerdict))
+    .addCommand(fuzzCommand(terminal, onVerdict))
+    .addCommand(replayCommand(terminal, onVerdict))
     .addCommand(upCommand(terminal, onVerdict))
     .addCommand(statusCommand(terminal))
     .addCommand(doCommand(terminal, onVerdict))

@@ -13,11 +13,17 @@ import type { Selection } from '../suite/select-scenarios.ts'
 import { devnetCommands } from './devnet-name.ts'
 import { reportError } from './exit-status.ts'
 import { type Interrupts, withInterrupts } from './interrupts.ts'
-import { path, pattern, shard, wholeNumber } from './option-values.ts'
-import { basePortOption, imageOption, type RuntimeFlags, runtimeOption, settingsFrom } from './runtime-options.ts'
+import { JOBS_MAX, path, pattern, shard, wholeNumber } from './option-values.ts'
+import {
+  basePortOption,
+  imageOption,
+  mutantOption,
+  type RuntimeFlags,
+  runtimeOption,
+  settingsFrom,
+} from './runtime-options.ts'
 import type { Terminal } from './terminal.ts'
 
-const JOBS_MAX = 256
 /** Containers take a while to remove. A simulation has only its files to write. */
 const CLEAN_UP_MS_MAX = { live: 60_000, simulated: 5000 }
 
@@ -43,6 +49,7 @@ export function runCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => 
     .addOption(runtimeOption('where the nodes run').default('sim'))
     .option('--seed <number>', "use this seed instead of a file's own or a drawn one", wholeNumber(0))
     .option('--out <folder>', 'where to record the run (default: a new folder under .chainquake/runs/)', path)
+    .addOption(mutantOption())
     .option('--grep <pattern>', 'only scenarios whose name or file name matches this regular expression', pattern)
     .option(
       '--jobs <number>',

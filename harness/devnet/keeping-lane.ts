@@ -35,7 +35,7 @@ export function keepingLane(): Lane {
 
 /** The default name, which the commands need not be told, or else that of the scenario. Never one that has a folder. */
 function claimFreeName(job: Job): DevnetFolder {
-  const stem = basename(job.folder)
+  const stem = basename(job.folder ?? DEFAULT_NAME)
   for (let attempt = 0; ; attempt++) {
     const folder = devnetFolder([DEFAULT_NAME, stem][attempt] ?? `${stem}-${attempt}`)
     if (!existsSync(folder.path) && claimLease(folder)) return folder

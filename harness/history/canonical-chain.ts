@@ -22,3 +22,9 @@ function headsOf(history: History): EntryOf<'block'>[] {
   const heads = (running.length > 0 ? running : all).flatMap(([, { head }]) => (head && history.block(head)) ?? [])
   return heads.length > 0 ? heads : history.all('block').slice(0, 1)
 }
+
+export function chainTotals(history: History): { blocks: number; transactions: number } {
+  const chain = canonicalChain(history)
+  const transactions = chain.reduce((sum, { block }) => sum + block.transactions.length, 0)
+  return { blocks: Number(chain.at(-1)?.block.number ?? 0), transactions }
+}

@@ -13,6 +13,7 @@ const CHANGES: Entry['type'][] = [
   'gap',
   'slots',
   'membership',
+  'conduct',
 ]
 
 export interface NodeCondition {
@@ -28,6 +29,8 @@ export interface NodeCondition {
   skewMs: number
   disk: DiskFault | null
   limits: ResourceLimits
+  misbehaves?: boolean
+  twinOf?: string
   /** Started, but not yet answering. */
   isStarting: boolean
 }
@@ -59,6 +62,7 @@ export class Conditions {
         disk: null,
         limits: {},
         isStarting: false,
+        twinOf: entry.twinOf,
       })
     if (entry.type === 'link') this.#links.set(`${entry.from} ${entry.to}`, entry.fault)
     if (entry.type === 'slots') this.#holds += entry.phase === 'held' ? 1 : -1
@@ -68,6 +72,7 @@ export class Conditions {
     if (head) Object.assign(node, { height: head.number, head: head.hash })
     if (entry.type === 'clock-skew') node.skewMs = entry.skewMs
     if (entry.type === 'membership' && node.seat !== 'remove') node.seat = entry.action
+    if (entry.type === 'conduct') node.misbehaves = entry.misdeeds.length > 0
     if (entry.type === 'disk') node.disk = entry.fault
     if (entry.type === 'limits') node.limits = entry.limits
     if (entry.type === 'ready') node.isStarting = false
@@ -87,6 +92,13 @@ export class Conditions {
   isRunning(node: string): boolean {
     const { change, isStarting } = this.nodes.get(node) ?? {}
     return (change === 'started' && !isStarting) || change === 'resumed'
+  }
+
+  /** It has been told to misbehave, is a twin, or has one that runs. */
+  isByzantine(name: string): boolean {
+    const { misbehaves, twinOf } = this.nodes.get(name) ?? {}
+    const hasTwin = [...this.nodes].some(([other, node]) => node.twinOf === name && this.isRunning(other))
+    return misbehaves === true || twinOf !== undefined || hasTwin
   }
 
   link(from: string, to: string): LinkFault {

@@ -29,8 +29,12 @@ export type Fact =
       genesis: unknown
       beacon?: BeaconConfig
     }
-  /** A node exists from now on. `address` is that of its validator key; a follower has none. */
-  | { type: 'node'; node: string; address?: Hex }
+  /** A node exists from now on. `address` is that of its validator key; a follower has none. A twin shares it. */
+  | { type: 'node'; node: string; address?: Hex; twinOf?: string }
+  /** All the ways in which a validator misbehaves from now on. */
+  | { type: 'conduct'; node: string; misdeeds: string[] }
+  /** The moment that a step had waited for has come. */
+  | { type: 'moment'; moment: string }
   | { type: 'step'; phase: 'began' | 'ended'; step: string; text: string; line?: number }
   | { type: 'lifecycle'; node: string; change: LifecycleChange; reason?: string }
   /** A node that was started now answers RPC. */

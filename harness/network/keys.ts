@@ -3,6 +3,7 @@ import { keccak } from '../../base/keccak.ts'
 import { addressOf } from '../../base/signature.ts'
 import type { KeyPair, NodePlan } from './plan.ts'
 
+const TWIN_SUFFIX = '-twin'
 const FUNDED_ACCOUNT_COUNT = 10
 const LOAD_SENDER_COUNT = 16
 const BLOB_SENDER_COUNT = 8
@@ -15,7 +16,16 @@ export function keyOf(label: string): KeyPair {
 }
 
 export function nodePlan(name: string, role: NodePlan['role']): NodePlan {
-  return { name, role, key: keyOf(`node/${name}`) }
+  return { name, role, key: keyOf(`node/${originalOf(name) ?? name}`) }
+}
+
+export function twinNameOf(name: string): string {
+  return name + TWIN_SUFFIX
+}
+
+/** The node whose key a twin has. */
+export function originalOf(name: string): string | undefined {
+  return name.endsWith(TWIN_SUFFIX) ? name.slice(0, -TWIN_SUFFIX.length) : undefined
 }
 
 /** `$account0` and on: the scenario's own, which no load touches. */

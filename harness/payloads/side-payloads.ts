@@ -9,7 +9,7 @@ import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError, ignoreUnreachable, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { StepContext } from '../steps/step.ts'
 
-function engineOf(net: Devnet, node: string): EngineClient {
+export function engineOf(net: Devnet, node: string): EngineClient {
   return createEngineClient(net.plan.genesis, (method, params) => net.rpc(node, method, params))
 }
 

@@ -18,7 +18,15 @@ export async function judge(
   const problems = played.problems.map((problem) => allowForGaps(problem, history))
   const checks: CheckResult[] = []
   for (const check of CHECKS) checks.push(await runCheck(check, history, settings[check.name]))
+  const expected = checks.find(({ isViolatedAsExpected }) => isViolatedAsExpected)
+  if (expected) return { checks: checks.map((check) => skipIfUnjudged(check, expected.name)), problems }
   // A network that did not converge is never a pass, but a check that says why makes this remark redundant.
   const isExplained = worstVerdict([...checks, ...problems]) === 'fail'
   return { checks, problems: unsettled && !isExplained ? [...problems, unsettled] : problems }
+}
+
+/** A network whose safety was broken on purpose need not converge, and leaves other checks without their data. */
+function skipIfUnjudged(check: CheckResult, violated: string): CheckResult {
+  if (check.verdict !== 'inconclusive') return check
+  return { ...check, verdict: 'skipped', reason: `after the expected violation of ${violated}, ${check.reason}` }
 }

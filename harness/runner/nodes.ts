@@ -1,6 +1,7 @@
 import { InputError, messageOf } from '../../base/errors.ts'
 import type { LifecycleChange } from '../history/entries.ts'
 import type { DiskFault, ResourceLimits } from '../history/faults.ts'
+import { originalOf } from '../network/keys.ts'
 import type { NodePlan } from '../network/plan.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
 import type { Journal } from './journal.ts'
@@ -55,7 +56,7 @@ export class Nodes {
     if (this.#states.has(plan.name)) throw new InputError(`there already is a node named ${plan.name}`)
     this.#states.set(plan.name, { plan, status: 'stopped', life: 0, skewMs: 0, diskFault: null, limits: {} })
     const address = plan.role === 'validator' ? plan.key.address : undefined
-    this.#journal.record({ type: 'node', node: plan.name, address })
+    this.#journal.record({ type: 'node', node: plan.name, address, twinOf: originalOf(plan.name) })
     await this.#cluster.add(plan)
   }
 

@@ -11,6 +11,7 @@ import type { Cluster, Runtime, RuntimeSettings } from '../runtimes/runtime.ts'
 import type { Step } from '../scenario/scenario.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
 import { initialVariables } from '../steps/variables.ts'
+import { Conducts } from './conducts.ts'
 import { Devnet } from './devnet.ts'
 import { Journal } from './journal.ts'
 import { Membership } from './membership.ts'
@@ -83,6 +84,7 @@ export class OpenNetwork {
       random,
       isJudged: options.probes !== undefined,
       membership: new Membership(net, traffic),
+      conducts: new Conducts(net, journal),
       variables: initialVariables(plan),
     }
     this.#onLog = onLog

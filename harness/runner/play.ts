@@ -1,4 +1,6 @@
+import { CannotJudgeError } from '../../base/errors.ts'
 import type { Problem } from '../../reports/report.ts'
+import { watchForRoundStorms } from '../checks/round-storms.ts'
 import type { Step } from '../scenario/scenario.ts'
 import type { OpenNetwork } from './open-network.ts'
 import { problemOf } from './problems.ts'
@@ -21,14 +23,24 @@ export async function play(
   const played: Played = { hasStarted: false, problems: [] }
   const { problems } = played
   const stopListening = network.onProblem((problem) => problems.push(problem))
+  const stormAt = watchForRoundStorms()
+  const storm = new Promise<never>((_, reject) => {
+    const stopWatching = network.net.journal.listen((entry) => {
+      if (!stormAt(entry)) return
+      stopWatching()
+      reject(new CannotJudgeError('the run was cut short in a storm of rounds, in which simulated time hardly passes'))
+    })
+  })
+  storm.catch(() => undefined)
+  const unlessStorm = <T>(work: Promise<T>) => Promise.race([work, storm])
   try {
     await network.drive(async () => {
       await stopwatch.time('start', () => network.start())
       played.hasStarted = true
-      const problem = problems[0] ?? (await stopwatch.time('steps', () => network.run(steps)))
+      const problem = problems[0] ?? (await stopwatch.time('steps', () => unlessStorm(network.run(steps))))
       if (problem && !problems.includes(problem)) problems.push(problem)
       if (problem && keepsFailure) return
-      played.unsettled = await stopwatch.time('settle', () => network.settle())
+      played.unsettled = await stopwatch.time('settle', () => unlessStorm(network.settle()))
     })
   } catch (error) {
     // A network that never ran has violated nothing.

@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import type { Entry } from '../history/entries.ts'
+import { HISTORY_FILE } from '../history/history-file.ts'
 import { LineFile } from './line-file.ts'
 import { type LogLine, NodeLogs } from './node-logs.ts'
 
@@ -9,7 +10,7 @@ export class Recording {
 
   /** Without a folder nothing is written. */
   constructor(folder?: string) {
-    if (folder) this.#files = { history: new LineFile(join(folder, 'history.jsonl')), logs: new NodeLogs(folder) }
+    if (folder) this.#files = { history: new LineFile(join(folder, HISTORY_FILE)), logs: new NodeLogs(folder) }
   }
 
   addEntry(entry: Entry): void {

@@ -1,6 +1,6 @@
 import { type ScenarioResult, worstVerdict } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
-import { canonicalChain } from '../history/canonical-chain.ts'
+import { chainTotals } from '../history/canonical-chain.ts'
 import type { Entry } from '../history/entries.ts'
 import { History } from '../history/history.ts'
 import { planNetwork } from '../network/plan-network.ts'
@@ -22,6 +22,8 @@ export interface RunOptions extends Omit<OpenOptions, 'name' | 'signal' | 'probe
   signal?: AbortSignal
   /** A network that started and did not pass is left open, and after a failed step with its faults in place. */
   keepsFailure?: boolean
+  /** Called once the network is launched, before its nodes start. */
+  onOpen?(network: OpenNetwork): void
   onProgress?(progress: Progress): void
 }
 
@@ -60,6 +62,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
         },
       }),
     )
+    options.onOpen?.(network)
     ending = await playOut(network, scenario, { ...options, stopwatch, recording })
   } catch (error) {
     const problem = signal?.aborted ? INTERRUPTED : { ...problemOf(error, 0), atMs: undefined }
@@ -67,19 +70,18 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   }
 
   const { history, checks, problems, fingerprint, simulatedMs, isRuntimeUnusable, kept } = ending
-  const chain = canonicalChain(history)
   const result: ScenarioResult = {
     name: scenario.name,
     file: scenario.file,
     runtime: runtime.name,
+    mutant: options.settings?.mutant,
     seed,
     verdict: worstVerdict([...checks, ...problems]),
     fingerprint,
     wallMs: stopwatch.elapsedMs(),
     simulatedMs,
     phases: RUNTIMES[runtime.name]?.isLive ? stopwatch.phases : undefined,
-    blocks: Number(chain.at(-1)?.block.number ?? 0),
-    transactions: chain.reduce((sum, { block }) => sum + block.transactions.length, 0),
+    ...chainTotals(history),
     checks,
     problems,
   }

@@ -1,4 +1,5 @@
 import type { LogFields, LogLevel, NodeEvent } from '../../base/node-events.ts'
+import type { MutantName } from '../../nodes/mutants/catalogue.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from '../history/faults.ts'
 import type { NetworkPlan, NodePlan } from '../network/plan.ts'
 
@@ -14,6 +15,8 @@ export interface RuntimeSettings {
   basePort?: number
   /** A ready image of the client, in place of the one that is built on first use. */
   image?: string
+  /** The bug to plant in every node's client. */
+  mutant?: MutantName
   /** Makes the nodes' data outlast `close({ keepData: true })`, and takes up what an earlier launch kept. */
   store?: DataStore
 }
@@ -92,6 +95,8 @@ export interface Cluster {
 
   endpoints(node: string): Promise<NodeEndpoints>
 
+  /** Where time is simulated: stops it for good. From then on the nodes do nothing but answer at their endpoints. */
+  freeze?(): void
   /** A hash over every event so far, where the runtime is deterministic. */
   fingerprint(): string | undefined
   /** Ends every node and frees everything, at any moment. After it no timer fires and the listener hears nothing. */

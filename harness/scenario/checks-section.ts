@@ -5,6 +5,8 @@ import type { Reader } from './reader.ts'
 import type { Scenario } from './scenario.ts'
 import { describeValue, sameName, unknownName } from './wording.ts'
 
+const EXPECT = { expect: z.literal('violation').optional() }
+
 const SWITCHES = new Map<unknown, boolean>([
   [true, true],
   ['on', true],
@@ -28,7 +30,9 @@ export function readChecks(
     else if (SWITCHES.has(value)) settings[check.name] = SWITCHES.get(value) ? {} : false
     else if (!isPlainMap(value))
       reader.complain(path, { message: `expected false, true or a map of options, found ${describeValue(value)}` })
-    else settings[check.name] = reader.check((check.options ?? z.object()).strict(), value, path)?.data ?? {}
+    else
+      settings[check.name] =
+        reader.check((check.options ?? z.object()).extend(EXPECT).strict(), value, path)?.data ?? {}
   }
   return settings
 }

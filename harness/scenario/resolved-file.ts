@@ -1,17 +1,26 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Document, isScalar, visit } from 'yaml'
+import { Document, isScalar, isSeq, visit } from 'yaml'
 import { genesisToJson } from '../../base/genesis-json.ts'
 import { isPlainMap } from './document.ts'
 import { SCENARIO_FORMAT_VERSION, type Scenario } from './scenario.ts'
 
+export const SCENARIO_FILE = 'scenario.yaml'
 const GENESIS_FILE = 'genesis.json'
 
 /** Writes `scenario.yaml` into a folder that then holds all that it takes to run it again. Returns its path. */
 export function writeResolvedScenario(scenario: Scenario, { folder, seed }: { folder: string; seed: number }): string {
-  const { description, network, steps, checks } = scenario.source
   const { genesis } = scenario.network
   if (genesis) writeFileSync(join(folder, GENESIS_FILE), `${JSON.stringify(genesisToJson(genesis), null, 2)}\n`)
+  const path = join(folder, SCENARIO_FILE)
+  writeFileSync(path, scenarioText(scenario, seed))
+  return path
+}
+
+/** A genesis of its own is expected beside the file. */
+export function scenarioText(scenario: Scenario, seed: number): string {
+  const { description, network, steps, checks } = scenario.source
+  const { genesis } = scenario.network
   const document = new Document({
     formatVersion: SCENARIO_FORMAT_VERSION,
     name: scenario.name,
@@ -24,13 +33,15 @@ export function writeResolvedScenario(scenario: Scenario, { folder, seed }: { fo
   // As people write them: short lists and the arguments of steps on one line.
   visit(document, {
     Seq(_, list, ancestors) {
-      list.flow = ancestors.length > 3 && list.items.every(isScalar)
+      list.flow = ancestors.length > 3 && list.items.every(isFlat)
     },
     Map(key, map, ancestors) {
-      map.flow = key === 'value' && ancestors.length > 3 && map.items.every(({ value }) => isScalar(value))
+      map.flow = key === 'value' && ancestors.length > 3 && map.items.every(({ value }) => isFlat(value))
     },
   })
-  const path = join(folder, 'scenario.yaml')
-  writeFileSync(path, document.toString({ lineWidth: 0 }))
-  return path
+  return document.toString({ lineWidth: 0 })
+}
+
+function isFlat(node: unknown): boolean {
+  return isScalar(node) || (isSeq(node) && node.items.every(isScalar))
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { byteRate } from '../scenario/sizes.ts'
-import { chooseLinks, linkChoice } from './link-choice.ts'
+import { chooseLinks, linkChoice, linkFaultFuzz, onLinks } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
 export const bandwidthStep = defineStep({
@@ -18,4 +18,12 @@ export const bandwidthStep = defineStep({
     await net.links.add('bandwidth', (from, to, fault) => (chosen(from, to) ? { ...fault, bytesPerSecond } : fault))
   },
   undo: ({ net }) => net.links.remove('bandwidth'),
+  fuzz: linkFaultFuzz(
+    (world) =>
+      onLinks(
+        world,
+        world.number(2, 64).map((rate) => ({ rate: `${rate}kB/s` })),
+      ),
+    1,
+  ),
 })

@@ -23,4 +23,16 @@ export const clockSkewStep = defineStep({
   async undo({ net }) {
     for (const name of net.nodes.names()) await net.nodes.setClockSkew(name, 0)
   },
+  fuzz: {
+    role: 'fault',
+    weight: 1,
+    args(world) {
+      const { fc } = world
+      const [on, skew] = [world.some(world.names()), world.duration(0.2, 8)]
+      return on && fc.oneof(fc.record({ on, ahead: skew }), fc.record({ on, behind: skew }))
+    },
+    after({ on }: { on: string | string[] }, world) {
+      for (const name of [on].flat()) world.marks.add(`clock of ${name}`)
+    },
+  },
 })

@@ -1,4 +1,4 @@
-import { defineNodeStep } from './node-step.ts'
+import { defineNodeStep, nodeFuzz } from './node-step.ts'
 
 export const crashStep = defineNodeStep({
   name: 'crash',
@@ -6,4 +6,5 @@ export const crashStep = defineNodeStep({
   examples: ['crash: v1', 'crash: [v1, f0]', 'crash: proposer'],
   act: (nodes, name) => nodes.crash(name),
   undo: { status: 'crashed', by: 'restart' },
+  fuzz: nodeFuzz({ role: 'fault', weight: 5, from: ['up', 'unsure', 'paused'], to: 'down' }),
 })

@@ -46,4 +46,24 @@ export const diskFaultStep = defineStep({
     for (const name of nodes.names()) await nodes.setDiskFault(name, null)
     await nodes.restartCrashed()
   },
+  fuzz: {
+    role: 'fault',
+    weight: 4,
+    args(world) {
+      const { fc } = world
+      const on = world.some(world.names('up', 'unsure'))
+      if (!on) return undefined
+      const crash = fc.record({ on, kind: fc.constant('crash'), afterWrites: fc.integer({ min: 1, max: 12 }) })
+      const slow = fc.record({ on, kind: fc.constant('slow'), delay: world.duration(0.05, 2) })
+      return fc.oneof(
+        { arbitrary: crash, weight: 4 },
+        slow,
+        fc.record({ on, kind: fc.constantFrom('failing', 'failing', 'none') }),
+      )
+    },
+    after({ on, kind }: { on: string | string[]; kind: string }, world) {
+      if (kind === 'crash') world.set(on, 'unsure')
+      for (const name of [on].flat()) world.marks.add(`disk of ${name}`)
+    },
+  },
 })

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { MESSAGE_KINDS } from '../history/faults.ts'
 import { probability } from '../scenario/values.ts'
-import { chooseLinks, linkChoice } from './link-choice.ts'
+import { chooseLinks, linkChoice, linkFaultFuzz, onLinks } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
 const KINDS_TEXT = `One or a list. Under QBFT: ${MESSAGE_KINDS.qbft.join(', ')}. Under proof of stake: ${MESSAGE_KINDS.pos.join(', ')}.`
@@ -32,4 +32,9 @@ export const dropStep = defineStep({
     })
   },
   undo: ({ net }) => net.links.remove('drop'),
+  fuzz: linkFaultFuzz((world) => {
+    const { fc } = world
+    const kinds = fc.subarray([...MESSAGE_KINDS[world.network.consensus]], { minLength: 1, maxLength: 2 })
+    return onLinks(world, fc.record({ kind: kinds, probability: fc.constantFrom(undefined, undefined, 0.5, 0.8) }))
+  }, 5),
 })

@@ -8,4 +8,9 @@ export const healStep = defineStep({
   examples: ['heal'],
   schema: () => z.undefined('heal takes no arguments'),
   run: (_, { net }) => net.links.remove(),
+  fuzz: {
+    role: 'remedy',
+    args: ({ fc, marks }) => (marks.has('link fault') ? fc.constant(undefined) : undefined),
+    after: (_args, world) => void world.marks.delete('link fault'),
+  },
 })

@@ -1,9 +1,13 @@
+import { badProposalStep } from './bad-proposal.ts'
 import { bandwidthStep } from './bandwidth.ts'
+import { behaveStep } from './behave.ts'
 import { clockSkewStep } from './clock-skew.ts'
 import { crashStep } from './crash.ts'
 import { diskFaultStep } from './disk-fault.ts'
 import { dropStep } from './drop.ts'
+import { equivocateStep } from './equivocate.ts'
 import { expectStep } from './expect.ts'
+import { forgeJustificationStep } from './forge-justification.ts'
 import { healStep } from './heal.ts'
 import { invalidPayloadStep } from './invalid-payload.ts'
 import { isolateStep } from './isolate.ts'
@@ -18,20 +22,26 @@ import { partitionStep } from './partition.ts'
 import { pauseStep } from './pause.ts'
 import { reorgStep } from './reorg.ts'
 import { repeatStep } from './repeat.ts'
+import { replayMessagesStep } from './replay-messages.ts'
 import { resetStep } from './reset.ts'
 import { restartStep } from './restart.ts'
 import { resumeStep } from './resume.ts'
 import { rpcStep } from './rpc.ts'
 import { sendStep } from './send.ts'
 import { siblingPayloadsStep } from './sibling-payloads.ts'
+import { staleFinalityStep } from './stale-finality.ts'
 import type { StepDefinition } from './step.ts'
 import { stopStep } from './stop.ts'
 import { stopLoadStep } from './stop-load.ts'
+import { twinStep } from './twin.ts'
 import { waitStep } from './wait.ts'
+import { waitForStep } from './wait-for.ts'
 import { wipeStep } from './wipe.ts'
+import { withholdStep } from './withhold.ts'
 
 export const STEPS: StepDefinition[] = [
   waitStep,
+  waitForStep,
   expectStep,
   partitionStep,
   isolateStep,
@@ -55,6 +65,14 @@ export const STEPS: StepDefinition[] = [
   missSlotsStep,
   siblingPayloadsStep,
   invalidPayloadStep,
+  staleFinalityStep,
+  twinStep,
+  equivocateStep,
+  withholdStep,
+  badProposalStep,
+  forgeJustificationStep,
+  replayMessagesStep,
+  behaveStep,
   loadStep,
   stopLoadStep,
   sendStep,

@@ -65,6 +65,13 @@ export const invalidPayloadStep = defineStep({
     )
     requireAnswer(statuses)
   },
+  fuzz: {
+    role: 'fault',
+    args({ fc, network, hasSoundNode }) {
+      const fields = FIELDS.filter((name) => startsOn(network, corruptionOf(name).since ?? 'shanghai'))
+      return hasSoundNode ? fc.constantFrom(...fields) : undefined
+    },
+  },
 })
 
 /** A payload lacks the roots of its lists, which its builder serves once it has taken it in. */

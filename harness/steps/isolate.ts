@@ -1,3 +1,4 @@
+import { linkFaultFuzz } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
 export const isolateStep = defineStep({
@@ -12,4 +13,5 @@ export const isolateStep = defineStep({
     )
   },
   undo: ({ net }) => net.links.remove('isolate'),
+  fuzz: linkFaultFuzz((world) => world.one(world.names())),
 })

@@ -1,6 +1,8 @@
 import { z } from 'zod'
-import { nodePlan } from '../network/keys.ts'
+import { nodePlan, originalOf } from '../network/keys.ts'
 import { defineStep } from './step.ts'
+
+const JOINS_DRAWN_MAX = 2
 
 export const joinStep = defineStep({
   name: 'join',
@@ -9,7 +11,9 @@ export const joinStep = defineStep({
   examples: ['join: { name: v4, role: validator }', 'join: { name: f1, role: follower }'],
   schema: ({ newNode }) =>
     z.strictObject({
-      name: newNode.describe('Its name.'),
+      name: newNode
+        .refine((name) => !originalOf(name), 'a name that ends in -twin is for the twin step')
+        .describe('Its name.'),
       role: z.enum(['validator', 'follower']).describe('`validator` or `follower`.'),
       admit: z
         .boolean()
@@ -23,5 +27,20 @@ export const joinStep = defineStep({
     await net.add(plan)
     await net.nodes.restart(name)
     if (role === 'validator' && admit) membership.request({ node: name, action: 'add' })
+  },
+  fuzz: {
+    role: 'fault',
+    args(world) {
+      const { fc, nodes } = world
+      const named = (prefix: string, role: string) => ({
+        name: `${prefix}${[...nodes.values()].filter((node) => node.role === role).length}`,
+        role,
+      })
+      if (nodes.size >= world.network.validators + world.network.followers + JOINS_DRAWN_MAX) return undefined
+      return fc.constantFrom(named('f', 'follower'), ...(world.faulty.size === 0 ? [named('v', 'validator')] : []))
+    },
+    after({ name, role }: { name: string; role: 'validator' | 'follower' }, world) {
+      world.nodes.set(name, { role, state: 'up' })
+    },
   },
 })

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { duration } from '../scenario/values.ts'
-import { chooseLinks, linkChoice } from './link-choice.ts'
+import { chooseLinks, linkChoice, linkFaultFuzz, onLinks } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
 export const latencyStep = defineStep({
@@ -27,4 +27,10 @@ export const latencyStep = defineStep({
     await net.links.add('latency', (from, to, fault) => (chosen(from, to) ? { ...fault, latency } : fault))
   },
   undo: ({ net }) => net.links.remove('latency'),
+  fuzz: linkFaultFuzz((world) =>
+    onLinks(
+      world,
+      world.fc.record({ delay: world.duration(0.05, 4), jitter: world.duration(0.05, 1) }, { requiredKeys: ['delay'] }),
+    ),
+  ),
 })

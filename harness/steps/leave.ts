@@ -1,3 +1,4 @@
+import { originalOf } from '../network/keys.ts'
 import { defineStep } from './step.ts'
 
 export const leaveStep = defineStep({
@@ -8,8 +9,18 @@ export const leaveStep = defineStep({
   schema: ({ nodes }) => nodes,
   async run(references, { net, membership }) {
     for (const node of await net.resolve(references)) {
-      if (net.nodes.get(node).plan.role === 'validator') membership.request({ node, action: 'remove' })
+      if (net.nodes.get(node).plan.role === 'validator' && !originalOf(node))
+        membership.request({ node, action: 'remove' })
       else await net.nodes.retire(node)
     }
+  },
+  fuzz: {
+    role: 'fault',
+    args(world) {
+      const stays = (name: string) =>
+        world.validators().includes(name) && (world.faulty.size > 0 || world.validators().length <= 2)
+      return world.one(world.names().filter((name) => !stays(name)))
+    },
+    after: (name: string, world) => world.set(name, 'left'),
   },
 })

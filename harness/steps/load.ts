@@ -42,6 +42,18 @@ export const loadStep = defineStep({
       throw new InputError(`the load has no node to send to: via names none (${via?.join(', ')})`)
     traffic.startLoad({ kind: kindNamed(kind), tps, count, via: names })
   },
+  fuzz: {
+    role: 'load',
+    keeps: ['count'],
+    args(world) {
+      const { fc } = world
+      const terms = chainTerms(baseGenesis(world.network), world.network.consensus)
+      // The first blob of a process costs seconds, and each later one as much as a whole run.
+      const kinds = LOADS.filter((kind) => !kind.hasBlobs && !obstacleTo(kind, terms)).map(({ name }) => name)
+      const perBlock = fc.constantFrom(1, 2, 4).map((count) => (1000 * count) / world.blockMs)
+      return fc.record({ kind: fc.constantFrom(...kinds), tps: perBlock, count: world.number(4, 31) })
+    },
+  },
 })
 
 function kindNamed(name: string) {

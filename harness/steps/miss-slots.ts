@@ -41,6 +41,7 @@ export const missSlotsStep = defineStep({
     )
   },
   undo: ({ net }) => releaseHolds(net),
+  fuzz: { role: 'fault', weight: 1, args: (world) => (world.hasSoundNode ? world.number(1, 8) : undefined) },
 })
 
 /** By the schedule at the highest head. */

@@ -1,5 +1,6 @@
+import type { DrawnNode } from '../fuzz/world.ts'
 import type { NodeState, Nodes } from '../runner/nodes.ts'
-import { defineStep } from './step.ts'
+import { defineStep, type StepFuzz } from './step.ts'
 
 interface NodeStep {
   name: string
@@ -8,6 +9,7 @@ interface NodeStep {
   act(nodes: Nodes, name: string): Promise<void>
   /** The status that the step leaves a node in, and how to end it. */
   undo?: { status: NodeState['status']; by: 'restart' | 'resume' }
+  fuzz: StepFuzz
 }
 
 /** A step that does one thing to one node or to several at once. */
@@ -23,4 +25,17 @@ export function defineNodeStep({ act, undo, ...description }: NodeStep) {
         await Promise.all(nodes.names(({ status }) => status === undo.status).map((name) => nodes[undo.by](name)))
     },
   })
+}
+
+/** Draws some of the nodes that are in one of the states `from`. */
+export function nodeFuzz({
+  from,
+  to,
+  ...rest
+}: Pick<StepFuzz, 'role' | 'weight'> & { from: DrawnNode['state'][]; to: DrawnNode['state'] }): StepFuzz {
+  return {
+    ...rest,
+    args: (world) => world.some(world.names(...from)),
+    after: (names: string | string[], world) => world.set(names, to),
+  }
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Devnet } from '../runner/devnet.ts'
+import { linkFaultFuzz } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
 export const partitionStep = defineStep({
@@ -26,6 +27,23 @@ export const partitionStep = defineStep({
     await net.links.remove('partition')
     await net.links.remove('one-way')
   },
+  fuzz: linkFaultFuzz((world) => {
+    const { fc } = world
+    const names = world.names()
+    // As likely of any size as of any other. The nodes left out form the other side.
+    const side = fc
+      .integer({ min: 1, max: Math.floor(names.length / 2) })
+      .chain((size) => fc.subarray(names, { minLength: size, maxLength: size }))
+    const split = side.map((group) => [group])
+    const oneWay = side.map((from) => ({ from, to: names.filter((name) => !from.includes(name)) }))
+    const bridged = fc
+      .tuple(side, fc.constantFrom(...names))
+      .map(([group, bridge]) => [
+        [...new Set([...group, bridge])],
+        names.filter((name) => name === bridge || !group.includes(name)),
+      ])
+    return fc.oneof({ arbitrary: split, weight: 4 }, oneWay, bridged)
+  }, 5),
 })
 
 function split(net: Devnet, groups: string[][]): Promise<void> {

@@ -1,4 +1,4 @@
-import { defineNodeStep } from './node-step.ts'
+import { defineNodeStep, nodeFuzz } from './node-step.ts'
 
 export const pauseStep = defineNodeStep({
   name: 'pause',
@@ -6,4 +6,5 @@ export const pauseStep = defineNodeStep({
   examples: ['pause: v1'],
   act: (nodes, name) => nodes.pause(name),
   undo: { status: 'paused', by: 'resume' },
+  fuzz: nodeFuzz({ role: 'fault', from: ['up'], to: 'paused' }),
 })

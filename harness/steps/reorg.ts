@@ -46,4 +46,17 @@ export const reorgStep = defineStep({
     return reorganize(context, { depth, winnerLength, transactions })
   },
   undo: ({ net }) => releaseHolds(net),
+  fuzz: {
+    role: 'fault',
+    weight: 10,
+    args(world) {
+      const { fc } = world
+      const order = fc.record({
+        depth: world.number(1, 7),
+        winner: fc.constantFrom('longer', 'equal', 'shorter'),
+        transactions: fc.constantFrom(...FATES),
+      })
+      return world.hasSoundMajority ? order.filter(({ depth, winner }) => depth > 1 || winner !== 'shorter') : undefined
+    },
+  },
 })

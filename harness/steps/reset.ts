@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { chooseLinks, linkChoice } from './link-choice.ts'
+import { chooseLinks, linkChoice, onLinks } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
 export const resetStep = defineStep({
@@ -9,4 +9,5 @@ export const resetStep = defineStep({
   examples: ['reset', 'reset: { on: proposer }', 'reset: { from: v0, to: v1 }'],
   schema: (parts) => z.strictObject(linkChoice(parts)).optional(),
   run: async (choice, { net }) => net.links.reset(await chooseLinks(net, choice ?? {})),
+  fuzz: { role: 'fault', weight: 1, args: (world) => onLinks(world, world.fc.constant({})) },
 })

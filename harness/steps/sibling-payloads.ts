@@ -30,4 +30,11 @@ export const siblingPayloadsStep = defineStep({
     const offers = targets.flatMap((node) => siblings.map((envelope) => offerPayload(context, node, { envelope })))
     requireAnswer(await Promise.all(offers))
   },
+  fuzz: {
+    role: 'fault',
+    args: (world) =>
+      world.hasSoundNode
+        ? world.fc.record({ count: world.fc.integer({ min: 2, max: 3 }), transactions: world.number(1, 4) })
+        : undefined,
+  },
 })

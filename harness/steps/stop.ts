@@ -1,4 +1,4 @@
-import { defineNodeStep } from './node-step.ts'
+import { defineNodeStep, nodeFuzz } from './node-step.ts'
 
 export const stopStep = defineNodeStep({
   name: 'stop',
@@ -6,4 +6,5 @@ export const stopStep = defineNodeStep({
   examples: ['stop: v1'],
   act: (nodes, name) => nodes.stop(name),
   undo: { status: 'stopped', by: 'restart' },
+  fuzz: nodeFuzz({ role: 'fault', weight: 1, from: ['up', 'unsure'], to: 'down' }),
 })

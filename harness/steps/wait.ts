@@ -22,4 +22,18 @@ export const waitStep = defineStep({
     if (typeof args === 'number') return net.sleep(args)
     await gainBlocks(net, args.blocks, { on: args.on && (await resolveWatched(net, args.on)), withinMs: args.within })
   },
+  fuzz: {
+    role: 'wait',
+    args(world) {
+      const usual = world.duration(world.pace / 4, world.pace)
+      const moment = world.duration(0.01, 0.5)
+      return world.fc.oneof(
+        usual,
+        usual,
+        usual,
+        moment,
+        ...(world.isHalted ? [world.duration(8, 500), world.duration(100, 500)] : []),
+      )
+    },
+  },
 })

@@ -6,4 +6,12 @@ export const wipeStep = defineNodeStep({
   examples: ['wipe: v1'],
   act: (nodes, name) => nodes.wipe(name),
   undo: { status: 'wiped', by: 'restart' },
+  fuzz: {
+    role: 'fault',
+    args: (world) => world.one(world.names().filter((name) => world.bears(name, 'wiped'))),
+    after(name: string, world) {
+      world.set(name, 'down')
+      if (world.validators().includes(name)) world.faulty.add(name)
+    },
+  },
 })

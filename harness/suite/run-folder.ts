@@ -6,7 +6,8 @@ import type { Report } from '../../reports/report.ts'
 import { writeResolvedScenario } from '../scenario/resolved-file.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 
-const REPORT_FILE = 'report.json'
+export const REPORT_FILE = 'report.json'
+export const REPRO_FILE = 'repro.yaml'
 const FOLDER_NAME_LENGTH_MAX = 60
 
 export interface RunFolder {
@@ -15,6 +16,8 @@ export interface RunFolder {
   add(scenario: Scenario, seed: number): string
   /** A reader sees the previous report or this one, and never a part. */
   writeReport(report: Report): void
+  /** Likewise. */
+  writeFile(name: string, text: string): void
 }
 
 /** Takes `out`, or else makes a new folder in `runsRoot`. Throws an InputError if it cannot have the place to itself. */
@@ -29,6 +32,16 @@ export function createRunFolder(out?: string, runsRoot = join('.chainquake', 'ru
   preparing(path, () => claim(reportPath, path))
   if (out === undefined) linkLatest(runsRoot, basename(path))
 
+  function writeFile(name: string, text: string): void {
+    const file = join(path, name)
+    try {
+      writeFileSync(`${file}.tmp`, text)
+      renameSync(`${file}.tmp`, file)
+    } catch (cause) {
+      throw new CannotJudgeError(`cannot write ${file}: ${fileErrorReason(cause)}`, { cause })
+    }
+  }
+
   return {
     path,
     add: (scenario, seed) =>
@@ -37,15 +50,8 @@ export function createRunFolder(out?: string, runsRoot = join('.chainquake', 'ru
         writeResolvedScenario(scenario, { folder: join(path, name), seed })
         return name
       }),
-    writeReport(report) {
-      const draft = `${reportPath}.tmp`
-      try {
-        writeFileSync(draft, `${JSON.stringify(report, null, 2)}\n`)
-        renameSync(draft, reportPath)
-      } catch (cause) {
-        throw new CannotJudgeError(`cannot write ${reportPath}: ${fileErrorReason(cause)}`, { cause })
-      }
-    },
+    writeReport: (report) => writeFile(REPORT_FILE, `${JSON.stringify(report, null, 2)}\n`),
+    writeFile,
   }
 }
 

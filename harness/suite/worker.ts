@@ -1,5 +1,6 @@
 import { parentPort } from 'node:worker_threads'
 import { ChainquakeError } from '../../base/errors.ts'
+import { reachOf } from '../history/reach.ts'
 import { type Job, type JobEnd, unjudged, type WorkerMessage, type WorkerOrder } from './job.ts'
 import { runJob } from './run-job.ts'
 
@@ -12,8 +13,11 @@ const post = (message: WorkerMessage) => parentPort?.postMessage(message)
 async function run(job: Job): Promise<JobEnd> {
   try {
     const { signal } = interruption
-    const { result, isRuntimeUnusable } = await runJob(job, { signal, onProgress: (progress) => post({ progress }) })
-    return { result, isRuntimeUnusable }
+    const { result, history, isRuntimeUnusable } = await runJob(job, {
+      signal,
+      onProgress: (progress) => post({ progress }),
+    })
+    return { result, reach: reachOf(history), isRuntimeUnusable }
   } catch (error) {
     // Anything else ends the thread, whose state can no longer be trusted.
     if (!(error instanceof ChainquakeError)) throw error

@@ -22,6 +22,8 @@ export interface NodeSetup {
   /** Enode URLs. */
   peers: string[]
   clockSkewMs: number
+  /** The name of the bug to plant. */
+  mutant?: string
 }
 
 export interface NodeCommand {

@@ -18,10 +18,10 @@ const logLine = z.object({
 export const chainquakeAdapter: Adapter = {
   name: 'chainquake',
 
-  program: () => [process.execPath, join(PACKAGE_ROOT, 'dist', 'nodes', 'client', 'host', 'main.js')],
+  program: () => [process.execPath, join(PACKAGE_ROOT, 'dist', 'nodes', 'lab', 'main.js')],
 
   command(setup) {
-    const { site, genesis, isValidator, peers, clockSkewMs } = setup
+    const { site, genesis, isValidator, peers, clockSkewMs, mutant } = setup
     const { dataDir, configDir, bindAddress, ports } = site
     const flags = {
       '--chain': posix.join(configDir, FILES.genesis),
@@ -37,6 +37,7 @@ export const chainquakeAdapter: Adapter = {
       '--authrpc.port': ports.authrpc,
       '--authrpc.jwtsecret': posix.join(configDir, FILES.jwtSecret),
       '--clock-skew': clockSkewMs,
+      ...(mutant && { '--mutant': mutant }),
       '--log.format': 'json',
     }
     return { args: [...flagArguments(flags), '--ws', '--events'], files: filesOf(setup) }

@@ -10,6 +10,8 @@ export interface Progress {
 export interface LiveProgress {
   /** Shows a running scenario below all that is printed. It does nothing unless the screen is live. */
   update(id: number, name: string, progress: Progress): void
+  /** The same for any one line. */
+  show(id: number, line: string): void
   remove(id: number): void
   print(lines: readonly string[]): void
   /** Takes every status line off the screen. */
@@ -30,12 +32,16 @@ export function createLiveProgress(output: Output, screen: Screen): LiveProgress
     if (text) output.write(text)
   }
 
+  function show(id: number, line: string): void {
+    if (!screen.isLive) return
+    statuses.set(id, inert(`… ${line}`))
+    draw()
+  }
+
   return {
-    update(id, name, { step, height, atMs }) {
-      if (!screen.isLive) return
-      statuses.set(id, inert(`… ${name}: block ${height} at ${formatDuration(atMs)}, ${step}`))
-      draw()
-    },
+    show,
+    update: (id, name, { step, height, atMs }) =>
+      show(id, `${name}: block ${height} at ${formatDuration(atMs)}, ${step}`),
     remove(id) {
       if (statuses.delete(id)) draw()
     },

@@ -20,6 +20,9 @@ export function renderScenario(result: ScenarioResult, screen: Screen, runFolder
     colors.dim(facts(result)),
     ...(result.phases ? [colors.dim(timings(result.phases))] : []),
     ...fill(passed, screen),
+    ...result.checks
+      .filter((check) => check.isViolatedAsExpected)
+      .map(({ name, violations }) => inert(`${name} is violated as expected: ${violations[0]?.message}`)),
     ...checksWith('skipped').map((check) =>
       colors.dim(inert(`${MARKS.skipped} ${check.name} skipped: ${check.reason}`)),
     ),
@@ -38,9 +41,15 @@ function paint(verdict: CheckResult['verdict'], label: string, { colors }: Scree
   return colors[COLORS[verdict]](`${MARKS[verdict]} ${label}`)
 }
 
-function facts({ seed, blocks, transactions, wallMs, simulatedMs, fingerprint }: ScenarioResult): string {
+function facts({ seed, mutant, blocks, transactions, wallMs, simulatedMs, fingerprint }: ScenarioResult): string {
   const time = `${simulatedMs === undefined ? '' : `${formatDuration(simulatedMs)} simulated in `}${formatDuration(wallMs)}`
-  const parts = [`seed ${seed}`, counted(blocks, 'block'), counted(transactions, 'transaction'), time]
+  const parts = [
+    `seed ${seed}`,
+    ...(mutant ? [`mutant ${mutant}`] : []),
+    counted(blocks, 'block'),
+    counted(transactions, 'transaction'),
+    time,
+  ]
   if (fingerprint) parts.push(`fingerprint ${fingerprint.slice(0, FINGERPRINT_LENGTH_SHOWN)}`)
   return inert(parts.join(', '))
 }
@@ -88,11 +97,9 @@ function hanging(verdict: CheckResult['verdict'], label: string, lines: string[]
   return lines.map((line, index) => `${index === 0 ? paint(verdict, inert(label), screen) : indent}  ${inert(line)}`)
 }
 
-function renderReplay({ folder, runtime }: ScenarioResult, runFolder: string): string[] {
+function renderReplay({ folder }: ScenarioResult, runFolder: string): string[] {
   if (folder === undefined) return []
-  const file = join(runFolder, folder, 'scenario.yaml').replace(/^-/, './-')
-  const words = ['chainquake', 'run', file, ...(runtime === 'sim' ? [] : ['--runtime', runtime])]
-  return [inert(`replay: ${words.map(shellQuote).join(' ')}`)]
+  return [inert(`replay: chainquake replay ${shellQuote(join(runFolder, folder).replace(/^-/, './-'))}`)]
 }
 
 function shellQuote(word: string): string {

@@ -4,6 +4,7 @@ import type { DataStore } from '../runtime.ts'
 import { removeOnceFree } from './clean-up.ts'
 import { LOOPBACK, type Stage, startContainer, USER_ID } from './container.ts'
 import { ask } from './engine.ts'
+import { LAB_PROGRAM_IN_IMAGE } from './image/contents.ts'
 import { NODE_LABEL, STORE_LABEL } from './labels.ts'
 import type { TarEntry } from './tar.ts'
 
@@ -37,6 +38,7 @@ export function createPlace(
       return startContainer(stage, {
         alias,
         labels,
+        entrypoint: ['node', LAB_PROGRAM_IN_IMAGE],
         args,
         files: filesOf(files),
         volume: { name: volume, path: SITE.dataDir },

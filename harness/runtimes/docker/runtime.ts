@@ -11,7 +11,7 @@ import { ensureClientImage, findReadyImage } from './image/client-image.ts'
 export const dockerRuntime: Runtime = {
   name: 'docker',
 
-  async launch(plan, { listener, image: readyImage, basePort, store, signal }) {
+  async launch(plan, { listener, image: readyImage, basePort, store, mutant, signal }) {
     const mayPull = isPullAllowed(process.env.CHAINQUAKE_PULL)
     const engine = await connectEngine()
     const { docker, arch } = engine
@@ -30,6 +30,7 @@ export const dockerRuntime: Runtime = {
       plan,
       backend,
       adapter: chainquakeAdapter,
+      mutant,
       listener: { ...listener, exit: (node, exit) => lost.signal.aborted || listener.exit(node, exit) },
     })
     return { ...cluster, drive: (work) => unlessLost(lost.signal, () => cluster.drive(work)) }

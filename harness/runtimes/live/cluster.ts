@@ -17,6 +17,7 @@ interface LiveClusterOptions {
   plan: NetworkPlan
   backend: Backend
   adapter: Adapter
+  mutant?: string
   listener: ClusterListener
   patience?: Partial<Patience>
 }
@@ -25,7 +26,7 @@ interface LiveClusterOptions {
  * Real programs in real time, wherever the backend puts them. Once it is closed, `start` and `rpc` reject and all else
  * does nothing, since the runner may take a moment to notice.
  */
-export function createLiveCluster({ plan, backend, adapter, listener, patience }: LiveClusterOptions): Cluster {
+export function createLiveCluster({ plan, backend, adapter, mutant, listener, patience }: LiveClusterOptions): Cluster {
   const clock = new Clock()
   const nodes = new Map<string, Member>()
   const underWay = new Set<Promise<void>>()
@@ -35,6 +36,7 @@ export function createLiveCluster({ plan, backend, adapter, listener, patience }
   const around = {
     genesis: plan.genesis,
     adapter,
+    mutant,
     clock,
     patience: { ...PATIENCE, ...patience },
     listener: {

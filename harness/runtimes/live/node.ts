@@ -27,6 +27,7 @@ export interface Patience {
 export interface Surroundings {
   genesis: Genesis
   adapter: Adapter
+  mutant?: string
   listener: ClusterListener
   clock: Clock
   patience: Patience
@@ -120,7 +121,7 @@ export class LiveNode {
   async #run(peers: string[], lastLines: LastLines): Promise<RunningProgram> {
     if (this.#isClosed) throw new CannotJudgeError(CLOSED)
     const { name, role, key } = this.plan
-    const { genesis, adapter, listener, clock, patience, jwtSecret } = this.#around
+    const { genesis, adapter, listener, clock, patience, jwtSecret, mutant } = this.#around
     const { site, published } = this.place
     const [clockSkewMs, limits] = [this.#skewMs, this.#limits]
     const onLine: LineListener = (line, stream) => {
@@ -137,6 +138,7 @@ export class LiveNode {
       jwtSecret,
       peers,
       clockSkewMs,
+      mutant,
     }
     const life = await this.place.run(adapter.command(setup), { limits, onLine })
     if (this.#isClosed) {

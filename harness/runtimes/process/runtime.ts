@@ -10,7 +10,7 @@ import { sweepDataFolders } from './data-folder.ts'
 export function createProcessRuntime(adapter: Adapter, platform = process.platform): Runtime {
   return {
     name: 'process',
-    async launch(plan, { listener, signal, basePort, store }) {
+    async launch(plan, { listener, signal, basePort, store, mutant }) {
       if (platform === 'win32')
         throw new CannotJudgeError('the process runtime does not support Windows, which has no SIGSTOP', {
           details: ['Run chainquake inside WSL, or use the simulator.'],
@@ -22,7 +22,7 @@ export function createProcessRuntime(adapter: Adapter, platform = process.platfo
         await backend.close({ keepData: true })
         signal.throwIfAborted()
       }
-      return createLiveCluster({ plan, backend, adapter, listener })
+      return createLiveCluster({ plan, backend, adapter, mutant, listener })
     },
     sweep: ({ discard } = {}) => sweepDataFolders(discard),
   }

@@ -3,12 +3,13 @@ import { toHex } from '../../../base/hex.ts'
 import { VERSION } from '../../../base/package.ts'
 import { createRandom } from '../../../base/random.ts'
 import { publicKeyOf } from '../../../base/signature.ts'
-import { startClient } from '../../../nodes/client/client.ts'
+import type { startClient } from '../../../nodes/client/client.ts'
 import type { Host } from '../../../nodes/client/host/host.ts'
+import { labClient } from '../../../nodes/lab/lab-client.ts'
 import { type Cluster, PORTS_PER_NODE, type Runtime } from '../runtime.ts'
 import { Machine, type World } from './machine.ts'
 import { SimNetwork } from './network.ts'
-import { SimNode } from './node.ts'
+import { OUTSIDE_CALL, SimNode } from './node.ts'
 import { RpcBridge } from './rpc-bridge.ts'
 import { Scheduler } from './scheduler.ts'
 import { startWithBeacon } from './with-beacon.ts'
@@ -16,12 +17,13 @@ import { startWithBeacon } from './with-beacon.ts'
 /** Every simulated run begins at this time, or at its genesis if that is later. */
 const EPOCH_MS = Date.UTC(2026, 0, 1)
 
-/** The simulator, with `start` in the place of the client. */
-export function createSimRuntime(start: typeof startClient): Runtime {
+/** The simulator, with `standIn` in the place of the client if it is given. */
+export function createSimRuntime(standIn?: typeof startClient): Runtime {
   return {
     name: 'sim',
     sweep: async () => [],
-    async launch({ genesis, beacon }, { seed, listener, basePort }): Promise<Cluster> {
+    async launch({ genesis, beacon }, { seed, listener, basePort, mutant }): Promise<Cluster> {
+      const start = standIn ?? labClient(mutant)
       const scheduler = new Scheduler()
       const random = createRandom(seed).fork('sim')
       const nodes = new Map<string, SimNode>()
@@ -79,6 +81,7 @@ export function createSimRuntime(start: typeof startClient): Runtime {
         },
         setDiskFault: async (name, fault) => node(name).machine.disk.setFault(fault),
         rpc: (name, method, params) => node(name).rpc(method, params),
+        freeze: () => scheduler.freeze((label) => label.endsWith(' yield') || label.endsWith(` ${OUTSIDE_CALL}`)),
         fingerprint: () => scheduler.fingerprint(),
         async endpoints(name) {
           const port = basePort ? basePort + PORTS_PER_NODE * [...nodes.keys()].indexOf(name) : 0
@@ -97,4 +100,4 @@ export function createSimRuntime(start: typeof startClient): Runtime {
   }
 }
 
-export const simRuntime = createSimRuntime(startClient)
+export const simRuntime = createSimRuntime()

@@ -24,6 +24,7 @@ export class Scheduler {
   /** The drives under way, each by the function that fails it. */
   readonly #drivers = new Set<(error: unknown) => void>()
   #isStopped = false
+  #stillRuns?: (label: string) => boolean
   #isPumping = false
 
   get nowUs(): number {
@@ -33,7 +34,7 @@ export class Scheduler {
   /** Events of one instant run in the order scheduled. Returns what cancels it. */
   after(delayUs: number, label: string, run: () => void): () => void {
     const event = { atUs: this.#nowUs + Math.max(0, Math.round(delayUs)), sequence: this.#sequence++, label, run }
-    this.#queue.set(event, undefined)
+    if (this.#stillRuns?.(label) ?? true) this.#queue.set(event, undefined)
     return () => {
       this.#queue.delete(event)
     }
@@ -46,6 +47,13 @@ export class Scheduler {
 
   fingerprint(): string {
     return this.#trace.copy().digest('hex').slice(0, 32)
+  }
+
+  /** From now on only these events run, and only for work that is driven later. The work under way never settles. */
+  freeze(stillRuns: (label: string) => boolean): void {
+    this.#stillRuns = stillRuns
+    this.#drivers.clear()
+    for (const event of this.#queue.keysArray()) if (!stillRuns(event.label)) this.#queue.delete(event)
   }
 
   /** No event runs any more, and work that waits for one never settles. */

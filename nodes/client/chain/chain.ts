@@ -18,7 +18,7 @@ import type { Block, Chain, ChainReader, ChainSpec, ConsensusRules, HashedBlock,
 import { createValidator, parentHeader } from './validator.ts'
 
 /** Those parts that can be replaced. */
-interface ChainParts {
+export interface ChainParts {
   createBlockWriter(disk: Disk): BlockWriter
   createAncestry(blocks: BlockReader): Ancestry
   createExecutor: typeof createExecutor

@@ -50,6 +50,7 @@ export function createPersistence({ host, state, blocks, limits }: Collaborators
     schedule() {
       if (scheduled || blocksAboveBase() <= limits.layersMax) return
       scheduled = true
+      host.emit({ type: 'persisting' })
       host.spawn(async () => {
         await host.yield()
         scheduled = false

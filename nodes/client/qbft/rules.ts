@@ -20,7 +20,7 @@ export interface QbftRules extends ConsensusRules {
 }
 
 /** The service takes these from the rules, so that a node votes and imports by the same ones. */
-interface QbftRuleParts {
+export interface QbftRuleParts {
   quorumOf(validatorCount: number): number
   createValidatorSource(schedule: Schedule): ValidatorSource
 }

@@ -20,13 +20,13 @@ import { ValidatorContractError } from './validator-contract.ts'
 import { createWriteAheadLog, type WriteAheadLog } from './write-ahead-log.ts'
 
 /** The quorum size and the source of validator sets are parts of the rules. */
-interface QbftParts {
+export interface QbftParts {
   createRoundTiming(schedule: Schedule): RoundTiming
   /** Both chooses the block that we propose again, and says which one others must. */
   pickPrepared: PickPrepared
   createWriteAheadLog(disk: Disk): WriteAheadLog
   /** The node signs nothing until this resolves. */
-  readyToVote(sync: Sync): Promise<void>
+  readyToVote(sync: Sync, chain: Chain): Promise<void>
 }
 
 interface QbftServiceOptions {
@@ -124,7 +124,7 @@ export function startQbft({
     if (validator.signer.address !== addressOfPublicKey(fromHex(host.network.id)))
       host.log('warn', 'the validator key is not the node key, so other validators will send this node nothing')
     host.spawn(async () => {
-      await parts.readyToVote(sync)
+      await parts.readyToVote(sync, chain)
       if (phase === 'stopped') return
       phase = 'voting'
       await joinHeight()

@@ -1,6 +1,7 @@
 import type { ChainReader, ConsensusRules } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
 import type { EthService } from '../p2p/types.ts'
+import type { ClientParts } from '../parts.ts'
 import type { Pool } from '../pool/types.ts'
 import { blockMethods } from './methods/blocks.ts'
 import { callMethods } from './methods/calls.ts'
@@ -14,23 +15,26 @@ import { txpoolMethods } from './methods/txpool.ts'
 import type { RpcMethods } from './types.ts'
 
 /** The methods that do not depend on the kind of consensus. */
-export function standardMethods(parts: {
-  host: Host
-  chain: ChainReader
-  rules: ConsensusRules
-  pool: Pool
-  eth: EthService
-  clientVersion: string
-}): RpcMethods {
+export function standardMethods(
+  parts: {
+    host: Host
+    chain: ChainReader
+    rules: ConsensusRules
+    pool: Pool
+    eth: EthService
+    clientVersion: string
+  },
+  { logSource, witness }: ClientParts = {},
+): RpcMethods {
   return {
     ...nodeMethods(parts),
     ...blockMethods(parts),
     ...transactionMethods(parts),
-    ...logMethods(parts),
+    ...logMethods({ ...parts, chain: logSource?.(parts.chain) ?? parts.chain }),
     ...stateMethods(parts),
     ...callMethods(parts),
     ...feeMethods(parts),
     ...txpoolMethods(parts),
-    ...debugMethods(parts),
+    ...debugMethods({ ...parts, witnessParts: witness }),
   }
 }

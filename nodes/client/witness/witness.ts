@@ -18,7 +18,7 @@ export interface WitnessParts {
 
 const collectCodes: WitnessParts['collectCodes'] = (parent, codeHashes) => codeHashes.map((hash) => parent.code(hash))
 
-const collectHeaders: WitnessParts['collectHeaders'] = (blocks, parentHash, count) => {
+export const collectHeaders: WitnessParts['collectHeaders'] = (blocks, parentHash, count) => {
   const newestFirst: Header[] = []
   for (let hash = parentHash; newestFirst.length < count; ) {
     const header = blocks.header(hash)

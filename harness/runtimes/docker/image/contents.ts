@@ -5,9 +5,11 @@ import type { TarEntry } from '../tar.ts'
 import { type ImagePlatform, packageFiles, readManifest } from './packages.ts'
 
 const CLIENT_PROGRAM = 'dist/nodes/client/host/main.js'
+const LAB_PROGRAM = 'dist/nodes/lab/main.js'
 const PROXY_PROGRAM = 'dist/harness/runtimes/docker/proxy/main.js'
 
-/** Where nodes/Dockerfile puts it. */
+/** Where nodes/Dockerfile puts them. */
+export const LAB_PROGRAM_IN_IMAGE = `/app/${LAB_PROGRAM}`
 export const PROXY_PROGRAM_IN_IMAGE = `/app/${PROXY_PROGRAM}`
 
 /** Any quoted name counts as an import, so that a worker's file and what `createRequire` loads are found too. */
@@ -24,7 +26,7 @@ export interface ImageContents {
 /** The client and the link proxy of the package at `root`, with just the files and packages that they import. */
 export function readImageContents(root: string, platform: ImagePlatform): ImageContents {
   const { dependencies = {} } = readManifest(root)
-  const paths = new Set([CLIENT_PROGRAM, PROXY_PROGRAM])
+  const paths = new Set([CLIENT_PROGRAM, LAB_PROGRAM, PROXY_PROGRAM])
   const packages = new Set<string>()
   const own: TarEntry[] = []
   for (const path of paths) {

@@ -1,0 +1,121 @@
+import { join } from 'node:path'
+import { VERSION } from '../../base/package.ts'
+import type { Campaign } from '../../reports/campaign.ts'
+import { REPORT_FORMAT_VERSION, type Report, type ScenarioResult, type Verdict } from '../../reports/report.ts'
+import type { RuntimeSettings } from '../runtimes/runtime.ts'
+import { scenarioText } from '../scenario/resolved-file.ts'
+import { REPRO_FILE, type RunFolder } from '../suite/run-folder.ts'
+import type { Lane } from '../suite/run-jobs.ts'
+import { type Plan, search } from './campaign.ts'
+import type { Finding } from './finding.ts'
+import { Pool } from './pool.ts'
+import { scenarioOf } from './scenario-data.ts'
+import { shrink } from './shrink.ts'
+
+export interface CampaignOptions extends Pick<RuntimeSettings, 'mutant'> {
+  folder: RunFolder
+  lanes: Lane[]
+  searchMsMax?: number
+  shrinkMsMax: number
+  /** Ends the search or the shrinking, and keeps what there is. */
+  signal: AbortSignal
+  onProgress(campaign: Campaign): void
+}
+
+/** Searches, shrinks what it finds, and records that. However it ends, the folder claims no pass that was not earned. */
+export async function runCampaign(plan: Plan, options: CampaignOptions): Promise<Report & { campaign: Campaign }> {
+  const { folder, lanes, mutant, searchMsMax, shrinkMsMax, signal, onProgress } = options
+  const { consensus, seed, shard } = plan
+  const runs = { pass: 0, fail: 0, inconclusive: 0 }
+  const campaign: Campaign = {
+    consensus,
+    seed,
+    mutant,
+    runs,
+    searchMs: 0,
+    blocks: 0,
+    transactions: 0,
+    examined: {},
+    reached: {},
+  }
+  const pool = new Pool(lanes, { mutant })
+
+  function record(verdict: Verdict, scenarios: ScenarioResult[] = []) {
+    const report = { formatVersion: REPORT_FORMAT_VERSION, version: VERSION, verdict, shard, campaign, scenarios }
+    folder.writeReport(report)
+    return report
+  }
+
+  try {
+    record('inconclusive')
+    const beganMs = performance.now()
+    const onRun = () => {
+      campaign.searchMs = Math.round(performance.now() - beganMs)
+      onProgress(campaign)
+    }
+    const { finding } = await within(searchMsMax, signal, (end) => search(plan, { pool, campaign, signal: end, onRun }))
+    campaign.searchMs = Math.round(performance.now() - beganMs)
+    if (!finding) {
+      campaign.isInterrupted = signal.aborted || undefined
+      return record(signal.aborted || runs.pass === 0 ? 'inconclusive' : 'pass')
+    }
+
+    const { length } = finding.data.steps
+    const found = {
+      case: finding.number,
+      cause: finding.cause,
+      file: REPRO_FILE,
+      stepsDrawn: length,
+      steps: length,
+      shrinkRuns: 0,
+      shrinkMs: 0,
+    }
+    campaign.finding = found
+    const keep = ({ data, result }: Finding) => {
+      found.steps = data.steps.length
+      folder.writeFile(REPRO_FILE, scenarioText(scenarioOf(data), data.seed))
+      record(result.verdict, [result])
+    }
+    keep(finding)
+    const smallest = await within(shrinkMsMax, signal, (end) =>
+      shrink(finding, {
+        pool,
+        signal: end,
+        onSmaller: keep,
+        onRun() {
+          found.shrinkRuns++
+          found.shrinkMs = Math.round(performance.now() - beganMs) - campaign.searchMs
+          onProgress(campaign)
+        },
+      }),
+    )
+    campaign.isInterrupted = signal.aborted || undefined
+    const result = signal.aborted ? smallest.result : await runOnRecord(smallest, options)
+    return record(smallest.result.verdict, [result])
+  } finally {
+    await pool.end()
+  }
+}
+
+/** Once more, this time with its history and its logs. */
+async function runOnRecord(
+  { data, result }: Finding,
+  { folder, lanes: [lane], mutant }: CampaignOptions,
+): Promise<ScenarioResult> {
+  const scenario = { ...scenarioOf(data), file: join(folder.path, REPRO_FILE) }
+  const name = folder.add(scenario, data.seed)
+  const job = { scenario, seed: data.seed, runtime: 'sim', settings: { mutant }, folder: join(folder.path, name) }
+  const again = await lane?.run(job, () => undefined)
+  return { ...(again?.result ?? result), folder: name }
+}
+
+/** With a timer of its own, since Node 20 collects an `AbortSignal.timeout` that only `AbortSignal.any` refers to. */
+async function within<T>(
+  durationMs: number | undefined,
+  signal: AbortSignal,
+  work: (end: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const timeUp = new AbortController()
+  const timer = durationMs === undefined ? undefined : setTimeout(() => timeUp.abort(), durationMs)
+  return work(AbortSignal.any([signal, timeUp.signal])).finally(() => clearTimeout(timer))
+}

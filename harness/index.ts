@@ -1,0 +1,5 @@
+export type { CheckResult, Problem, ScenarioResult, Verdict, Violation } from '../reports/report.ts'
+export { networkArbitrary } from './fuzz/networks.ts'
+export type { ScenarioData, StepData } from './fuzz/scenario-data.ts'
+export { scenarioArbitrary } from './fuzz/scenarios.ts'
+export { simulate } from './fuzz/simulate.ts'

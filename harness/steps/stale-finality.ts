@@ -1,0 +1,31 @@
+import { z } from 'zod'
+import { toQuantity } from '../../base/hex.ts'
+import type { RpcHeader } from '../history/rpc-objects.ts'
+import { engineOf, ignoreRefusal } from '../payloads/side-payloads.ts'
+import type { Devnet } from '../runner/devnet.ts'
+import { defineStep } from './step.ts'
+
+export const staleFinalityStep = defineStep({
+  name: 'staleFinality',
+  summary:
+    'Names an older finalized block to nodes than they know, as a beacon node does that has restarted from an earlier checkpoint.',
+  examples: ['staleFinality', 'staleFinality: v1'],
+  consensus: 'pos',
+  schema: ({ nodes }) => z.optional(nodes),
+  async run(references, { net }) {
+    const nodes = references ? await net.resolve(references) : net.running()
+    await Promise.all(nodes.map((node) => nameOlder(net, node).catch(ignoreRefusal)))
+  },
+  fuzz: { role: 'fault', weight: 1, args: ({ fc }) => fc.constant(undefined) },
+})
+
+async function nameOlder(net: Devnet, node: string): Promise<void> {
+  const headerAt = (at: string) => net.rpc<RpcHeader>(node, 'eth_getBlockByNumber', [at, false])
+  const finalized = Number((await headerAt('finalized'))?.number ?? 0)
+  if (finalized === 0) return
+  const { hash } = await headerAt(toQuantity(finalized - 1))
+  const head = await headerAt('latest')
+  const state = { headBlockHash: head.hash, safeBlockHash: hash, finalizedBlockHash: hash }
+  await engineOf(net, node).forkChoiceUpdated(state, { timestamp: head.timestamp })
+  await net.observer.look(node)
+}

@@ -1,0 +1,29 @@
+/** What `chainquake fuzz` did. The report's scenarios hold the shrunk case, if it found one. */
+export interface Campaign {
+  consensus: string
+  seed: number
+  mutant?: string
+  /** How many cases ended in each verdict. The runs of the shrinking are not among them. */
+  runs: { pass: number; fail: number; inconclusive: number }
+  searchMs: number
+  blocks: number
+  transactions: number
+  /** By check, over all cases. */
+  examined: Record<string, number>
+  /** By situation: in how many runs it arose, how often in all, and its greatest size where it has one. */
+  reached: Record<string, { runs: number; count: number; most?: number }>
+  /** Ctrl-C came before the runs or the time were used up. */
+  isInterrupted?: boolean
+  finding?: {
+    /** Counts from 1. */
+    case: number
+    /** The check, or else the step, that objects. */
+    cause: string
+    /** Within the run folder. */
+    file: string
+    stepsDrawn: number
+    steps: number
+    shrinkRuns: number
+    shrinkMs: number
+  }
+}
