@@ -117,8 +117,8 @@ describe('run', () => {
     expect(stdout).toContain(`drawn seed: ${first.seed}\n`)
     expect(stdout).toContain(`${at('stall.yaml')}:3: expect: { progress: 2, within: 5s }`)
 
-    const [, replayed] = /replay: chainquake run '?(.*\.yaml)/.exec(stdout)
-    expect(await chainquake('run', replayed, '--out', at('second'))).toMatchObject({ status: 1 })
+    const [, replayed] = /replay: chainquake replay '?([^'\n]*)/.exec(stdout)
+    expect(await chainquake('replay', replayed, '--out', at('second'))).toMatchObject({ status: 1 })
     expect(reportIn(at('second')).scenarios).toMatchObject([{ seed: first.seed, fingerprint: expect.any(String) }])
     expect(reportIn(at('second')).scenarios[0].fingerprint).toBe(first.fingerprint)
   })

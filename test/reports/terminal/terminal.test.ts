@@ -65,13 +65,13 @@ describe('a scenario', () => {
       '  ✗ step  quiet.yaml:9: wait: 2s',
       '          no progress',
       '            v0 is in round 3',
-      "  replay: chainquake run 'Ann'\\''s runs/a-quiet-day/scenario.yaml'",
+      "  replay: chainquake replay 'Ann'\\''s runs/a-quiet-day'",
     ])
   })
 
   it('is replayed on its own runtime', () => {
     const lines = renderScenario({ ...failing, runtime: 'docker' }, piped, '-out')
-    expect(lines.at(-1)).toBe('  replay: chainquake run ./-out/a-quiet-day/scenario.yaml --runtime docker')
+    expect(lines.at(-1)).toBe('  replay: chainquake replay ./-out/a-quiet-day')
   })
 
   it('has its checks wrapped to the screen', () => {
