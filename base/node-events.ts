@@ -24,6 +24,8 @@ export type NodeEvent =
       /** The block voted for; for a round change the prepared block, or null. */
       digest: Hex | null
       preparedRound?: number
+      /** Of a proposal: its block's hash, which unlike the digest is the same in every round. */
+      hash?: Hex
     }
   | { type: 'pool-added'; hash: Hex }
   /** `size` is how much the pool held, or would have, against `limit`, in the unit of the limit that was reached. */

@@ -65,8 +65,7 @@ function judgeResumption(history: History, findings: Findings): void {
   const rejoined = history.all('settle').find(({ phase }) => phase === 'rejoined')
   const boundMs = finalityBoundMs(history)
   if (!history.beacon || !rejoined) return
-  const lostMs = history.all('gap').reduce((sum, gap) => sum + (gap.atMs > rejoined.atMs ? gap.durationMs : 0), 0)
-  const waitedMs = (history.entries.at(-1)?.atMs ?? 0) - rejoined.atMs - lostMs
+  const waitedMs = history.attendedMsSince(rejoined.atMs)
   if (waitedMs <= boundMs + rejoined.boundMs) return
 
   const conditions = Conditions.after(history.entries)

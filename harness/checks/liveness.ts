@@ -9,6 +9,7 @@ import { excuseForFork } from './forks.ts'
 import { owedBlocks } from './pos-promise.ts'
 import { aftermathEndsMs, owedProgress, progressBoundMs } from './promise.ts'
 import { watchForRoundStorms } from './round-storms.ts'
+import { silentValidators } from './silent-validators.ts'
 import { explainStall } from './stall.ts'
 import { expectedValidators } from './validator-sets.ts'
 
@@ -27,6 +28,14 @@ export const liveness = defineCheck({
 
     const excuse = await excuseForFork(history)
     if (excuse) return findings.inconclusive(excuse)
+    const rejoined = history.all('settle').find(({ phase }) => phase === 'rejoined')
+    const settlingMs = rejoined ? history.attendedMsSince(rejoined.atMs) : 0
+    if (rejoined && settlingMs >= rejoined.boundMs)
+      for (const node of silentValidators(history))
+        findings.violation(
+          `${node} is a validator, and cast no vote in the ${formatDuration(settlingMs)} after every fault had ended`,
+          { node },
+        )
 
     for (const { node, height, fromMs, untilMs } of owedWaits(history, await expectedValidators(history))) {
       findings.examine()

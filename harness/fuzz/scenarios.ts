@@ -78,7 +78,7 @@ function drawSteps(world: World, draw: Draw): StepData[] {
     return true
   }
 
-  const faults = Array.from({ length: draw(fc.integer({ min: 1, max: 4 })) }, () => draw(byWeight(withRole('fault'))))
+  const faults = Array.from({ length: draw(fc.integer({ min: 2, max: 5 })) }, () => draw(byWeight(withRole('fault'))))
   const aimPercent = draw(fc.constantFrom(0, 30, 80))
   const loadPercent = draw(fc.constantFrom(0, 20, 20, 50))
   if (loadPercent > 0) add(withRole('load'))

@@ -42,6 +42,12 @@ export class History {
     return this.#blocks.get(hash)
   }
 
+  /** The time from then to the last entry, less that for which the harness was held up. */
+  attendedMsSince(fromMs: number): number {
+    const lostMs = this.all('gap').reduce((sum, { atMs, durationMs }) => sum + (atMs > fromMs ? durationMs : 0), 0)
+    return (this.entries.at(-1)?.atMs ?? 0) - fromMs - lostMs
+  }
+
   /** Whether a block is `ancestor` or has it below. Undefined if a block between them was not recorded. */
   descendsFrom({ number, hash }: BlockId, ancestor: BlockId): boolean | undefined {
     let reached: Hex | undefined = hash

@@ -1,6 +1,7 @@
 import type { Hex } from '../../base/hex.ts'
 import { outstandingTransactions } from '../checks/outstanding-transactions.ts'
 import { aftermathEndsMs } from '../checks/promise.ts'
+import { silentValidators } from '../checks/silent-validators.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
 import { converge } from './convergence.ts'
 import type { Devnet } from './devnet.ts'
@@ -32,6 +33,7 @@ export async function settle(
     net.record({ type: 'settle', phase: 'rejoined', boundMs })
     await gainBlocks(net, 1, {})
     if (net.plan.beacon) await finalizeBlocks(net, 1, {})
+    else await awaitVoters(net, boundMs)
     await traffic.resend()
     await awaitMembership(context)
     await drainTransactions(net)
@@ -45,6 +47,13 @@ export async function settle(
     net.record({ type: 'settle', phase: 'gave-up', boundMs })
     return error
   }
+}
+
+/** One that stays silent for the whole bound is for the `liveness` check to judge. */
+async function awaitVoters(net: Devnet, boundMs: number): Promise<void> {
+  const deadlineMs = net.nowMs() + boundMs
+  while (net.nowMs() < deadlineMs && silentValidators(net.history).length > 0)
+    await net.nextChange(Math.ceil(deadlineMs - net.nowMs()))
 }
 
 async function awaitMembership({ net, membership }: StepContext): Promise<void> {

@@ -67,6 +67,7 @@ export const invalidPayloadStep = defineStep({
   },
   fuzz: {
     role: 'fault',
+    weight: 3,
     args({ fc, network, hasSoundNode }) {
       const fields = FIELDS.filter((name) => startsOn(network, corruptionOf(name).since ?? 'shanghai'))
       return hasSoundNode ? fc.constantFrom(...fields) : undefined

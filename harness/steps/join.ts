@@ -30,6 +30,7 @@ export const joinStep = defineStep({
   },
   fuzz: {
     role: 'fault',
+    weight: 3,
     args(world) {
       const { fc, nodes } = world
       const named = (prefix: string, role: string) => ({

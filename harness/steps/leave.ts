@@ -16,6 +16,7 @@ export const leaveStep = defineStep({
   },
   fuzz: {
     role: 'fault',
+    weight: 3,
     args(world) {
       const stays = (name: string) =>
         world.validators().includes(name) && (world.faulty.size > 0 || world.validators().length <= 2)

@@ -51,7 +51,11 @@ export const loadStep = defineStep({
       // The first blob of a process costs seconds, and each later one as much as a whole run.
       const kinds = LOADS.filter((kind) => !kind.hasBlobs && !obstacleTo(kind, terms)).map(({ name }) => name)
       const perBlock = fc.constantFrom(1, 2, 4).map((count) => (1000 * count) / world.blockMs)
-      return fc.record({ kind: fc.constantFrom(...kinds), tps: perBlock, count: world.number(4, 31) })
+      return fc.record({
+        kind: fc.oneof(fc.constantFrom(...kinds), fc.constantFrom(...kinds), fc.constant('mixed')),
+        tps: perBlock,
+        count: world.number(4, 31),
+      })
     },
   },
 })

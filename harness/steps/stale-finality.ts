@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { toQuantity } from '../../base/hex.ts'
+import { finalityInFlightMs } from '../checks/pos-promise.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { engineOf, ignoreRefusal } from '../payloads/side-payloads.ts'
 import type { Devnet } from '../runner/devnet.ts'
@@ -8,15 +9,19 @@ import { defineStep } from './step.ts'
 export const staleFinalityStep = defineStep({
   name: 'staleFinality',
   summary:
-    'Names an older finalized block to nodes than they know, as a beacon node does that has restarted from an earlier checkpoint.',
+    'Names an older finalized block to nodes than they know, as a beacon node does that has restarted from an earlier checkpoint. If nothing is finalized yet, it gives the network the time for that first.',
   examples: ['staleFinality', 'staleFinality: v1'],
   consensus: 'pos',
   schema: ({ nodes }) => z.optional(nodes),
   async run(references, { net }) {
     const nodes = references ? await net.resolve(references) : net.running()
+    await net.until(
+      () => nodes.some((node) => net.observer.finalizedHeightOf(node) > 0),
+      finalityInFlightMs(net.history),
+    )
     await Promise.all(nodes.map((node) => nameOlder(net, node).catch(ignoreRefusal)))
   },
-  fuzz: { role: 'fault', weight: 1, args: ({ fc }) => fc.constant(undefined) },
+  fuzz: { role: 'fault', args: ({ fc }) => fc.constant(undefined) },
 })
 
 async function nameOlder(net: Devnet, node: string): Promise<void> {

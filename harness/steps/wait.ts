@@ -27,13 +27,9 @@ export const waitStep = defineStep({
     args(world) {
       const usual = world.duration(world.pace / 4, world.pace)
       const moment = world.duration(0.01, 0.5)
-      return world.fc.oneof(
-        usual,
-        usual,
-        usual,
-        moment,
-        ...(world.isHalted ? [world.duration(8, 500), world.duration(100, 500)] : []),
-      )
+      if (!world.isHalted) return world.fc.oneof(usual, usual, usual, moment)
+      const outage = world.number(1, 15).map((minutes) => `${minutes}m`)
+      return world.fc.oneof(moment, usual, world.duration(8, 64), outage, outage)
     },
   },
 })

@@ -8,6 +8,7 @@ export const wipeStep = defineNodeStep({
   undo: { status: 'wiped', by: 'restart' },
   fuzz: {
     role: 'fault',
+    weight: 3,
     args: (world) => world.one(world.names().filter((name) => world.bears(name, 'wiped'))),
     after(name: string, world) {
       world.set(name, 'down')

@@ -19,6 +19,7 @@ export const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
     round: count,
     digest: hex.nullable(),
     preparedRound: count.optional(),
+    hash: hex.optional(),
   }),
   z.object({ type: z.literal('pool-added'), hash: hex }),
   z.object({ type: z.literal('pool-evicted'), hash: hex, size: count, limit: count }),

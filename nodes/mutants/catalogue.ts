@@ -39,7 +39,7 @@ export const MUTANTS = {
     consensus: 'pos',
     summary: 'The finalized block is whichever was named last, even an older one.',
   },
-  'torn-block-write': { consensus: 'pos', summary: 'A block and its indexes go to disk in one batch for each table.' },
+  'torn-block-write': { consensus: 'qbft', summary: 'A block and its indexes go to disk in one batch for each table.' },
   'stale-height-after-reorg': {
     consensus: 'pos',
     summary: 'After a shorter branch has won, the heights above its head still give abandoned blocks.',

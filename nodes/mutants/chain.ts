@@ -7,7 +7,7 @@ export const CHAIN_MUTATIONS = {
   'torn-block-write': () => ({
     chain: {
       createBlockWriter: (disk) => async (writes) => {
-        for (const name of [...new Set(writes.map(({ table }) => table))].sort())
+        for (const name of new Set(writes.toReversed().map(({ table }) => table)))
           disk.write(writes.filter(({ table }) => table === name))
         await disk.sync()
       },
