@@ -27,6 +27,8 @@ export type NodeEvent =
       /** Of a proposal: its block's hash, which unlike the digest is the same in every round. */
       hash?: Hex
     }
+  /** A validator that was told to misbehave has sent a peer something else than this message, or nothing. */
+  | { type: 'misdeed'; kind: VoteKind; height: number }
   | { type: 'pool-added'; hash: Hex }
   /** `size` is how much the pool held, or would have, against `limit`, in the unit of the limit that was reached. */
   | { type: 'pool-evicted'; hash: Hex; size: number; limit: number }

@@ -5,6 +5,8 @@ export interface Campaign {
   mutant?: string
   /** How many cases ended in each verdict. The runs of the shrinking are not among them. */
   runs: { pass: number; fail: number; inconclusive: number }
+  /** The numbers of the cases that were under way when the search ended. Nothing is known of them. */
+  unfinished: number[]
   searchMs: number
   blocks: number
   transactions: number

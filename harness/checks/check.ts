@@ -4,6 +4,7 @@ import type { CheckResult, Figure, Violation } from '../../reports/report.ts'
 import type { History } from '../history/history.ts'
 
 const VIOLATIONS_KEPT_MAX = 20
+export const THREW = 'the check threw'
 
 export interface Findings {
   /** The scenario goes beyond what the protocol promises on purpose, so that is no excuse. */
@@ -69,7 +70,7 @@ export async function runCheck(
   try {
     await check.judge(history, findings, setting ?? {})
   } catch (error) {
-    findings.inconclusive(`the check threw: ${messageOf(error)}`)
+    findings.inconclusive(`${THREW}: ${messageOf(error)}`)
   }
 
   if (result.violationCount > 0)

@@ -1,6 +1,7 @@
 import { type Hex, shortHex } from '../../base/hex.ts'
 import type { BlockId, EntryOf } from '../history/entries.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
+import { named } from './block-report.ts'
 import { defineCheck } from './check.ts'
 
 export const durability = defineCheck({
@@ -17,10 +18,24 @@ export const durability = defineCheck({
     }
     // Under proof of stake: the heads that each node has set out to write since the last that it announced.
     const chosen = new Map<string, Hex[]>()
+    /** Those that have been started, and have not said yet what they found on their disks. */
+    const recovering = new Set<string>()
     const hashes = new Map<string, Hex>()
 
     for (const entry of history.entries) {
       if (entry.type === 'lifecycle' && entry.change === 'wiped') reported.delete(entry.node)
+      if (entry.type === 'lifecycle') {
+        const { node, change, reason, atMs } = entry
+        const before = reported.get(node)
+        if (change === 'died' && before && recovering.has(node))
+          findings.violation(`${node} had reported ${named(before)}, but could not start again: ${reason}`, {
+            node,
+            block: before.number,
+            atMs,
+          })
+        if (change === 'started' && announcers.has(node)) recovering.add(node)
+        else recovering.delete(node)
+      }
       if (entry.type === 'commit') {
         if (!history.beacon || !announcers.has(entry.node)) report(entry.node, entry)
         hashes.set(`${entry.node} ${entry.number}`, entry.hash)
@@ -35,6 +50,7 @@ export const durability = defineCheck({
 
       if (entry.type === 'event' && entry.event.type === 'recovered') {
         const { node, event: found, atMs } = entry
+        recovering.delete(node)
         const before = reported.get(node)
         if (!before) continue
         findings.examine()

@@ -69,6 +69,8 @@ async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSigna
   const { threadLane } = await import('../suite/thread.ts')
   const { mutant, shard, seed = randomInt(2 ** 32), jobs = availableParallelism() } = options
   const consensus = options.consensus ?? (mutant ? MUTANTS[mutant].consensus : 'qbft')
+  if (mutant && consensus === 'pos' && 'isQbftOnly' in MUTANTS[mutant])
+    throw new InputError(`${mutant} is a bug in QBFT, and would never run under --consensus pos`)
   const searchMsMax = options.time === undefined ? undefined : await millisecondsOf('--time', options.time)
   const shrinkMsMax = await millisecondsOf('--shrink-time', options.shrinkTime)
   const runs = options.runs ?? (searchMsMax === undefined ? RUNS_DEFAULT : undefined)

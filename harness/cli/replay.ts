@@ -41,7 +41,11 @@ export function replayCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
         'out',
       ]),
     )
-    .option('--out <folder>', 'where to record the replay (default: nowhere)', path)
+    .addOption(
+      new Option('--out <folder>', 'where to record the replay (default: nowhere)')
+        .argParser(path)
+        .conflicts('untilBlock'),
+    )
     .addOption(mutantOption())
     .addOption(basePortOption())
     .addHelpText('after', EXAMPLES)

@@ -44,11 +44,13 @@ export async function search(
     for (let number = shard.index; number <= runs; number += shard.count) {
       const data = caseOf(plan, number)
       numbers.set(data, number)
+      campaign.unfinished.push(number)
       yield data
     }
   }
 
   function judge(data: ScenarioData, end: JobEnd): SearchEnd['finding'] {
+    campaign.unfinished = campaign.unfinished.filter((number) => number !== numbers.get(data))
     count(campaign, end)
     onRun()
     const found = findingOf(data, end.result)

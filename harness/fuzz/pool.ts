@@ -1,6 +1,10 @@
-import type { Job, JobEnd } from '../suite/job.ts'
+import { formatDuration } from '../../base/duration.ts'
+import { type Job, type JobEnd, unjudged } from '../suite/job.ts'
 import type { Lane } from '../suite/run-jobs.ts'
 import { type ScenarioData, scenarioOf } from './scenario-data.ts'
+
+/** A drawn case takes about a second. */
+const CASE_MS_MAX = 120_000
 
 interface Search<Found> {
   /** Each is taken from it only when a lane is free. */
@@ -13,8 +17,10 @@ interface Search<Found> {
 export class Pool {
   readonly #lanes: Lane[]
   readonly #settings: Job['settings']
+  readonly #caseMsMax: number
 
-  constructor(lanes: Lane[], settings: Job['settings']) {
+  constructor(lanes: Lane[], settings: Job['settings'], caseMsMax = CASE_MS_MAX) {
+    this.#caseMsMax = caseMsMax
     this.#lanes = lanes
     this.#settings = settings
   }
@@ -31,7 +37,7 @@ export class Pool {
         if (done) return
         const position = taken++
         const job = { scenario: scenarioOf(data), seed: data.seed, runtime: 'sim', settings: this.#settings }
-        const end = await lane.run(job, () => undefined)
+        const end = await this.#run(lane, job)
         const found = signal.aborted ? undefined : judge(data, end)
         if (found !== undefined) finds.set(position, found)
       }
@@ -40,6 +46,18 @@ export class Pool {
     signal.addEventListener('abort', drop)
     await Promise.all(this.#lanes.map(serve)).finally(() => signal.removeEventListener('abort', drop))
     return finds.get(Math.min(...finds.keys()))
+  }
+
+  async #run(lane: Lane, job: Job): Promise<JobEnd> {
+    let hangs = false
+    const timer = setTimeout(() => {
+      hangs = true
+      void lane.end()
+    }, this.#caseMsMax)
+    const end = await lane.run(job, () => undefined).finally(() => clearTimeout(timer))
+    return hangs
+      ? { result: unjudged(job, { message: `the run did not end within ${formatDuration(this.#caseMsMax)}` }) }
+      : end
   }
 
   /** A lane that is used again starts a new thread. */

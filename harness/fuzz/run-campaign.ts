@@ -32,6 +32,7 @@ export async function runCampaign(plan: Plan, options: CampaignOptions): Promise
     seed,
     mutant,
     runs,
+    unfinished: [],
     searchMs: 0,
     blocks: 0,
     transactions: 0,
@@ -90,7 +91,9 @@ export async function runCampaign(plan: Plan, options: CampaignOptions): Promise
       }),
     )
     campaign.isInterrupted = signal.aborted || undefined
-    const result = signal.aborted ? smallest.result : await runOnRecord(smallest, options)
+    // A run that never gave a verdict would only hang or die again.
+    const result =
+      signal.aborted || !smallest.result.fingerprint ? smallest.result : await runOnRecord(smallest, options)
     return record(smallest.result.verdict, [result])
   } finally {
     await pool.end()
@@ -106,7 +109,7 @@ async function runOnRecord(
   const name = folder.add(scenario, data.seed)
   const job = { scenario, seed: data.seed, runtime: 'sim', settings: { mutant }, folder: join(folder.path, name) }
   const again = await lane?.run(job, () => undefined)
-  return { ...(again?.result ?? result), folder: name }
+  return { ...(again && again.result.fingerprint === result.fingerprint ? again.result : result), folder: name }
 }
 
 /** With a timer of its own, since Node 20 collects an `AbortSignal.timeout` that only `AbortSignal.any` refers to. */

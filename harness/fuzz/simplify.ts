@@ -2,7 +2,8 @@ import { formatDuration } from '../../base/duration.ts'
 import { isPlainMap } from '../scenario/document.ts'
 import { duration } from '../scenario/values.ts'
 import { STEPS } from '../steps/index.ts'
-import { joinStep, type ScenarioData, type StepData, splitStep } from './scenario-data.ts'
+import { isValid, joinStep, type ScenarioData, type StepData, scenarioOf, splitStep } from './scenario-data.ts'
+import { World } from './world.ts'
 
 // Each of these makes a scenario smaller by some measure and larger by none, so shrinking ends. Not all are valid.
 
@@ -47,9 +48,19 @@ function* fewerNodes(data: ScenarioData): Generator<ScenarioData> {
       const steps = data.steps
         .map((step) => renamed(step, rename) as StepData | undefined)
         .filter((step) => step !== undefined)
-      yield { ...data, network: { ...data.network, [key]: count - 1 }, steps }
+      const smaller = { ...data, network: { ...data.network, [key]: count - 1 }, steps }
+      if (key === 'followers' || bearsItsFaults(smaller)) yield smaller
     }
   }
+}
+
+/** With fewer validators, those that are wiped or Byzantine could be more than the protocol tolerates. */
+function bearsItsFaults(data: ScenarioData): boolean {
+  if (!isValid(data)) return false
+  const world = new World(scenarioOf(data).network, 1)
+  for (const [name, args] of data.steps.map(splitStep))
+    STEPS.find((step) => step.name === name)?.fuzz?.after?.(args, world)
+  return [...world.faulty].every((name) => world.bears(name, 'byzantine'))
 }
 
 /** Undefined where nothing is left of a list, or of a value in a map. */

@@ -26,6 +26,7 @@ export function reachOf(history: History): Reach {
           ...new Map(rounds.map(({ height, round }) => [`${height} ${round}`, round])).values(),
         ]),
         're-proposals': { count: reproposals.length },
+        'Byzantine messages': { count: events.filter(({ type }) => type === 'misdeed').length },
       }
   return {
     ...byConsensus,
@@ -36,10 +37,6 @@ export function reachOf(history: History): Reach {
     // Only a crash that a disk fault brought about has a reason.
     'crashes during a write': { count: crashes.filter(({ reason }) => reason !== undefined).length },
     'aimed faults': { count: history.all('moment').length },
-    'Byzantine validators': {
-      count:
-        history.all('conduct').filter(({ misdeeds }) => misdeeds.length > 0).length +
-        history.all('node').filter(({ twinOf }) => twinOf).length,
-    },
+    twins: { count: history.all('node').filter(({ twinOf }) => twinOf).length },
   }
 }

@@ -1,5 +1,5 @@
 import { type CheckResult, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
-import { runCheck } from '../checks/check.ts'
+import { runCheck, THREW } from '../checks/check.ts'
 import { CHECKS } from '../checks/index.ts'
 import type { History } from '../history/history.ts'
 import type { Scenario } from '../scenario/scenario.ts'
@@ -18,15 +18,16 @@ export async function judge(
   const problems = played.problems.map((problem) => allowForGaps(problem, history))
   const checks: CheckResult[] = []
   for (const check of CHECKS) checks.push(await runCheck(check, history, settings[check.name]))
-  const expected = checks.find(({ isViolatedAsExpected }) => isViolatedAsExpected)
-  if (expected) return { checks: checks.map((check) => skipIfUnjudged(check, expected.name)), problems }
+  const isFork = checks.some(({ name, isViolatedAsExpected }) => name === 'agreement' && isViolatedAsExpected)
+  if (isFork) return { checks: checks.map((check) => skipIfUnjudged(check, settings[check.name])), problems }
   // A network that did not converge is never a pass, but a check that says why makes this remark redundant.
   const isExplained = worstVerdict([...checks, ...problems]) === 'fail'
   return { checks, problems: unsettled && !isExplained ? [...problems, unsettled] : problems }
 }
 
 /** A network whose safety was broken on purpose need not converge, and leaves other checks without their data. */
-function skipIfUnjudged(check: CheckResult, violated: string): CheckResult {
-  if (check.verdict !== 'inconclusive') return check
-  return { ...check, verdict: 'skipped', reason: `after the expected violation of ${violated}, ${check.reason}` }
+function skipIfUnjudged(check: CheckResult, setting: Scenario['checks'][string] | undefined): CheckResult {
+  if (check.verdict !== 'inconclusive' || check.reason?.startsWith(THREW) || (setting && 'expect' in setting))
+    return check
+  return { ...check, verdict: 'skipped', reason: `after the expected violation of agreement, ${check.reason}` }
 }

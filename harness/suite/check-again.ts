@@ -13,9 +13,13 @@ export async function checkAgain({ scenario, folder, record }: RecordedRun): Pro
   const history = await readHistoryFile(join(folder, HISTORY_FILE))
   const problems: Problem[] = [...record.problems]
   const ending = history.all('settle').at(-1)?.phase
-  const isWhole = ending === 'converged' || ending === 'gave-up' || record.verdict !== 'pass'
+  const isWhole = ending === 'converged' || ending === 'gave-up' || problems.length > 0
   if (!isWhole) problems.push({ verdict: 'inconclusive', message: 'the stored history ends before the run did' })
-  const judgement = await judge(history, scenario.checks, { problems })
+  const isUnsettled = ending === 'gave-up' && problems.length === 0
+  const unsettled: Problem | undefined = isUnsettled
+    ? { verdict: 'inconclusive', message: 'the network did not converge at the end' }
+    : undefined
+  const judgement = await judge(history, scenario.checks, { problems, unsettled })
   return {
     name: scenario.name,
     file: scenario.file,

@@ -48,7 +48,9 @@ export function threadLane(script = WORKER_SCRIPT): Lane {
       }),
     abort: () => send('abort'),
     async end() {
-      await worker?.terminate()
+      const ending = worker
+      worker = undefined
+      await ending?.terminate()
     },
   }
 }

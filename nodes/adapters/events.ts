@@ -4,6 +4,7 @@ import type { NodeEvent } from '../../base/node-events.ts'
 
 const hex = z.custom<Hex>((value) => isHexData(value))
 const count = z.number()
+const voteKind = z.enum(['proposal', 'prepare', 'commit', 'round-change'])
 
 export const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('recovered'), number: count, hash: hex }),
@@ -13,7 +14,7 @@ export const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('round'), height: count, round: count }),
   z.object({
     type: z.literal('vote'),
-    kind: z.enum(['proposal', 'prepare', 'commit', 'round-change']),
+    kind: voteKind,
     author: hex,
     height: count,
     round: count,
@@ -21,6 +22,7 @@ export const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
     preparedRound: count.optional(),
     hash: hex.optional(),
   }),
+  z.object({ type: z.literal('misdeed'), kind: voteKind, height: count }),
   z.object({ type: z.literal('pool-added'), hash: hex }),
   z.object({ type: z.literal('pool-evicted'), hash: hex, size: count, limit: count }),
   z.object({ type: z.literal('listener-lagged'), kind: z.enum(['filter', 'subscription']), limit: count }),

@@ -64,8 +64,11 @@ export function byzantineNetwork(
         const address = addressOfPublicKey(fromHex(peer.id))
         const send: Peer['send'] = (code, payload) => {
           const message = isHonest() ? undefined : read({ code, payload })
-          const packets = message ? inPlaceOf(message, address).map(encodeMessage) : [{ code, payload }]
-          for (const packet of packets) peer.send(packet.code, packet.payload)
+          if (!message) return peer.send(code, payload)
+          const told = inPlaceOf(message, address)
+          if (told.length !== 1 || told[0] !== message)
+            host.emit({ type: 'misdeed', kind: message.kind, height: message.height })
+          for (const packet of told.map(encodeMessage)) peer.send(packet.code, packet.payload)
         }
         const shown = { ...peer, send }
         peers.set(peer, { shown, address })

@@ -3,6 +3,8 @@ interface Mutant {
   summary: string
   /** The kind of network on which it is hunted. Some show on both. */
   consensus: 'qbft' | 'pos'
+  /** Its part does not run under proof of stake. */
+  isQbftOnly?: true
 }
 
 /** The planted bugs, without their code, which only a node loads. Each retells a bug that a real client has had. */
@@ -56,23 +58,32 @@ export const MUTANTS = {
   },
   'quorum-too-small': {
     consensus: 'qbft',
+    isQbftOnly: true,
     summary: 'A quorum is 2f + 1, which is too few unless there are 3f + 1 validators.',
   },
   'prepared-block-ignored': {
     consensus: 'qbft',
+    isQbftOnly: true,
     summary: 'After a round change a new block is proposed and accepted, though one was prepared.',
   },
   'votes-not-persisted': {
     consensus: 'qbft',
+    isQbftOnly: true,
     summary: 'There is no write-ahead log, so a validator that restarts can vote twice.',
   },
-  'no-vote-after-sync': { consensus: 'qbft', summary: 'A validator that has synced from an empty disk never votes.' },
+  'no-vote-after-sync': {
+    consensus: 'qbft',
+    isQbftOnly: true,
+    summary: 'A validator that has synced from an empty disk never votes.',
+  },
   'round-timer-overflow': {
     consensus: 'qbft',
+    isQbftOnly: true,
     summary: 'Rounds climb through an outage until the doubled timer overflows, below its cap.',
   },
   'validator-set-stale': {
     consensus: 'qbft',
+    isQbftOnly: true,
     summary: 'In contract mode a validator that is removed stays in the set.',
   },
 } as const satisfies Record<string, Mutant>

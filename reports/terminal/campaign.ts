@@ -34,6 +34,9 @@ export function renderCampaign(report: Report & { campaign: Campaign }, screen: 
         ]
       : []),
     ...(campaign.isInterrupted ? [`interrupted${finding ? ': the repro is the smallest so far' : ''}`] : []),
+    ...(campaign.unfinished.length > 0
+      ? [`not judged, as the search ended: case ${campaign.unfinished.join(', ')}`]
+      : []),
     ...(count === 0 && !campaign.isInterrupted ? ['no run ended in the time given'] : []),
     `${counted(count, 'run')}${shard ? ` of shard ${shard.index}/${shard.count}` : ''} in ${formatDuration(searchMs)}${rate}: ${color(tally.join(', '))}`,
     ...(finding ? [inert(renderCampaignProgress(campaign)), inert(`repro: ${join(folder, finding.file)}`)] : []),

@@ -49,6 +49,7 @@ it('a campaign that has judged nothing does not pass', async () => {
 it.each([
   [['--time', '60'], 'has no unit'],
   [['--mutant', 'quorum'], 'quorum-too-small'],
+  [['--consensus', 'pos', '--mutant', 'quorum-too-small'], 'would never run'],
   [['--runs', '2', '--shard', '3/4'], 'has none of 2 cases'],
 ])('refuses %j', async (args, text) => {
   expect(await workplace().chainquake('fuzz', ...args)).toMatchObject({
