@@ -2,6 +2,7 @@ import { stringify } from 'yaml'
 import { runScenario } from '../harness/runner/run-scenario.ts'
 import { createSimRuntime } from '../harness/runtimes/sim/runtime.ts'
 import { parseScenario } from '../harness/scenario/load.ts'
+import { startClient } from '../nodes/client/client.ts'
 
 /** Runs a scenario, given as YAML or as data, in the simulator. `start` can stand in for the client. */
 export function simulate(scenario, { seed = 1, start = undefined, folder = undefined, mutant = undefined } = {}) {

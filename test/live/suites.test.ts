@@ -2,9 +2,9 @@ import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { runScenario } from '../../harness/runner/run-scenario.ts'
 import { RUNTIMES } from '../../harness/runtimes/index.ts'
-import { loadScenarioFile } from '../../harness/scenario/load.ts'
+import { loadScenarioFile, parseScenario } from '../../harness/scenario/load.ts'
 import { describeWithDocker } from '../docker.ts'
-import { objections } from '../simulate.ts'
+import { eventsOf, objections } from '../simulate.ts'
 
 /** Between them: partitions, crashes, joins, resets, bandwidth, wipes, reorgs and every kind of load. */
 const ON_BOTH = [
@@ -34,6 +34,17 @@ function runsUnchanged(runtime) {
     const { result } = await runScenario(scenario, { runtime: await RUNTIMES[runtime].load(), seed: 1 })
     expect(objections(result)).toEqual([])
     expect(result).toMatchObject({ runtime, verdict: 'pass' })
+  })
+
+  it('a mutant is planted, and a twin and a Byzantine validator do their part', async () => {
+    const scenario = parseScenario(`
+network: { validators: 4, blockTime: 500ms }
+steps: [equivocate: v1, twin: v1, wait: { blocks: 5, on: v0 }]`)
+    const options = { runtime: await RUNTIMES[runtime].load(), seed: 1, settings: { mutant: 'listener-unbounded' } }
+    const { result, history } = await runScenario(scenario, options)
+    expect(objections(result)).toEqual([expect.stringMatching(/^bounded-resources: /)])
+    expect(eventsOf(history, 'misdeed')).not.toEqual([])
+    expect(history.all('ready').map(({ node }) => node)).toContain('v1-twin')
   })
 }
 

@@ -23,7 +23,10 @@ describe('one validator', () => {
       digest: net.nodes.v0.chain.hashAt(2),
     }
     expect(net.events('v0', 'vote').filter(({ height }) => height === 2)).toEqual(
-      ['proposal', 'prepare', 'commit'].map((kind) => ({ ...vote, kind })),
+      [{ kind: 'proposal', hash: vote.digest }, { kind: 'prepare' }, { kind: 'commit' }].map((own) => ({
+        ...vote,
+        ...own,
+      })),
     )
   })
 

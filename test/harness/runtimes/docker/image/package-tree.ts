@@ -1,4 +1,5 @@
 export const CLIENT = 'dist/nodes/client/host/main.js'
+export const LAB = 'dist/nodes/lab/main.js'
 export const PROXY = 'dist/harness/runtimes/docker/proxy/main.js'
 
 /** The files of a package in `folder`, for `scratch`. */
@@ -10,5 +11,5 @@ export function packageIn(folder, manifest = {}, files = { 'index.js': '' }) {
 /** A small stand-in for chainquake itself. */
 export function chainquakeIn(folder, dependencies, files = {}) {
   const manifest = { dependencies: Object.fromEntries(dependencies.map((name) => [name, '1'])) }
-  return packageIn(folder, manifest, { 'nodes/Dockerfile': '', [CLIENT]: '', [PROXY]: '', ...files })
+  return packageIn(folder, manifest, { 'nodes/Dockerfile': '', [CLIENT]: '', [LAB]: '', [PROXY]: '', ...files })
 }
