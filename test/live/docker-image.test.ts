@@ -5,7 +5,7 @@ import { PACKAGE_ROOT } from '../../base/package.ts'
 import { connectEngine } from '../../harness/runtimes/docker/engine.ts'
 import { ensureClientImage } from '../../harness/runtimes/docker/image/client-image.ts'
 import { describeWithDocker } from '../docker.ts'
-import { CLIENT, chainquakeIn, PROXY, packageIn } from '../harness/runtimes/docker/image/package-tree.ts'
+import { CLIENT, chainquakeIn, LAB, PROXY, packageIn } from '../harness/runtimes/docker/image/package-tree.ts'
 import { scratch } from '../scratch.ts'
 import { containerOf, docker, launch, NOTHING, neverPull, ownedBy } from './docker-lab.ts'
 
@@ -83,7 +83,7 @@ describeWithDocker("the client's image", () => {
     const image = await ensure(
       smallPackage({
         [PROXY]: answering,
-        [CLIENT]: `console.log('first'); process.stderr.write('last'); process.exit(2)`,
+        [LAB]: `console.log('first'); process.stderr.write('last'); process.exit(2)`,
       })(),
     )
     const { cluster } = await launch({ image })
