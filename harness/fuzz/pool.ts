@@ -5,6 +5,7 @@ import { type ScenarioData, scenarioOf } from './scenario-data.ts'
 
 /** A drawn case takes about a second. */
 const CASE_MS_MAX = 120_000
+const GIVE_UP_MS_MAX = 10_000
 
 interface Search<Found> {
   /** Each is taken from it only when a lane is free. */
@@ -42,9 +43,21 @@ export class Pool {
         if (found !== undefined) finds.set(position, found)
       }
     }
-    const drop = () => void this.end()
+    // A thread that is ended inside a native call takes the process with it, so it is first asked to give up its run.
+    let deadline: NodeJS.Timeout | undefined
+    const drop = () => {
+      for (const lane of this.#lanes) lane.abort()
+      deadline = setTimeout(() => void this.end(), GIVE_UP_MS_MAX)
+    }
     signal.addEventListener('abort', drop)
-    await Promise.all(this.#lanes.map(serve)).finally(() => signal.removeEventListener('abort', drop))
+    try {
+      await Promise.all(this.#lanes.map(serve))
+    } finally {
+      signal.removeEventListener('abort', drop)
+      clearTimeout(deadline)
+    }
+    // One that has been asked takes no further job.
+    if (signal.aborted) await this.end()
     return finds.get(Math.min(...finds.keys()))
   }
 

@@ -30,3 +30,23 @@ it('ends a case that hangs, as inconclusive', async () => {
   const result = await pool.first({ cases: [caseWith(1)], judge: (_data, end) => end.result }, never)
   expect(result).toMatchObject({ verdict: 'inconclusive', problems: [{ message: 'the run did not end within 1ms' }] })
 })
+
+it('asks a run to give up before it ends its thread, and does not judge it', async () => {
+  const calls = []
+  const timeUp = new AbortController()
+  let giveUp
+  const busy = {
+    run: () =>
+      new Promise((resolve) => {
+        giveUp = resolve
+        timeUp.abort()
+      }),
+    abort() {
+      calls.push('abort')
+      giveUp({})
+    },
+    end: async () => calls.push('end'),
+  }
+  expect(await new Pool([busy]).first({ cases: [caseWith(1)], judge: () => 'found' }, timeUp.signal)).toBeUndefined()
+  expect(calls).toEqual(['abort', 'end'])
+})
