@@ -1,5 +1,5 @@
 import type { ImportOutcome, RootedPoint } from '../../base/beacon.ts'
-import { shortHex } from '../../base/hex.ts'
+import { named } from '../checks/block-report.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError } from '../runner/errors.ts'
 import { ask } from './calls.ts'
@@ -23,8 +23,4 @@ export async function carry(net: Devnet, tip: RootedPoint, { from, to }: { from:
     if (served.failure !== undefined) return served.failure
     blocks = served.result
   }
-}
-
-export function named({ number, hash }: RootedPoint): string {
-  return `block ${number} (${shortHex(hash)})`
 }

@@ -45,7 +45,7 @@ async function convergeOnBranch(net: Devnet, demand: Demand): Promise<void> {
 }
 
 /** Of the highest block that all these nodes hold. */
-export function sharedHeight({ observer }: Devnet, nodes: readonly string[]): number {
+function sharedHeight({ observer }: Devnet, nodes: readonly string[]): number {
   let number = nodes.length > 0 ? Math.min(...nodes.map((node) => observer.heightOf(node))) : 0
   while (number > 0 && new Set(nodes.map((node) => observer.hashAt(node, number))).size > 1) number--
   return number

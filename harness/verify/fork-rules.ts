@@ -6,6 +6,7 @@ import { paramsVM } from '@ethereumjs/vm'
 import { evmCrypto } from '../../base/evm-crypto.ts'
 import { FORKS, type Fork, type Genesis } from '../../base/genesis.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
+import { isAtLeast } from '../network/forks.ts'
 import { GAS_PER_BLOB } from './blob-gas.ts'
 
 const libraryName = (fork: Fork) => (fork === 'frontier' ? 'chainstart' : fork)
@@ -67,10 +68,6 @@ function blobScheduleOf(genesis: Genesis, fork: Fork) {
     (earlier) => genesis.blobSchedule[earlier] ?? STANDARD_BLOB_SCHEDULE[earlier],
   )
   return schedules.findLast((schedule) => schedule) ?? { target: 0, max: 0, baseFeeUpdateFraction: 1n }
-}
-
-export function isAtLeast(fork: Fork, other: Fork): boolean {
-  return FORKS.indexOf(fork) >= FORKS.indexOf(other)
 }
 
 /** The latest fork whose activation is reached. */

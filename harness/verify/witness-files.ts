@@ -4,6 +4,7 @@ import type { Fork, Genesis } from '../../base/genesis.ts'
 import { parseGenesis } from '../../base/genesis-json.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
 import { readEncodedFile, readJsonFile } from '../../base/text-file.ts'
+import { counted } from '../../reports/terminal/screen.ts'
 import type { RpcBlock, RpcTransaction } from '../history/rpc-objects.ts'
 import { readBlock } from './block-input.ts'
 import { forkOf } from './fork-rules.ts'
@@ -56,8 +57,6 @@ export function summarize({ block, ...result }: WitnessReport): string[] {
     `  not needed: ${items(result.unused)}`,
   ]
 }
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`
 
 function readChain(chain: string): Genesis {
   const known = publicChain(chain)

@@ -1,7 +1,8 @@
 import { devNull } from 'node:os'
 import type { Fork, Genesis } from '../../../base/genesis.ts'
 import type { RpcHeader } from '../../history/rpc-objects.ts'
-import { forkOf, isAtLeast } from '../fork-rules.ts'
+import { isAtLeast } from '../../network/forks.ts'
+import { forkOf } from '../fork-rules.ts'
 import { hasSystemCalls } from '../system-calls.ts'
 import { BLOCK_HASHES } from './system-calls.ts'
 

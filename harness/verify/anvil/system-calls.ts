@@ -1,9 +1,10 @@
 import type { Genesis } from '../../../base/genesis.ts'
 import { type Hex, toQuantity, ZERO_HASH } from '../../../base/hex.ts'
 import type { RpcBlock } from '../../history/rpc-objects.ts'
+import { isAtLeast } from '../../network/forks.ts'
 import { requestContractsOf } from '../../network/system-contracts.ts'
 import { paymentsOf } from '../fees.ts'
-import { forkOf, isAtLeast } from '../fork-rules.ts'
+import { forkOf } from '../fork-rules.ts'
 import { hasSystemCalls } from '../system-calls.ts'
 import type { Anvil } from './anvil-process.ts'
 
