@@ -2,7 +2,7 @@ import type { BeaconStatus } from '../../base/beacon.ts'
 import { type Hex, toQuantity } from '../../base/hex.ts'
 import type { BlockId, EntryOf, Fact } from '../history/entries.ts'
 import { HEADER_FIELDS, type RpcBlock, type RpcHeader, type RpcReceipt } from '../history/rpc-objects.ts'
-import { RpcAnswerError } from './errors.ts'
+import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
 
 const METHOD_NOT_FOUND = -32601
 const UNKNOWN_BLOCK = -39001
@@ -11,6 +11,7 @@ export interface NodeCalls {
   node: string
   canReorg: boolean
   rpc(method: string, params: readonly unknown[]): Promise<unknown>
+  isDown(): boolean
   record(fact: Fact): void
 }
 
@@ -50,8 +51,8 @@ export class NodeReader {
       const header = (await this.#calls.rpc('eth_getBlockByNumber', [tag, false])) as RpcHeader | null
       return header ? { number: Number(header.number), hash: header.hash } : null
     } catch (error) {
-      if (!(error instanceof RpcAnswerError)) throw error
-      return error.code === UNKNOWN_BLOCK || /not found|unknown block/i.test(error.message) ? null : undefined
+      const { code, message } = this.#refusalIn(error)
+      return code === UNKNOWN_BLOCK || /not found|unknown block/i.test(message) ? null : undefined
     }
   }
 
@@ -135,11 +136,18 @@ export class NodeReader {
     return { type: 'block', node: this.#calls.node, block, receipts, balances, witness }
   }
 
+  /** Throws any other error. A node that is stopping refuses the calls that wait, and that says nothing of it. */
+  #refusalIn(error: unknown): RpcAnswerError {
+    if (!(error instanceof RpcAnswerError)) throw error
+    if (this.#calls.isDown()) throw new NodeUnreachableError(`${this.node} has gone down`, { cause: error })
+    return error
+  }
+
   /** Null for an error too. */
   #find<Result>(method: string, ...params: unknown[]): Promise<Result | null> {
     return this.#calls.rpc(method, params).then(
       (result) => (result ?? null) as Result | null,
-      (error) => (error instanceof RpcAnswerError ? null : Promise.reject(error)),
+      (error) => this.#refusalIn(error) && null,
     )
   }
 
@@ -162,9 +170,9 @@ export class NodeReader {
       const result = await this.#calls.rpc(method, params)
       if (result !== null && result !== undefined) return result as Result
     } catch (error) {
-      if (!(error instanceof RpcAnswerError)) throw error
-      if (error.code === METHOD_NOT_FOUND && !method.startsWith('eth_')) return undefined
-      reason = error.message
+      const { code, message } = this.#refusalIn(error)
+      if (code === METHOD_NOT_FOUND && !method.startsWith('eth_')) return undefined
+      reason = message
     }
     this.#calls.record({ type: 'unanswered', node: this.#calls.node, method, number, reason })
     return undefined

@@ -6,7 +6,7 @@ import { ignoreUnreachable } from './errors.ts'
 import type { Journal } from './journal.ts'
 import { NodeReader } from './node-reader.ts'
 import { NodeWatch } from './node-watch.ts'
-import type { Nodes } from './nodes.ts'
+import { isDown, type Nodes } from './nodes.ts'
 
 /** A node's `head` event only says when to look. Without one, the observer still looks this often. */
 const POLL_MS = 5000
@@ -116,6 +116,7 @@ export class Observer {
         node,
         canReorg: this.#journal.history.beacon !== undefined,
         rpc: (method, params) => this.#cluster.rpc(node, method, params),
+        isDown: () => isDown(this.#nodes.get(node)),
         record: (fact) => this.#journal.record(fact),
       })
       watched = { reader, watch: new NodeWatch(reader, this.#journal, this.#recorder), looking: Promise.resolve() }
