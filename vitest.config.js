@@ -12,6 +12,7 @@ export default defineConfig({
         extends: true,
         test: { name: 'fast', include: ['test/**/*.test.ts'], exclude: ['test/live/**'], maxWorkers: '100%' },
       },
+      { extends: true, test: { name: 'bench', include: ['test/bench/*.measure.ts'], sequence: { groupOrder: 2 } } },
       // Whole networks in real time. One file at a time, since they need every core.
       {
         extends: true,

@@ -1,3 +1,5 @@
+export const REPRO_FILE = 'repro.yaml'
+
 /** What `chainquake fuzz` did. The report's scenarios hold the shrunk case, if it found one. */
 export interface Campaign {
   consensus: string
@@ -27,5 +29,22 @@ export interface Campaign {
     steps: number
     shrinkRuns: number
     shrinkMs: number
+  }
+}
+
+export function runCountOf({ runs }: Campaign): number {
+  return runs.pass + runs.fail + runs.inconclusive
+}
+
+export function addReach(
+  campaign: Campaign,
+  situation: string,
+  { runs, count, most }: Campaign['reached'][string],
+): void {
+  const before = campaign.reached[situation] ?? { runs: 0, count: 0 }
+  campaign.reached[situation] = {
+    runs: before.runs + runs,
+    count: before.count + count,
+    most: most === undefined ? before.most : Math.max(most, before.most ?? 0),
   }
 }

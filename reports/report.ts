@@ -1,6 +1,8 @@
 import type { Campaign } from './campaign.ts'
+import type { Comparison } from './comparison.ts'
 
 export const REPORT_FORMAT_VERSION = 1
+export const REPORT_FILE = 'report.json'
 
 export type Verdict = 'pass' | 'fail' | 'inconclusive'
 
@@ -12,6 +14,9 @@ export interface Violation {
   node?: string
   block?: number
   atMs?: number
+  /** The step at fault, or else the last that had begun, as one line of YAML, and its line in the scenario file. */
+  step?: string
+  line?: number
 }
 
 export interface Figure {
@@ -25,6 +30,8 @@ export interface Figure {
 export interface CheckResult {
   name: string
   verdict: Verdict | 'skipped'
+  /** What it guards, for a reader who meets it for the first time: only where it does not pass. */
+  summary?: string
   examined: number
   /** What was examined, in the plural. */
   unit: string
@@ -41,21 +48,37 @@ export interface CheckResult {
 /** What went wrong outside the checks: an unmet expectation, a node that died, a run that could not go on. */
 export interface Problem extends Violation {
   verdict: 'fail' | 'inconclusive'
-  /** The step at fault, as one line of YAML, and its line in the scenario file. */
-  step?: string
-  line?: number
+}
+
+export interface Percentiles {
+  /** How many samples they are of. */
+  count: number
+  p50: number
+  p95: number
+  p99: number
+}
+
+/** In the network's own time, which in the simulator is virtual. What a run gave no sample of is absent. */
+export interface Performance {
+  transactionsPerSecond?: number
+  inclusionMs?: Percentiles
+  propagationMs?: Percentiles
 }
 
 export interface ScenarioResult {
   name: string
   /** The scenario file, as the user would type it. */
   file?: string
+  /** Of a shipped scenario: the name by which `run` finds it on any machine. */
+  shippedAs?: string
   /** The scenario's own folder within the run folder. */
   folder?: string
   runtime: string
   /** The bug that was planted in the client. */
   mutant?: string
   seed: number
+  /** The number of the fuzz case that it was shrunk from. */
+  shrunkFrom?: number
   verdict: Verdict
   /** In the simulator only, like `simulatedMs`. */
   fingerprint?: string
@@ -65,8 +88,18 @@ export interface ScenarioResult {
   phases?: { name: string; wallMs: number }[]
   blocks: number
   transactions: number
+  /** Each client's own name and version, with the nodes that ran it. */
+  clients?: { version: string; nodes: string[] }[]
+  performance?: Performance
   checks: CheckResult[]
   problems: Problem[]
+}
+
+/** The shards of one suite or campaign that a merged report holds. */
+export interface ShardSet {
+  selection?: string
+  count: number
+  indexes: number[]
 }
 
 /** The content of `report.json`. */
@@ -77,7 +110,15 @@ export interface Report {
   verdict: Verdict
   /** Present when the run was one shard of several; `index` counts from 1. */
   shard?: { index: number; count: number }
+  /** Of a shard: the same in all that divide one suite or campaign. */
+  selection?: string
+  shardSets?: ShardSet[]
+  /** Where a shard is missing: the verdict of the others, which a later merge starts from. */
+  verdictOfPresent?: Verdict
   campaign?: Campaign
+  /** In place of `campaign`, where several were merged. */
+  campaigns?: Campaign[]
+  comparison?: Comparison
   scenarios: ScenarioResult[]
 }
 
@@ -85,4 +126,8 @@ export interface Report {
 export function worstVerdict(parts: readonly { verdict: Verdict | 'skipped' }[]): Verdict {
   if (parts.some((part) => part.verdict === 'fail')) return 'fail'
   return parts.some((part) => part.verdict === 'inconclusive') ? 'inconclusive' : 'pass'
+}
+
+export function campaignsOf({ campaign, campaigns = [] }: Report): Campaign[] {
+  return campaign ? [campaign] : campaigns
 }

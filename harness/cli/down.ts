@@ -1,5 +1,5 @@
 import { Command } from 'commander'
-import { inert } from '../../reports/terminal/screen.ts'
+import { inert } from '../../reports/text.ts'
 import { commandFor, devnetFolder } from '../devnet/folder.ts'
 import { nameOption } from './devnet-name.ts'
 import { printLines, type Terminal } from './terminal.ts'

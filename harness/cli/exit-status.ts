@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander'
 import { ChainquakeError, InputError } from '../../base/errors.ts'
-import { inert, screenOf } from '../../reports/terminal/screen.ts'
+import { screenOf } from '../../reports/terminal/screen.ts'
+import { inert } from '../../reports/text.ts'
 import { printLines, type Terminal } from './terminal.ts'
 
 export const EXIT_STATUS = { pass: 0, fail: 1, badInput: 2, inconclusive: 3 } as const

@@ -1,5 +1,5 @@
 import { Argument, Command } from 'commander'
-import { inert } from '../../reports/terminal/screen.ts'
+import { inert } from '../../reports/text.ts'
 import { printLines, type Terminal } from './terminal.ts'
 
 interface Entry {

@@ -1,7 +1,8 @@
 import { Command } from 'commander'
 import { VERSION } from '../../base/package.ts'
 import type { Verdict } from '../../reports/report.ts'
-import { inert } from '../../reports/terminal/screen.ts'
+import { inert } from '../../reports/text.ts'
+import { commentCommand } from './comment.ts'
 import { doCommand } from './do.ts'
 import { downCommand } from './down.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
@@ -10,6 +11,7 @@ import { listCommand } from './list.ts'
 import { logsCommand } from './logs.ts'
 import { keyCommand, nodeCommand } from './node.ts'
 import { replayCommand } from './replay.ts'
+import { reportCommand } from './report.ts'
 import { runCommand } from './run.ts'
 import { statusCommand } from './status.ts'
 import type { Terminal } from './terminal.ts'
@@ -40,6 +42,8 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(runCommand(terminal, onVerdict))
     .addCommand(fuzzCommand(terminal, onVerdict))
     .addCommand(replayCommand(terminal, onVerdict))
+    .addCommand(reportCommand(terminal, onVerdict))
+    .addCommand(commentCommand(terminal))
     .addCommand(upCommand(terminal, onVerdict))
     .addCommand(statusCommand(terminal))
     .addCommand(doCommand(terminal, onVerdict))

@@ -90,10 +90,15 @@ async function replay(
   const jobs = runs.map((run) => ({ job: jobOf(run, options), record: run.record }))
   const out = options.out === undefined ? undefined : createRunFolder(options.out)
   const results: ScenarioResult[] = []
-  const record = (verdict: Verdict) =>
-    out?.writeReport({ formatVersion: REPORT_FORMAT_VERSION, version: VERSION, verdict, scenarios: results })
+  const { publish } = await import('../suite/publish.ts')
+  const reportWith = (verdict: Verdict) => ({
+    formatVersion: REPORT_FORMAT_VERSION,
+    version: VERSION,
+    verdict,
+    scenarios: results,
+  })
   for (const { job, record: before } of jobs) {
-    record('inconclusive')
+    out?.writeReport(reportWith('inconclusive'))
     const folder = out?.add(job.scenario, job.seed)
     const outcome = await runJob({ ...job, folder: out && folder && join(out.path, folder) }, { signal })
     const result = { ...outcome.result, folder }
@@ -101,7 +106,7 @@ async function replay(
     printLines(stdout, [...renderScenario(result, screen, out?.path ?? ''), ...comparison, ''])
     results.push(result)
   }
-  record(worstVerdict(results))
+  if (out) await publish(out, reportWith(worstVerdict(results)))
   return worstVerdict(results)
 }
 

@@ -6,10 +6,12 @@ import type { Verdict } from '../../reports/report.ts'
 import { renderKept } from '../../reports/terminal/devnet.ts'
 import { createLiveProgress } from '../../reports/terminal/live-progress.ts'
 import { renderScenario } from '../../reports/terminal/scenario-result.ts'
-import { counted, inert, screenOf } from '../../reports/terminal/screen.ts'
+import { screenOf } from '../../reports/terminal/screen.ts'
 import { renderSummary } from '../../reports/terminal/summary.ts'
+import { counted, inert } from '../../reports/text.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import type { Selection } from '../suite/select-scenarios.ts'
+import { selectionOf } from '../suite/selection.ts'
 import { devnetCommands } from './devnet-name.ts'
 import { reportError } from './exit-status.ts'
 import { type Interrupts, withInterrupts } from './interrupts.ts'
@@ -87,7 +89,19 @@ async function run(
   const isPinned = settings.basePort !== undefined
   if (isPinned && (options.jobs ?? 1) > 1)
     throw new InputError('--base-port needs --jobs 1: scenarios that run at once cannot have the same ports')
-  const scenarios = selectScenarios(targets, { ...options, vet: (scenario) => requireCapabilities(scenario, runtime) })
+  let selection: string | undefined
+  const scenarios = selectScenarios(targets, {
+    ...options,
+    vet: (scenario) => requireCapabilities(scenario, runtime),
+    onMatch(matching) {
+      if (options.shard)
+        selection = selectionOf(
+          runtime.name,
+          settings.mutant,
+          matching.map(({ name }) => name),
+        )
+    },
+  })
   if (isPinned && options.keep && scenarios.length > 1)
     throw new InputError('--base-port with --keep takes one scenario: a network that is kept holds on to its ports')
   const folder = createRunFolder(options.out)
@@ -109,6 +123,7 @@ async function run(
       seedOf: (scenario) => options.seed ?? scenario.seed ?? drawnSeed,
       folder,
       shard: options.shard,
+      selection,
       laneCount: options.jobs ?? (isLive || isPinned ? 1 : availableParallelism()),
       openLane,
       cleanUpMsMax: CLEAN_UP_MS_MAX[isLive ? 'live' : 'simulated'],

@@ -1,5 +1,5 @@
 import { Command } from 'commander'
-import { counted, inert } from '../../reports/terminal/screen.ts'
+import { counted, inert } from '../../reports/text.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 import { printLines, type Terminal } from './terminal.ts'
 

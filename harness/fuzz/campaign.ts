@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { createRandom } from '../../base/random.ts'
-import type { Campaign } from '../../reports/campaign.ts'
+import { addReach, type Campaign } from '../../reports/campaign.ts'
 import type { JobEnd } from '../suite/job.ts'
 import { type Finding, findingOf } from './finding.ts'
 import type { Consensus } from './networks.ts'
@@ -68,12 +68,6 @@ function count(campaign: Campaign, { result, reach = {} }: JobEnd): void {
   campaign.blocks += result.blocks
   campaign.transactions += result.transactions
   for (const { name, examined } of result.checks) campaign.examined[name] = (campaign.examined[name] ?? 0) + examined
-  for (const [name, { count: times, most }] of Object.entries(reach)) {
-    const before = campaign.reached[name] ?? { runs: 0, count: 0 }
-    campaign.reached[name] = {
-      runs: before.runs + Number(times > 0),
-      count: before.count + times,
-      most: most === undefined ? before.most : Math.max(most, before.most ?? 0),
-    }
-  }
+  for (const [name, arisen] of Object.entries(reach))
+    addReach(campaign, name, { ...arisen, runs: Number(arisen.count > 0) })
 }

@@ -1,3 +1,4 @@
+import { causesOf } from '../../reports/objections.ts'
 import type { ScenarioResult } from '../../reports/report.ts'
 import type { ScenarioData } from './scenario-data.ts'
 
@@ -6,16 +7,6 @@ export interface Finding {
   data: ScenarioData
   result: ScenarioResult
   cause: string
-}
-
-/** What stands against a result with its verdict: checks by their names, then steps, then the run as a whole. */
-export function causesOf({ verdict, checks, problems }: ScenarioResult): string[] {
-  return [
-    ...checks.filter((check) => check.verdict === verdict).map(({ name }) => name),
-    ...problems
-      .filter((problem) => problem.verdict === verdict)
-      .map(({ step, node }) => (step ? `the step ${step.split(':')[0]}` : node ? 'a node that died' : 'the run')),
-  ]
 }
 
 export function findingOf(data: ScenarioData, result: ScenarioResult): Finding | undefined {

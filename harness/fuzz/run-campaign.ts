@@ -1,11 +1,14 @@
 import { join } from 'node:path'
 import { VERSION } from '../../base/package.ts'
-import type { Campaign } from '../../reports/campaign.ts'
+import { type Campaign, REPRO_FILE } from '../../reports/campaign.ts'
 import { REPORT_FORMAT_VERSION, type Report, type ScenarioResult, type Verdict } from '../../reports/report.ts'
 import type { RuntimeSettings } from '../runtimes/runtime.ts'
+import { parseScenario } from '../scenario/load.ts'
 import { scenarioText } from '../scenario/resolved-file.ts'
-import { REPRO_FILE, type RunFolder } from '../suite/run-folder.ts'
+import { publish } from '../suite/publish.ts'
+import type { RunFolder } from '../suite/run-folder.ts'
 import type { Lane } from '../suite/run-jobs.ts'
+import { selectionOf } from '../suite/selection.ts'
 import { type Plan, search } from './campaign.ts'
 import type { Finding } from './finding.ts'
 import { Pool } from './pool.ts'
@@ -41,9 +44,26 @@ export async function runCampaign(plan: Plan, options: CampaignOptions): Promise
   }
   const pool = new Pool(lanes, { mutant })
 
-  function record(verdict: Verdict, scenarios: ScenarioResult[] = []) {
-    const report = { formatVersion: REPORT_FORMAT_VERSION, version: VERSION, verdict, shard, campaign, scenarios }
+  const selection = shard && selectionOf(consensus, seed, mutant, plan.runs)
+
+  function record(verdict: Verdict, results: ScenarioResult[] = []) {
+    const scenarios = results.map((result) => ({ ...result, shrunkFrom: campaign.finding?.case }))
+    const report = {
+      formatVersion: REPORT_FORMAT_VERSION,
+      version: VERSION,
+      verdict,
+      shard,
+      selection,
+      campaign,
+      scenarios,
+    }
     folder.writeReport(report)
+    return report
+  }
+
+  async function conclude(verdict: Verdict, results?: ScenarioResult[]) {
+    const report = record(verdict, results)
+    await publish(folder, report)
     return report
   }
 
@@ -58,7 +78,7 @@ export async function runCampaign(plan: Plan, options: CampaignOptions): Promise
     campaign.searchMs = Math.round(performance.now() - beganMs)
     if (!finding) {
       campaign.isInterrupted = signal.aborted || undefined
-      return record(signal.aborted || runs.pass === 0 ? 'inconclusive' : 'pass')
+      return await conclude(signal.aborted || runs.pass === 0 ? 'inconclusive' : 'pass')
     }
 
     const { length } = finding.data.steps
@@ -94,7 +114,7 @@ export async function runCampaign(plan: Plan, options: CampaignOptions): Promise
     // A run that never gave a verdict would only hang or die again.
     const result =
       signal.aborted || !smallest.result.fingerprint ? smallest.result : await runOnRecord(smallest, options)
-    return record(smallest.result.verdict, [result])
+    return await conclude(smallest.result.verdict, [result])
   } finally {
     await pool.end()
   }
@@ -105,7 +125,8 @@ async function runOnRecord(
   { data, result }: Finding,
   { folder, lanes: [lane], mutant }: CampaignOptions,
 ): Promise<ScenarioResult> {
-  const scenario = { ...scenarioOf(data), file: join(folder.path, REPRO_FILE) }
+  // From the text of the repro, so that the lines of its steps are those of that file.
+  const scenario = parseScenario(scenarioText(scenarioOf(data), data.seed), { file: join(folder.path, REPRO_FILE) })
   const name = folder.add(scenario, data.seed)
   const job = { scenario, seed: data.seed, runtime: 'sim', settings: { mutant }, folder: join(folder.path, name) }
   const again = await lane?.run(job, () => undefined)

@@ -37,8 +37,8 @@ export type Fact =
   | { type: 'moment'; moment: string }
   | { type: 'step'; phase: 'began' | 'ended'; step: string; text: string; line?: number }
   | { type: 'lifecycle'; node: string; change: LifecycleChange; reason?: string }
-  /** A node that was started now answers RPC. */
-  | { type: 'ready'; node: string }
+  /** A node that was started now answers RPC. `clients` are the names and versions that its programs give. */
+  | { type: 'ready'; node: string; clients?: string[] }
   /** All that is wrong with one direction of a link from now on. */
   | { type: 'link'; from: string; to: string; fault: LinkFault }
   /** The connections between two nodes were broken, once. */

@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import type { LogFields, LogLevel } from '../../base/node-events.ts'
+import { LOGS_FOLDER } from '../../reports/record/evidence.ts'
 import { LineFile } from './line-file.ts'
 
 const LAST_LINES_KEPT = 10
@@ -12,7 +13,7 @@ export interface LogLine {
 }
 
 export function logFileOf(folder: string, node: string): string {
-  return join(folder, 'logs', `${node}.jsonl`)
+  return join(folder, LOGS_FOLDER, `${node}.jsonl`)
 }
 
 /** Each node's log, in a file of its own. */

@@ -75,7 +75,8 @@ export class Nodes {
       } finally {
         this.#starting.delete(name)
       }
-      if (state.status === 'up') this.#journal.record({ type: 'ready', node: name })
+      if (state.status === 'up')
+        this.#journal.record({ type: 'ready', node: name, clients: this.#cluster.clientsOf(name) })
     })
   }
 

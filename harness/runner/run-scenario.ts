@@ -3,9 +3,9 @@ import type { Progress } from '../../reports/terminal/live-progress.ts'
 import { chainTotals } from '../history/canonical-chain.ts'
 import type { Entry } from '../history/entries.ts'
 import { History } from '../history/history.ts'
+import { clientsOf, performanceOf } from '../history/performance.ts'
 import { planNetwork } from '../network/plan-network.ts'
 import { PROBES } from '../probes/index.ts'
-import { RUNTIMES } from '../runtimes/index.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 import { INTERRUPTED } from './interrupted.ts'
 import { type Judgement, judge } from './judge.ts'
@@ -80,8 +80,10 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
     fingerprint,
     wallMs: stopwatch.elapsedMs(),
     simulatedMs,
-    phases: RUNTIMES[runtime.name]?.isLive ? stopwatch.phases : undefined,
+    phases: stopwatch.phases,
     ...chainTotals(history),
+    clients: clientsOf(history),
+    performance: performanceOf(history),
     checks,
     problems,
   }

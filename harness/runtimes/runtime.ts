@@ -93,6 +93,8 @@ export interface Cluster {
    */
   rpc(node: string, method: string, params: readonly unknown[]): Promise<unknown>
 
+  /** The name and version of each program of a node that has been started, as far as they give one. */
+  clientsOf(node: string): string[]
   endpoints(node: string): Promise<NodeEndpoints>
 
   /** Where time is simulated: stops it for good. From then on the nodes do nothing but answer at their endpoints. */

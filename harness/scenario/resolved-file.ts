@@ -2,10 +2,10 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Document, isScalar, isSeq, visit } from 'yaml'
 import { genesisToJson } from '../../base/genesis-json.ts'
+import { SCENARIO_FILE } from '../../reports/record/evidence.ts'
 import { isPlainMap } from './document.ts'
 import { SCENARIO_FORMAT_VERSION, type Scenario } from './scenario.ts'
 
-export const SCENARIO_FILE = 'scenario.yaml'
 const GENESIS_FILE = 'genesis.json'
 
 /** Writes `scenario.yaml` into a folder that then holds all that it takes to run it again. Returns its path. */

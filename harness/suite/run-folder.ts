@@ -1,19 +1,20 @@
-import { existsSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, lstatSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
 import { fileErrorReason } from '../../base/text-file.ts'
-import type { Report } from '../../reports/report.ts'
+import { REPORT_FILE, type Report } from '../../reports/report.ts'
+import { inertJson } from '../../reports/text.ts'
 import { writeResolvedScenario } from '../scenario/resolved-file.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 
-export const REPORT_FILE = 'report.json'
-export const REPRO_FILE = 'repro.yaml'
 const FOLDER_NAME_LENGTH_MAX = 60
 
 export interface RunFolder {
   path: string
   /** Makes the scenario's own folder with its resolved file, and returns that folder's name. */
   add(scenario: Scenario, seed: number): string
+  /** Copies a scenario's folder from another run, and returns its name here. */
+  adopt(folder: string): string
   /** A reader sees the previous report or this one, and never a part. */
   writeReport(report: Report): void
   /** Likewise. */
@@ -50,7 +51,13 @@ export function createRunFolder(out?: string, runsRoot = join('.chainquake', 'ru
         writeResolvedScenario(scenario, { folder: join(path, name), seed })
         return name
       }),
-    writeReport: (report) => writeFile(REPORT_FILE, `${JSON.stringify(report, null, 2)}\n`),
+    adopt: (folder) =>
+      preparing(path, () => {
+        const name = makeUniqueFolder(path, basename(folder))
+        cpSync(folder, join(path, name), { recursive: true, filter: (source) => !lstatSync(source).isSymbolicLink() })
+        return name
+      }),
+    writeReport: (report) => writeFile(REPORT_FILE, inertJson(report)),
     writeFile,
   }
 }

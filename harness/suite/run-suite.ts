@@ -9,7 +9,9 @@ import {
 } from '../../reports/report.ts'
 import { INTERRUPTED } from '../runner/interrupted.ts'
 import type { Scenario } from '../scenario/scenario.ts'
+import { shippedScenarios } from './find-scenarios.ts'
 import { type Job, type JobEnd, unjudged } from './job.ts'
+import { publish } from './publish.ts'
 import type { RunFolder } from './run-folder.ts'
 import { type JobOptions, runJobs } from './run-jobs.ts'
 
@@ -17,6 +19,7 @@ export interface SuiteOptions extends Omit<JobOptions, 'onEnd'>, Pick<Job, 'runt
   seedOf(scenario: Scenario): number
   folder: RunFolder
   shard?: Report['shard']
+  selection?: string
   /** A scenario has ended. `onResult` follows once all before it have too, so that it is called in order. */
   onEnd?(index: number, end: JobEnd): void
   onResult(index: number, result: ScenarioResult): void
@@ -35,22 +38,31 @@ export interface SuiteEnd {
  * however the run ends, what it leaves behind does not claim a pass.
  */
 export async function runSuite(scenarios: readonly Scenario[], options: SuiteOptions): Promise<SuiteEnd> {
-  const { runtime, settings, seedOf, folder, shard, onEnd, onResult } = options
+  const { runtime, settings, seedOf, folder, shard, selection, onEnd, onResult } = options
   const entries = scenarios.map((scenario): { job: Job; name: string; result?: ScenarioResult } => {
     const seed = seedOf(scenario)
     const name = folder.add(scenario, seed)
     return { job: { scenario, runtime, settings, seed, folder: join(folder.path, name) }, name }
   })
+  const shipped = shippedScenarios()
   let obstacle: Problem | undefined
   const resultOf = ({ job, name, result }: (typeof entries)[number]): ScenarioResult => ({
     ...(result ?? unjudged(job, obstacle ?? INTERRUPTED)),
+    shippedAs: shipped.find(({ file }) => file === job.scenario.file)?.id,
     folder: name,
   })
 
   function record(): Report {
     const results = entries.map(resultOf)
     const verdict = worstVerdict(results)
-    const report = { formatVersion: REPORT_FORMAT_VERSION, version: VERSION, verdict, shard, scenarios: results }
+    const report = {
+      formatVersion: REPORT_FORMAT_VERSION,
+      version: VERSION,
+      verdict,
+      shard,
+      selection,
+      scenarios: results,
+    }
     folder.writeReport(report)
     return report
   }
@@ -78,5 +90,6 @@ export async function runSuite(scenarios: readonly Scenario[], options: SuiteOpt
     },
   )
   announce({ isLast: true })
+  await publish(folder, report)
   return { report, obstacle, isCutOff }
 }

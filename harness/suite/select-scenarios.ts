@@ -11,17 +11,24 @@ export interface Selection {
   shard?: Report['shard']
 }
 
+interface Hooks {
+  vet?(scenario: Scenario): void
+  /** Gets the scenarios of all shards. */
+  onMatch?(scenarios: Scenario[]): void
+}
+
 /**
  * Loads every scenario that the targets name, and passes each selected one to `vet`, which may throw an InputError.
  * The mistakes of all files come as one error.
  */
 export function selectScenarios(
   targets: readonly string[],
-  { grep, shard, vet }: Selection & { vet?(scenario: Scenario): void } = {},
+  { grep, shard, vet, onMatch }: Selection & Hooks = {},
 ): Scenario[] {
   const all = mapEvery(findScenarioFiles(targets), loadScenarioFile)
   const matching = all.filter(({ name, file = '' }) => !grep || grep.test(name) || grep.test(parse(file).name))
   if (matching.length === 0) throw new InputError(`no scenario matches ${grep}, of the ${all.length} found`)
+  onMatch?.(matching)
   const selected = matching.filter((_, position) => !shard || position % shard.count === shard.index - 1)
   if (shard && selected.length === 0)
     throw new InputError(

@@ -1,9 +1,11 @@
 import { join } from 'node:path'
 import { formatDuration } from '../../base/duration.ts'
-import type { Campaign } from '../campaign.ts'
+import { type Campaign, runCountOf } from '../campaign.ts'
+import { reachRows, tally } from '../overview.ts'
 import type { Report } from '../report.ts'
-import { renderScenario } from './scenario-result.ts'
-import { counted, inert, type Screen } from './screen.ts'
+import { counted, inert } from '../text.ts'
+import { COLORS, renderScenario } from './scenario-result.ts'
+import type { Screen } from './screen.ts'
 
 /** One line on a campaign that is under way. */
 export function renderCampaignProgress(campaign: Campaign): string {
@@ -17,12 +19,7 @@ export function renderCampaign(report: Report & { campaign: Campaign }, screen: 
   const { campaign, scenarios, shard, verdict } = report
   const { runs, searchMs, blocks, transactions, finding } = campaign
   const count = runCountOf(campaign)
-  const tally = [
-    `${runs.pass} passed`,
-    ...(runs.fail ? [`${runs.fail} failed`] : []),
-    ...(runs.inconclusive ? [`${runs.inconclusive} inconclusive`] : []),
-  ]
-  const color = screen.colors[({ pass: 'green', fail: 'red', inconclusive: 'yellow' } as const)[verdict]]
+  const outcome = screen.colors[COLORS[verdict]](tally((each) => runs[each]) || '0 passed')
   const rate = searchMs > 0 ? ` (${((1000 * count) / searchMs).toFixed(1)} a second)` : ''
   return [
     ...scenarios.flatMap((result) => [...renderScenario(result, screen, folder), '']),
@@ -38,20 +35,14 @@ export function renderCampaign(report: Report & { campaign: Campaign }, screen: 
       ? [`not judged, as the search ended: case ${campaign.unfinished.join(', ')}`]
       : []),
     ...(count === 0 && !campaign.isInterrupted ? ['no run ended in the time given'] : []),
-    `${counted(count, 'run')}${shard ? ` of shard ${shard.index}/${shard.count}` : ''} in ${formatDuration(searchMs)}${rate}: ${color(tally.join(', '))}`,
+    `${counted(count, 'run')}${shard ? ` of shard ${shard.index}/${shard.count}` : ''} in ${formatDuration(searchMs)}${rate}: ${outcome}`,
     ...(finding ? [inert(renderCampaignProgress(campaign)), inert(`repro: ${join(folder, finding.file)}`)] : []),
     inert(`report: ${join(folder, 'report.json')}`),
   ]
 }
 
-function reachLines({ reached }: Campaign): string[] {
-  const width = Math.max(...Object.keys(reached).map((name) => name.length))
-  return Object.entries(reached).map(([name, { runs, count, most }]) => {
-    const facts = count === 0 ? 'never' : `${count} in ${counted(runs, 'run')}${most ? `, up to ${most}` : ''}`
-    return `  ${name.padEnd(width)}  ${facts}`
-  })
-}
-
-function runCountOf({ runs }: Campaign): number {
-  return runs.pass + runs.fail + runs.inconclusive
+function reachLines(campaign: Campaign): string[] {
+  const rows = reachRows(campaign)
+  const width = Math.max(...rows.map(([name]) => name.length))
+  return rows.map(([name, facts]) => `  ${name.padEnd(width)}  ${facts}`)
 }

@@ -1,4 +1,6 @@
-import { inert, type Screen } from './screen.ts'
+import { withFields } from '../record/log-fields.ts'
+import { inert } from '../text.ts'
+import type { Screen } from './screen.ts'
 
 const LEVEL_WIDTH = 5
 
@@ -15,12 +17,7 @@ export interface LogEntry {
 /** One line, whatever the node has put in it. */
 export function renderLogEntry(entry: LogEntry, { colors }: Screen, nodeWidth: number): string {
   const { node, time, level, message, fields } = entry
-  const pairs = Object.entries(fields).map(([key, value]) => ` ${key}=${spell(value)}`)
   const paint = level === 'error' ? colors.red : level === 'warn' ? colors.yellow : String
   const head = [colors.dim(inert(time)), inert(node.padEnd(nodeWidth)), paint(inert(level.padEnd(LEVEL_WIDTH)))]
-  return [...head, inert(message + pairs.join(''))].join('  ')
-}
-
-function spell(value: unknown): string {
-  return typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value)
+  return [...head, inert(withFields(message, fields))].join('  ')
 }

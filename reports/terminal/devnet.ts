@@ -1,8 +1,9 @@
 import { formatDuration } from '../../base/duration.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
 import type { Problem } from '../report.ts'
+import { inert } from '../text.ts'
 import { renderProblem } from './scenario-result.ts'
-import { inert, type Screen } from './screen.ts'
+import type { Screen } from './screen.ts'
 
 export interface NodeInfo {
   name: string

@@ -1,5 +1,6 @@
 import { formatDuration } from '../../base/duration.ts'
-import { inert, type Output, type Screen } from './screen.ts'
+import { inert } from '../text.ts'
+import type { Output, Screen } from './screen.ts'
 
 export interface Progress {
   step: string

@@ -1,7 +1,8 @@
 import { formatDuration } from '../../base/duration.ts'
 import { VERSION } from '../../base/package.ts'
 import type { ScenarioResult } from '../report.ts'
-import { inert, type Screen } from './screen.ts'
+import { inert } from '../text.ts'
+import type { Screen } from './screen.ts'
 
 interface Recorded {
   version: string

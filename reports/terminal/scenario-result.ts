@@ -1,12 +1,14 @@
-import { join } from 'node:path'
 import { formatDuration } from '../../base/duration.ts'
-import type { CheckResult, Problem, ScenarioResult, Violation } from '../report.ts'
-import { counted, inert, type Screen } from './screen.ts'
+import { replayCommand } from '../commands.ts'
+import { examinedBy, figuresOf, violationLines } from '../objections.ts'
+import { MARKS, phasesOf } from '../overview.ts'
+import type { CheckResult, Problem, ScenarioResult } from '../report.ts'
+import { clipped, counted, inert } from '../text.ts'
+import type { Screen } from './screen.ts'
 
 const VIOLATIONS_SHOWN_MAX = 3
 const FINGERPRINT_LENGTH_SHOWN = 16
-const MARKS = { pass: '✓', fail: '✗', inconclusive: '?', skipped: '-' }
-const COLORS = { pass: 'green', fail: 'red', inconclusive: 'yellow', skipped: 'dim' } as const
+export const COLORS = { pass: 'green', fail: 'red', inconclusive: 'yellow', skipped: 'dim' } as const
 
 /** The lines for one scenario. `runFolder` is where its own folder lies. */
 export function renderScenario(result: ScenarioResult, screen: Screen, runFolder: string): string[] {
@@ -18,7 +20,7 @@ export function renderScenario(result: ScenarioResult, screen: Screen, runFolder
   )
   const body = [
     colors.dim(facts(result)),
-    ...(result.phases ? [colors.dim(timings(result.phases))] : []),
+    ...(result.phases && result.runtime !== 'sim' ? [colors.dim(inert(phasesOf(result)))] : []),
     ...fill(passed, screen),
     ...result.checks
       .filter((check) => check.isViolatedAsExpected)
@@ -54,10 +56,6 @@ function facts({ seed, mutant, blocks, transactions, wallMs, simulatedMs, finger
   return inert(parts.join(', '))
 }
 
-function timings(phases: NonNullable<ScenarioResult['phases']>): string {
-  return inert(phases.map(({ name, wallMs }) => `${name} ${formatDuration(wallMs)}`).join(', '))
-}
-
 /** As many passed checks on a line as fit. */
 function fill(cells: string[], screen: Screen): string[] {
   const rows: string[][] = []
@@ -82,13 +80,8 @@ function renderCheck(check: CheckResult, screen: Screen): string[] {
 export function renderProblem(problem: Problem, file: string | undefined, screen: Screen): string[] {
   const { step, line, verdict } = problem
   const place = line === undefined ? '' : `${file ?? 'line'}${file ? ':' : ' '}${line}: `
-  const origin = step === undefined ? [] : [`${place}${step.length > 200 ? `${step.slice(0, 200)}…` : step}`]
+  const origin = step === undefined ? [] : [`${place}${clipped(step, 200)}`]
   return hanging(verdict, step === undefined ? 'run' : 'step', [...origin, ...violationLines(problem)], screen)
-}
-
-function violationLines({ message, details = [], atMs }: Violation): string[] {
-  const when = atMs === undefined ? '' : ` (at ${formatDuration(atMs)})`
-  return [`${message}${when}`, ...details.map((line) => `  ${line}`)]
 }
 
 /** The label, and beside it lines that all start in one column. */
@@ -97,19 +90,7 @@ function hanging(verdict: CheckResult['verdict'], label: string, lines: string[]
   return lines.map((line, index) => `${index === 0 ? paint(verdict, inert(label), screen) : indent}  ${inert(line)}`)
 }
 
-function renderReplay({ folder }: ScenarioResult, runFolder: string): string[] {
-  if (folder === undefined) return []
-  return [inert(`replay: chainquake replay ${shellQuote(join(runFolder, folder).replace(/^-/, './-'))}`)]
-}
-
-function shellQuote(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`
-}
-
-function examinedBy({ examined, unit }: CheckResult): string {
-  return `${examined} ${examined === 1 ? unit.replace(/(?<=ss)es\b|s\b/, '') : unit}`
-}
-
-function figuresOf({ figures = [] }: CheckResult): string[] {
-  return figures.map(({ name, value, unit = '' }) => `${value}${unit} ${name}`)
+function renderReplay(result: ScenarioResult, runFolder: string): string[] {
+  const command = replayCommand({ result, runFolder })
+  return command ? [inert(`replay: ${command}`)] : []
 }

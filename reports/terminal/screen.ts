@@ -26,15 +26,3 @@ export function screenOf(output: Omit<Output, 'write'>, env: NodeJS.ProcessEnv):
     isLive,
   }
 }
-
-/** Spells out the characters by which a name or a node's message could move the cursor, reorder text or fake a line. */
-export function inert(text: string): string {
-  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (character) => {
-    if (character === '\n') return '\\n'
-    return character === '\t' ? ' ' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-  })
-}
-
-export function counted(count: number, singular: string): string {
-  return `${count} ${singular}${count === 1 ? '' : 's'}`
-}

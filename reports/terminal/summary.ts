@@ -1,28 +1,20 @@
 import { join } from 'node:path'
 import { formatDuration } from '../../base/duration.ts'
-import type { Report, Verdict } from '../report.ts'
-import { renderHeadline } from './scenario-result.ts'
-import { counted, inert, type Screen } from './screen.ts'
-
-const OUTCOMES: [Verdict, string][] = [
-  ['pass', 'passed'],
-  ['fail', 'failed'],
-  ['inconclusive', 'inconclusive'],
-]
+import { tally } from '../overview.ts'
+import type { Report } from '../report.ts'
+import { counted, inert } from '../text.ts'
+import { COLORS, renderHeadline } from './scenario-result.ts'
+import type { Screen } from './screen.ts'
 
 /** The closing lines. Among several scenarios, they name again those that did not pass. */
 export function renderSummary(report: Report, screen: Screen, run: { folder: string; wallMs: number }): string[] {
   const { scenarios, shard, verdict } = report
-  const tally = OUTCOMES.flatMap(([outcome, word]) => {
-    const count = scenarios.filter((result) => result.verdict === outcome).length
-    return count > 0 ? [`${count} ${word}`] : []
-  })
-  const color = screen.colors[({ pass: 'green', fail: 'red', inconclusive: 'yellow' } as const)[verdict]]
+  const outcome = tally((each) => scenarios.filter((result) => result.verdict === each).length)
   const scope = `${counted(scenarios.length, 'scenario')}${shard ? ` of shard ${shard.index}/${shard.count}` : ''}`
   const troubled = scenarios.length > 1 ? scenarios.filter((result) => result.verdict !== 'pass') : []
   return [
     ...troubled.map((result) => renderHeadline(result, screen)),
-    `${scope} in ${formatDuration(run.wallMs)}: ${color(tally.join(', '))}`,
+    `${scope} in ${formatDuration(run.wallMs)}: ${screen.colors[COLORS[verdict]](outcome)}`,
     inert(`report: ${join(run.folder, 'report.json')}`),
   ]
 }

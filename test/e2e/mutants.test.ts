@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
-import { causesOf } from '../../harness/fuzz/finding.ts'
 import { MUTANT_NAMES } from '../../nodes/mutants/catalogue.ts'
+import { causesOf } from '../../reports/objections.ts'
 import { simulate } from '../simulate.ts'
 
 // That each repro passes without its mutant is tested with the shipped suites.

@@ -118,6 +118,7 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
       if (isClosed) throw unreachable(name, method, CLOSED)
       return node(name).rpc(method, params)
     },
+    clientsOf: (name) => node(name).versions,
     async endpoints(name) {
       const { plan, place } = node(name).client
       const { http, p2p } = place.published

@@ -14,6 +14,7 @@ export class Member {
   readonly plan: NodePlan
   readonly client: LiveNode
   readonly programs: ReadonlyMap<ProgramKind, LiveNode>
+  versions: string[] = []
   readonly #listener: ClusterListener
   #starting: Promise<unknown> = Promise.resolve()
   /** Set from when one program has ended by itself. It resolves once the other has been killed. */
@@ -56,6 +57,8 @@ export class Member {
     const starts = Promise.allSettled([...this.programs].map(async ([kind, each]) => each.start(await peersOf(kind))))
     this.#starting = starts
     for (const result of await starts) if (result.status === 'rejected') throw result.reason
+    const version = await this.rpc('web3_clientVersion', []).catch(() => undefined)
+    if (typeof version === 'string') this.versions = [version]
   }
 
   /** The beacon node first, so that it does not take the end of its client for a fault. */

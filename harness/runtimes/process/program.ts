@@ -70,7 +70,8 @@ export async function runProgram(argv: string[], options: { cwd: string; onLine:
 function shellOptions(cwd: string): Partial<Options> {
   return {
     cwd,
-    env: process.env,
+    // What a node prints ends up in reports.
+    env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(GITHUB|GH)_TOKEN$/.test(name))),
     shell: '/bin/sh',
     prefix: '',
     postfix: '',

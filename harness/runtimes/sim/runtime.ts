@@ -16,6 +16,7 @@ import { startWithBeacon } from './with-beacon.ts'
 
 /** Every simulated run begins at this time, or at its genesis if that is later. */
 const EPOCH_MS = Date.UTC(2026, 0, 1)
+const CLIENT_VERSION = `chainquake/v${VERSION}/sim`
 
 /** The simulator, with `standIn` in the place of the client if it is given. */
 export function createSimRuntime(standIn?: typeof startClient): Runtime {
@@ -54,7 +55,7 @@ export function createSimRuntime(standIn?: typeof startClient): Runtime {
         drive: (work) => scheduler.drive(work),
         async add({ name, role, key }) {
           const validatorKey = role === 'validator' ? key.privateKey : undefined
-          const config = { genesis, clientVersion: `chainquake/v${VERSION}/sim` }
+          const config = { genesis, clientVersion: CLIENT_VERSION }
           const boot = (host: Host) =>
             beacon
               ? startWithBeacon(host, {
@@ -81,6 +82,7 @@ export function createSimRuntime(standIn?: typeof startClient): Runtime {
         },
         setDiskFault: async (name, fault) => node(name).machine.disk.setFault(fault),
         rpc: (name, method, params) => node(name).rpc(method, params),
+        clientsOf: () => [CLIENT_VERSION],
         freeze: () => scheduler.freeze((label) => label.endsWith(' yield') || label.endsWith(` ${OUTSIDE_CALL}`)),
         fingerprint: () => scheduler.fingerprint(),
         async endpoints(name) {

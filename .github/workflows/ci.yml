@@ -1,0 +1,42 @@
+name: CI
+on:
+  pull_request:
+  push:
+    branches: [main]
+permissions:
+  contents: read
+concurrency:
+  group: ci-${{ github.ref }}
+  cancel-in-progress: true
+
+jobs:
+  tests:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 20 }
+      - name: Get the test vectors, from the repository that the variable VECTORS_REPOSITORY names
+        if: vars.VECTORS_REPOSITORY != ''
+        uses: actions/checkout@v4
+        with:
+          repository: ${{ vars.VECTORS_REPOSITORY }}
+          path: .chainquake/vectors
+      - run: sudo env "PATH=$PATH" "CHAINQUAKE_VECTORS=$PWD/.chainquake/vectors" .ci/run
+
+  suites:
+    runs-on: ubuntu-latest
+    permissions:
+      contents: read
+      pull-requests: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 20 }
+      - uses: ./
+        with:
+          targets: |
+            qbft
+            pos
+            regressions

@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# The last step of action.yml. The job summary is written already, so a read-only token has nothing to add to it.
+set -euo pipefail
+
+arguments=("$FOLDER")
+[[ $INPUT_KEY == default ]] || arguments+=("--key=$INPUT_KEY")
+[[ -z $INPUT_BASELINE ]] || arguments+=("--baseline=$INPUT_BASELINE")
+GITHUB_STEP_SUMMARY=/dev/null node "$GITHUB_ACTION_PATH/dist/harness/cli/main.js" comment "${arguments[@]}"

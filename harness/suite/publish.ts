@@ -1,0 +1,34 @@
+import { REPRO_FILE } from '../../reports/campaign.ts'
+import { renderHtml } from '../../reports/html/html.ts'
+import { renderJunit } from '../../reports/junit.ts'
+import { renderMarkdown } from '../../reports/markdown/markdown.ts'
+import { scenarioTextOf } from '../../reports/record/evidence.ts'
+import { pathWithin, type RunRecord, recordOf } from '../../reports/record/run-record.ts'
+import { campaignsOf, type Report } from '../../reports/report.ts'
+import { parseScenario } from '../scenario/load.ts'
+import type { RunFolder } from './run-folder.ts'
+
+/** Writes the last `report.json` of a run, and every other format beside it. */
+export async function publish(folder: RunFolder, report: Report): Promise<void> {
+  const record = recordOf(report, folder.path)
+  folder.writeReport(report)
+  folder.writeFile('junit.xml', renderJunit(record))
+  folder.writeFile('report.md', await renderMarkdown(record))
+  folder.writeFile('report.html', await renderHtml(record))
+}
+
+/** Makes `folder` a run folder like any other, which needs nothing of those that were merged. */
+export async function publishMerged(folder: RunFolder, { report, runFolders }: RunRecord): Promise<RunRecord> {
+  const found = campaignsOf(report).find(({ finding }) => finding)?.finding
+  const scenarios = report.scenarios.map((result, index) => {
+    const runFolder = runFolders[index] ?? ''
+    const repro = result.shrunkFrom === undefined ? undefined : scenarioTextOf({ result, runFolder })
+    const source = result.folder && pathWithin(runFolder, result.folder)
+    if (repro && result.shrunkFrom === found?.case) folder.writeFile(REPRO_FILE, `${repro}\n`)
+    if (source) return { ...result, folder: folder.adopt(source) }
+    return { ...result, folder: repro && folder.add(parseScenario(repro), result.seed) }
+  })
+  const merged = { ...report, scenarios }
+  await publish(folder, merged)
+  return recordOf(merged, folder.path)
+}

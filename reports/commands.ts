@@ -1,0 +1,35 @@
+import { join } from 'node:path'
+import { REPRO_FILE } from './campaign.ts'
+import type { RecordedScenario } from './record/run-record.ts'
+import type { ScenarioResult } from './report.ts'
+
+/** For whoever has the run folder. */
+export function replayCommand({ result: { folder }, runFolder }: RecordedScenario): string | undefined {
+  return folder === undefined ? undefined : command('replay', asOperand(join(runFolder, folder)))
+}
+
+/** For whoever has only the scenario's file: from a checkout, or saved from the report. */
+export function rerunCommand(result: ScenarioResult): string | undefined {
+  const { seed, runtime, mutant, shrunkFrom } = result
+  const file = result.shippedAs ?? result.file
+  const planted = mutant ? ['--mutant', mutant] : []
+  if (shrunkFrom !== undefined) return command('replay', REPRO_FILE, ...planted)
+  if (file === undefined) return undefined
+  return command(
+    'run',
+    asOperand(file),
+    '--seed',
+    `${seed}`,
+    ...(runtime === 'sim' ? [] : ['--runtime', runtime]),
+    ...planted,
+  )
+}
+
+function asOperand(path: string): string {
+  return path.replace(/^-/, './-')
+}
+
+function command(...words: string[]): string {
+  const quoted = words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+  return ['chainquake', ...quoted].join(' ')
+}
