@@ -35,6 +35,8 @@ inputs:
   token:
     description: For the comment
     default: ${{ github.token }}
+  author:
+    description: With the token of a GitHub App, whom it writes as, such as my-app[bot]
 
 outputs:
   verdict:
@@ -86,6 +88,8 @@ runs:
       run: bash "$GITHUB_ACTION_PATH/action/comment.sh"
       env:
         GITHUB_TOKEN: ${{ inputs.token }}
+        INPUT_AUTHOR: ${{ inputs.author }}
+        HAS_BASELINE: ${{ steps.run.outputs.has-baseline }}
         FOLDER: ${{ steps.run.outputs.folder }}
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_KEY: ${{ inputs.key }}

@@ -33,7 +33,11 @@ add_lines "$INPUT_TARGETS"
 printf 'folder=%s\nartifact=%s\n' "$folder" "$artifact" >>"$GITHUB_OUTPUT"
 chainquake "$INPUT_COMMAND" "${arguments[@]}"
 status=$?
-[[ -s $folder/report.json ]] || exit $((status == 0 ? 3 : status))
+# An empty report stands for a run that left none, so that the comment of an earlier push does not stay green.
+if [[ ! -s $folder/report.json ]]; then
+  mkdir -p "$folder" && : >"$folder/report.json"
+  [[ $status == 2 ]] || status=3
+fi
 
 case $status in
   0) verdict=pass ;;
@@ -45,7 +49,11 @@ echo "verdict=$verdict" >>"$GITHUB_OUTPUT"
 # Only the job that merges the shards can know whether one is missing.
 report=(report "$folder" ${INPUT_SHARD:+--one-shard})
 [[ -z $INPUT_SHARD ]] || INPUT_BASELINE=
+if [[ -n $INPUT_BASELINE ]] && { chainquake report -- "$INPUT_BASELINE" >/dev/null; [[ $? == 2 ]]; }; then
+  echo '::warning title=chainquake::The baseline cannot be read, so nothing is compared.'
+  INPUT_BASELINE=
+fi
+[[ -z $INPUT_BASELINE ]] || echo 'has-baseline=true' >>"$GITHUB_OUTPUT"
 chainquake "${report[@]}" ${INPUT_BASELINE:+"--baseline=$INPUT_BASELINE"} --format summary >>"$GITHUB_STEP_SUMMARY"
-[[ $? != 2 || $status != 0 ]] || status=2
 chainquake "${report[@]}" --format annotations
 exit "$status"

@@ -1,4 +1,4 @@
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { REPRO_FILE } from './campaign.ts'
 import type { RecordedScenario } from './record/run-record.ts'
 import type { ScenarioResult } from './report.ts'
@@ -10,10 +10,10 @@ export function replayCommand({ result: { folder }, runFolder }: RecordedScenari
 
 /** For whoever has only the scenario's file: from a checkout, or saved from the report. */
 export function rerunCommand(result: ScenarioResult): string | undefined {
-  const { seed, runtime, mutant, shrunkFrom } = result
+  const { seed, runtime, image, mutant, shrunkFrom } = result
   const file = result.shippedAs ?? result.file
   const planted = mutant ? ['--mutant', mutant] : []
-  if (shrunkFrom !== undefined) return command('replay', REPRO_FILE, ...planted)
+  if (shrunkFrom !== undefined) return command('replay', asOperand(reproNameOf(result)), ...planted)
   if (file === undefined) return undefined
   return command(
     'run',
@@ -21,8 +21,14 @@ export function rerunCommand(result: ScenarioResult): string | undefined {
     '--seed',
     `${seed}`,
     ...(runtime === 'sim' ? [] : ['--runtime', runtime]),
+    ...(image ? ['--image', image] : []),
     ...planted,
   )
+}
+
+/** A merged run has one for each finding. */
+export function reproNameOf({ file }: ScenarioResult): string {
+  return basename(file ?? REPRO_FILE)
 }
 
 function asOperand(path: string): string {

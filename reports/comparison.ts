@@ -17,6 +17,8 @@ export interface MovedFigure {
 
 /** How a report differs from its baseline. */
 export interface Comparison {
+  /** It lacks a shard, so what looks new may not be. */
+  isBaselinePartial?: boolean
   newlyFailing: Change[]
   newlyInconclusive: Change[]
   fixed: Change[]
@@ -48,5 +50,5 @@ export function summarizeChanges(comparison: Comparison): string {
   const groups = changeGroups({ ...comparison, moved: [] })
   const parts = groups.map(({ heading, changes }) => `${changes.length} ${heading.toLowerCase()}`)
   if (comparison.moved.length > 0) parts.push(`${counted(comparison.moved.length, 'figure')} moved`)
-  return `Against the baseline: ${parts.join(', ') || 'no change'}.`
+  return `Against the baseline${comparison.isBaselinePartial ? ', which lacks a shard' : ''}: ${parts.join(', ') || 'no change'}.`
 }

@@ -48,6 +48,7 @@ export function headlineOf(report: Report): string {
 export function gapsOf(report: Report): string[] {
   const partial = (report.shardSets ?? []).filter(({ count, indexes }) => indexes.length < count)
   return [
+    ...(report.unreported ?? []).map((folder) => `The run in ${folder} ended without a report: see its output.`),
     ...partial.map(missingShards),
     ...(partial.length > 1
       ? ['Shards belong together only if they had the same scenarios and runtime, or for fuzz the same seed.']

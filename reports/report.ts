@@ -74,6 +74,8 @@ export interface ScenarioResult {
   /** The scenario's own folder within the run folder. */
   folder?: string
   runtime: string
+  /** The image of the client, if one was named. */
+  image?: string
   /** The bug that was planted in the client. */
   mutant?: string
   seed: number
@@ -115,6 +117,8 @@ export interface Report {
   shardSets?: ShardSet[]
   /** Where a shard is missing: the verdict of the others, which a later merge starts from. */
   verdictOfPresent?: Verdict
+  /** The folders of merged runs that ended before they had written a report. */
+  unreported?: string[]
   campaign?: Campaign
   /** In place of `campaign`, where several were merged. */
   campaigns?: Campaign[]
@@ -130,4 +134,9 @@ export function worstVerdict(parts: readonly { verdict: Verdict | 'skipped' }[])
 
 export function campaignsOf({ campaign, campaigns = [] }: Report): Campaign[] {
   return campaign ? [campaign] : campaigns
+}
+
+/** Whether it lacks a shard or a run that should be in it. */
+export function isPartial({ shardSets = [], unreported = [] }: Report): boolean {
+  return unreported.length > 0 || shardSets.some(({ count, indexes }) => indexes.length < count)
 }

@@ -100,6 +100,7 @@ function isExcused({ refusal: { code, message } }: Refused): boolean {
 
 function heightIn(exchange: Exchange): number | undefined {
   if ('block' in exchange) return exchange.block.number
+  if ('from' in exchange) return exchange.from
   return 'number' in exchange ? exchange.number : undefined
 }
 

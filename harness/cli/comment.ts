@@ -34,7 +34,7 @@ export function commentCommand(terminal: Terminal): Command {
     .option('--api-url <url>', 'in place of GITHUB_API_URL')
     .option('--server-url <url>', 'in place of GITHUB_SERVER_URL')
     .option('--run-id <number>', 'in place of GITHUB_RUN_ID')
-    .option('--token <token>', 'in place of GITHUB_TOKEN, which other users of the machine cannot see')
+    .option('--token <token>', 'in place of GITHUB_TOKEN; other users of the machine can see a flag')
     .option('--author <login>', "whom a GitHub App's token writes as, such as my-app[bot]")
     .addHelpText('after', EXAMPLES)
     .action((folders: string[], options: CommentOptions) => comment(folders, options, terminal))

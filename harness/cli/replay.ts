@@ -63,7 +63,12 @@ function jobOf({ scenario, record }: RecordedRun, { mutant = record?.mutant, bas
     throw new InputError(`${scenario.file} has no seed, so there is no one run to repeat`, {
       details: ['add one, or use `chainquake run`'],
     })
-  return { scenario, seed: scenario.seed, runtime: record?.runtime ?? 'sim', settings: { mutant, basePort } }
+  return {
+    scenario,
+    seed: scenario.seed,
+    runtime: record?.runtime ?? 'sim',
+    settings: { mutant, basePort, image: record?.image },
+  }
 }
 
 async function check(runs: RecordedRun[], { stdout, env }: Terminal): Promise<Verdict> {

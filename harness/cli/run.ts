@@ -97,6 +97,7 @@ async function run(
       if (options.shard)
         selection = selectionOf(
           runtime.name,
+          settings.image,
           settings.mutant,
           matching.map(({ name }) => name),
         )

@@ -15,6 +15,9 @@ import { Pool } from './pool.ts'
 import { scenarioOf } from './scenario-data.ts'
 import { shrink } from './shrink.ts'
 
+/** So that a campaign which is killed still says how far it got. */
+const RECORD_PERIOD_MS = 5000
+
 export interface CampaignOptions extends Pick<RuntimeSettings, 'mutant'> {
   folder: RunFolder
   lanes: Lane[]
@@ -70,8 +73,10 @@ export async function runCampaign(plan: Plan, options: CampaignOptions): Promise
   try {
     record('inconclusive')
     const beganMs = performance.now()
+    let recordedMs = 0
     const onRun = () => {
       campaign.searchMs = Math.round(performance.now() - beganMs)
+      if (campaign.searchMs - recordedMs > RECORD_PERIOD_MS) recordedMs = record('inconclusive').campaign.searchMs
       onProgress(campaign)
     }
     const { finding } = await within(searchMsMax, signal, (end) => search(plan, { pool, campaign, signal: end, onRun }))

@@ -74,6 +74,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
     name: scenario.name,
     file: scenario.file,
     runtime: runtime.name,
+    image: options.settings?.image,
     mutant: options.settings?.mutant,
     seed,
     verdict: worstVerdict([...checks, ...problems]),

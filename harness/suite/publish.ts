@@ -1,10 +1,11 @@
+import { join } from 'node:path'
 import { REPRO_FILE } from '../../reports/campaign.ts'
 import { renderHtml } from '../../reports/html/html.ts'
 import { renderJunit } from '../../reports/junit.ts'
 import { renderMarkdown } from '../../reports/markdown/markdown.ts'
 import { scenarioTextOf } from '../../reports/record/evidence.ts'
 import { pathWithin, type RunRecord, recordOf } from '../../reports/record/run-record.ts'
-import { campaignsOf, type Report } from '../../reports/report.ts'
+import type { Report } from '../../reports/report.ts'
 import { parseScenario } from '../scenario/load.ts'
 import type { RunFolder } from './run-folder.ts'
 
@@ -19,14 +20,20 @@ export async function publish(folder: RunFolder, report: Report): Promise<void> 
 
 /** Makes `folder` a run folder like any other, which needs nothing of those that were merged. */
 export async function publishMerged(folder: RunFolder, { report, runFolders }: RunRecord): Promise<RunRecord> {
-  const found = campaignsOf(report).find(({ finding }) => finding)?.finding
+  let reproCount = 0
   const scenarios = report.scenarios.map((result, index) => {
     const runFolder = runFolders[index] ?? ''
-    const repro = result.shrunkFrom === undefined ? undefined : scenarioTextOf({ result, runFolder })
     const source = result.folder && pathWithin(runFolder, result.folder)
-    if (repro && result.shrunkFrom === found?.case) folder.writeFile(REPRO_FILE, `${repro}\n`)
-    if (source) return { ...result, folder: folder.adopt(source) }
-    return { ...result, folder: repro && folder.add(parseScenario(repro), result.seed) }
+    const adopted = { ...result, folder: source && folder.adopt(source) }
+    const repro = result.shrunkFrom === undefined ? undefined : scenarioTextOf({ result, runFolder })
+    if (!repro) return adopted
+    const name = ++reproCount === 1 ? REPRO_FILE : `repro-${reproCount}.yaml`
+    folder.writeFile(name, `${repro}\n`)
+    return {
+      ...adopted,
+      file: join(folder.path, name),
+      folder: adopted.folder ?? folder.add(parseScenario(repro), result.seed),
+    }
   })
   const merged = { ...report, scenarios }
   await publish(folder, merged)

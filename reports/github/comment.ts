@@ -56,7 +56,8 @@ class Thread {
   readonly #octokit: Octokit
   readonly #place: { owner: string; repo: string; issue_number: number }
   readonly #posting: Posting
-  #hasTriedToCreate = false
+  /** The ids of the marked comments when it first tried to make one. */
+  #idsBefore?: Set<number>
 
   constructor({ apiUrl, token, owner, repo, number }: PullRequest, posting: Posting) {
     this.#octokit = new Octokit({
@@ -82,13 +83,13 @@ class Thread {
       })
       const marked = (await this.#list()).filter((each) => each.body?.split(/\r?\n/, 1)[0] === marker)
       const isCurrent = (each: Comment) => each.body?.trimEnd() === body.trimEnd()
-      const landed = this.#hasTriedToCreate ? marked.findLast(isCurrent) : undefined
+      const landed = marked.findLast((each) => this.#idsBefore?.has(each.id) === false && isCurrent(each))
       if (landed) return done('created', landed)
       const own = marked.find(isOwn)
       if (own && isCurrent(own)) return done('unchanged', own)
       const updated = own && (await this.#update(own))
       if (updated) return done('updated', updated)
-      this.#hasTriedToCreate = true
+      this.#idsBefore ??= new Set(marked.map(({ id }) => id))
       return done('created', read(comment, await this.#octokit.request(`POST ${COMMENTS}`, { ...this.#place, body })))
     }, this.#posting)
   }

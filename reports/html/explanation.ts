@@ -1,5 +1,4 @@
-import { REPRO_FILE } from '../campaign.ts'
-import { replayCommand, rerunCommand } from '../commands.ts'
+import { replayCommand, reproNameOf, rerunCommand } from '../commands.ts'
 import { type Markup, markup, textLines } from '../markup.ts'
 import { examinedBy, figuresOf, lineOf, type Objection, objectionsOf, placeOf, violationLines } from '../objections.ts'
 import { MARKS } from '../overview.ts'
@@ -28,9 +27,9 @@ export async function explanation(scenario: RecordedScenario): Promise<Markup> {
   const errors = await errorLinesOf(scenario)
   return markup`<div class="columns"><div><h3>What went wrong</h3>${objectionsOf(result).map((each) => objection(each, result))}
 ${errors.length > 0 && markup`<h3>Errors in the logs</h3><pre>${textLines(errors)}</pre>`}</div>
-<div>${source && markup`<h3>${result.shrunkFrom === undefined ? 'The scenario' : `The shrunk steps, ${REPRO_FILE}`}</h3>${source}`}
+<div>${source && markup`<h3>${result.shrunkFrom === undefined ? 'The scenario' : `The shrunk steps, ${reproNameOf(scenario.result)}`}</h3>${source}`}
 ${(rerun ?? replay) && markup`<h3>Reproduce it</h3>`}${rerun && markup`<pre class="command">${rerun}</pre>`}
-${replay && markup`<p class="note">From the run folder:</p><pre class="command">${replay}</pre>`}</div></div>`
+${replay && markup`<p class="note">Or with the run folder at this path:</p><pre class="command">${replay}</pre>`}</div></div>`
 }
 
 function objection(

@@ -1,5 +1,4 @@
-import { REPRO_FILE } from '../campaign.ts'
-import { replayCommand, rerunCommand } from '../commands.ts'
+import { replayCommand, reproNameOf, rerunCommand } from '../commands.ts'
 import { examinedBy, lineOf, type Objection, objectionsOf, placeOf } from '../objections.ts'
 import { errorLinesOf, scenarioTextOf } from '../record/evidence.ts'
 import type { RecordedScenario } from '../record/run-record.ts'
@@ -68,11 +67,14 @@ function stepBlocks(scenario: RecordedScenario): string[] {
   if (text === undefined) return []
   const block = fenced(clippedLines(text.split('\n'), LINES_MAX.scenario), 'yaml')
   if (scenario.result.shrunkFrom === undefined) return [folded('The scenario', [block])]
-  return [`The shrunk steps, ${code(REPRO_FILE)}:`, block]
+  return [`The shrunk steps, ${code(reproNameOf(scenario.result))}:`, block]
 }
 
 function commandBlocks(scenario: RecordedScenario): string[] {
   const [rerun, replay] = [rerunCommand(scenario.result), replayCommand(scenario)]
-  const lines = [...(rerun ? [rerun] : []), ...(replay ? [`# ${rerun ? 'or ' : ''}from the run folder`, replay] : [])]
+  const lines = [
+    ...(rerun ? [rerun] : []),
+    ...(replay ? [`# ${rerun ? 'or ' : ''}with the run folder at this path`, replay] : []),
+  ]
   return lines.length > 0 ? ['Reproduce it:', fenced(lines, 'sh')] : []
 }

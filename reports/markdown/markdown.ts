@@ -9,7 +9,7 @@ import { changeLists, foldedFigures, scenarioTable } from './tables.ts'
 
 /** Any more would push the first failure off the screen. */
 const PASSING_ROWS_OPEN_MAX = 5
-/** A shorter one is a stand-in, and would strike out ordinary words. */
+/** Less of one says nothing, and could be an ordinary word. */
 const SECRET_LENGTH_MIN = 8
 const ALL = Number.POSITIVE_INFINITY
 
@@ -65,8 +65,7 @@ export async function renderMarkdown(record: RunRecord, options: MarkdownOptions
     detail = { ...detail, ...cut }
     const note = text === '' ? [] : ['_Shortened to fit. The run folder has all of it._']
     text = `${[heading, ...body(report, results, failures, detail), ...note, ...link].join('\n\n')}\n`
-    for (const secret of secrets.filter(({ length }) => length >= SECRET_LENGTH_MIN))
-      text = text.replaceAll(secret, '…')
+    text = secrets.reduce(withoutSecret, text)
     if (Buffer.byteLength(text) <= bytesMax) break
   }
   return text
@@ -98,4 +97,12 @@ function body(report: Report, results: ScenarioResult[], failures: FailureSectio
 
 function withHeading(heading: string, lists: string[]): string[] {
   return lists.length > 0 ? [heading, lists.join('\n')] : []
+}
+
+/** A line may have been clipped in the middle of it. */
+function withoutSecret(text: string, secret: string): string {
+  let struck = text
+  for (let { length } = secret; length >= SECRET_LENGTH_MIN; length--)
+    struck = struck.replaceAll(secret.slice(0, length), '…')
+  return struck
 }

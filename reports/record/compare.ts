@@ -1,6 +1,6 @@
 import type { Comparison, MovedFigure } from '../comparison.ts'
 import { causesOf } from '../objections.ts'
-import type { Report, ScenarioResult } from '../report.ts'
+import { type CheckResult, isPartial, type Report, type ScenarioResult } from '../report.ts'
 
 interface Gauge {
   figure: string
@@ -39,6 +39,7 @@ const GAUGES: Gauge[] = [
 
 export function compare(report: Report, baseline: Report): Comparison {
   const comparison: Comparison = {
+    isBaselinePartial: isPartial(baseline) || undefined,
     newlyFailing: [],
     newlyInconclusive: [],
     fixed: [],
@@ -58,6 +59,8 @@ export function compare(report: Report, baseline: Report): Comparison {
       for (const before of index < 0 ? [] : unmatched.splice(index, 1)) befores.set(now, before)
     }
   for (const now of report.scenarios) compareScenario(comparison, now, befores.get(now))
+  // They may be in the shard that is missing.
+  if (isPartial(report)) return comparison
   // What a campaign once found is no part of a suite, and another seed's passing does not show that it was mended.
   for (const before of unmatched.filter(({ shrunkFrom }) => shrunkFrom === undefined))
     comparison.vanished.push({
@@ -83,10 +86,13 @@ function compareScenario(comparison: Comparison, now: ScenarioResult, before?: S
     comparison[now.verdict === 'fail' ? 'newlyFailing' : 'newlyInconclusive'].push({ scenario, note: fresh.join(', ') })
   if (!before) return void (now.verdict === 'pass' && comparison.added.push({ scenario }))
 
-  const wasJudged = (name: string) => before.checks.some((check) => check.name === name && check.verdict !== 'skipped')
-  const skipped = now.checks
-    .filter(({ name, verdict }) => verdict === 'skipped' && wasJudged(name))
-    .map(({ name }) => name)
+  const guards = ({ verdict, isViolatedAsExpected }: CheckResult) => verdict !== 'skipped' && !isViolatedAsExpected
+  const guarding = now.checks.filter(guards).map(({ name }) => name)
+  // A run that could not be judged may have got to no check at all.
+  const skipped =
+    now.checks.length === 0
+      ? []
+      : before.checks.filter(guards).flatMap(({ name }) => (guarding.includes(name) ? [] : name))
   if (skipped.length > 0) comparison.noLongerChecked.push({ scenario, note: skipped.join(', ') })
   if (now.verdict !== 'pass') return
   if (before.verdict === 'pass') comparison.moved.push(...movedFigures(now, before))

@@ -2,7 +2,7 @@ import { createReadStream, readdirSync } from 'node:fs'
 import { createInterface } from 'node:readline'
 import { formatDuration } from '../../base/duration.ts'
 import { ChainquakeError } from '../../base/errors.ts'
-import { readTextFile } from '../../base/text-file.ts'
+import { fileErrorReason, readTextFile } from '../../base/text-file.ts'
 import { REPRO_FILE } from '../campaign.ts'
 import { withFields } from './log-fields.ts'
 import { pathWithin, type RecordedScenario } from './run-record.ts'
@@ -35,6 +35,14 @@ export function scenarioTextOf({ result: { folder, shrunkFrom }, runFolder }: Re
 export async function* logRowsOf({ result: { folder }, runFolder }: RecordedScenario): AsyncGenerator<LogRow> {
   const logs = folder && pathWithin(runFolder, folder, LOGS_FOLDER)
   if (!folder || !logs) return
+  try {
+    yield* rowsIn(logs)
+  } catch (error) {
+    yield { node: 'chainquake', atMs: 0, level: 'error', text: `cannot read ${logs}: ${fileErrorReason(error)}` }
+  }
+}
+
+async function* rowsIn(logs: string): AsyncGenerator<LogRow> {
   const files = readdirSync(logs, { withFileTypes: true }).filter(
     (each) => each.isFile() && each.name.endsWith('.jsonl'),
   )

@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
 import { addReach, type Campaign } from '../campaign.ts'
 import { campaignsOf, REPORT_FORMAT_VERSION, type Report, type ShardSet, worstVerdict } from '../report.ts'
-import { findRunFolders, readReport } from './read-report.ts'
+import { findRunFolders, hasReport, readReport } from './read-report.ts'
 import { type RunRecord, recordOf } from './run-record.ts'
 
 interface Run {
@@ -12,12 +12,20 @@ interface Run {
 
 /** One report of all the runs. With a shard missing it is never a pass. Throws `InputError`. */
 export function mergeRuns(targets: readonly string[]): RunRecord {
-  const runs = findRunFolders(targets).map((folder) => ({ folder, report: readReport(folder) }))
+  const folders = findRunFolders(targets)
+  const runs = folders.filter(hasReport).map((folder) => ({ folder, report: readReport(folder) }))
+  const unreported = [
+    ...folders.filter((folder) => !hasReport(folder)),
+    ...runs.flatMap(({ report }) => report.unreported ?? []),
+  ]
   const shardSets = shardSetsOf(runs)
   const scenarios = runs.flatMap(({ report }) => report.scenarios)
   const campaigns = mergeCampaigns(runs.flatMap(({ report }) => campaignsOf(report)))
   const isWhole = shardSets.every(({ count, indexes }) => indexes.length === count)
-  const doubts = isWhole && scenarios.length + campaigns.length > 0 ? [] : [{ verdict: 'inconclusive' as const }]
+  const doubts =
+    isWhole && unreported.length === 0 && scenarios.length + campaigns.length > 0
+      ? []
+      : [{ verdict: 'inconclusive' as const }]
   const parts = runs.map(({ report }) => ({ verdict: report.verdictOfPresent ?? report.verdict }))
   const [only] = runs.length === 1 ? runs : []
   const report: Report = {
@@ -25,6 +33,7 @@ export function mergeRuns(targets: readonly string[]): RunRecord {
     version: [...new Set(runs.map(({ report }) => report.version))].join(', ') || VERSION,
     verdict: worstVerdict([...parts, ...scenarios, ...doubts]),
     verdictOfPresent: isWhole ? undefined : worstVerdict([...parts, ...scenarios]),
+    unreported: unreported.length > 0 ? unreported : undefined,
     shardSets: shardSets.length > 0 ? shardSets : undefined,
     ...(campaigns.length > 1 ? { campaigns } : { campaign: campaigns[0] }),
     comparison: only?.report.comparison,
@@ -37,7 +46,7 @@ export function mergeRuns(targets: readonly string[]): RunRecord {
 export function oneRun(targets: readonly string[]): RunRecord {
   const [folder = '', ...others] = findRunFolders(targets)
   if (others.length > 0) throw new InputError(`expected one run folder, found ${others.length + 1}`)
-  return recordOf(readReport(folder), folder)
+  return hasReport(folder) ? recordOf(readReport(folder), folder) : mergeRuns(targets)
 }
 
 function shardSetsOf(runs: Run[]): ShardSet[] {

@@ -5,6 +5,7 @@ import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
 import { fileErrorReason, readJsonFile } from '../../base/text-file.ts'
 import { REPORT_FILE, REPORT_FORMAT_VERSION, type Report } from '../report.ts'
+import { SCENARIO_FILE } from './evidence.ts'
 import { reportSchema } from './report-schema.ts'
 
 const FLAW_LINES_MAX = 10
@@ -24,6 +25,11 @@ export function readReport(runFolder: string): Report {
   throw new InputError(`${path} is no report of chainquake's`, { details })
 }
 
+/** A run claims its folder with an empty report, and can be killed before it has filled that. */
+export function hasReport(runFolder: string): boolean {
+  return (statSync(join(runFolder, REPORT_FILE), { throwIfNoEntry: false })?.size ?? 0) > 0
+}
+
 /** Each target is a run folder, its report, or a folder of run folders. Gives each once. Throws `InputError`. */
 export function findRunFolders(targets: readonly string[]): string[] {
   const byRealPath = new Map<string, string>()
@@ -39,9 +45,16 @@ function runFoldersAt(target: string): string[] {
     if (basename(target) === REPORT_FILE) return [dirname(target)]
     throw new InputError(`${target} is a file: name the folder that holds ${REPORT_FILE}`)
   }
-  const folders = isRunFolder(target) ? [target] : entriesOf(target).filter(isRunFolder)
+  const folders = isRunFolder(target)
+    ? [target]
+    : entriesOf(target).filter((each) => isRunFolder(each) || hasScenarios(each))
   if (folders.length === 0) throw new InputError(`neither ${target} nor a folder in it holds a ${REPORT_FILE}`)
   return folders
+}
+
+function hasScenarios(path: string): boolean {
+  const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory()
+  return !!isFolder && entriesOf(path).some((each) => existsSync(join(each, SCENARIO_FILE)))
 }
 
 function entriesOf(folder: string): string[] {

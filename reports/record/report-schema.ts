@@ -46,6 +46,7 @@ const scenario = object({
     .optional()
     .describe("The scenario's own folder within the run folder."),
   runtime: text,
+  image: text.optional(),
   mutant: text.optional(),
   seed: count,
   shrunkFrom: count.optional().describe('The number of the fuzz case that it was shrunk from.'),
@@ -94,6 +95,7 @@ const campaign = object({
 const changes = z.array(object({ scenario: text, note: text.optional() }))
 
 const comparison = object({
+  isBaselinePartial: z.boolean().optional(),
   newlyFailing: changes,
   newlyInconclusive: changes,
   fixed: changes,
@@ -116,6 +118,7 @@ export const reportSchema = object({
     .optional()
     .describe('Of a merged report: which shards of each suite or campaign it holds.'),
   verdictOfPresent: verdict.optional().describe('Where a shard is missing: the verdict of the others.'),
+  unreported: z.array(text).optional().describe('The folders of merged runs that left no report.'),
   campaign: campaign.optional(),
   campaigns: z.array(campaign).optional().describe('In place of campaign, where several were merged.'),
   comparison: comparison.optional().describe('With the baseline that the report was given.'),

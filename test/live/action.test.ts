@@ -21,10 +21,10 @@ const SUITE = {
 async function runStep(name, at, { inputs = {}, outputs = {}, env = {} }) {
   const step = action.runs.steps.find((each) => each.name === name)
   const lookUp = (_, scope, key) =>
-    scope === 'inputs' ? (inputs[key] ?? action.inputs[key].default ?? '') : outputs[key]
+    scope === 'inputs' ? (inputs[key] ?? action.inputs[key].default ?? '') : (outputs[key] ?? '')
   const own = Object.entries(step.env).map(([key, value]) => [
     key,
-    value.replace(/\$\{\{ (inputs|steps\.run\.outputs)\.(\w+) \}\}/, lookUp),
+    value.replace(/\$\{\{ (inputs|steps\.run\.outputs)\.([\w-]+) \}\}/, lookUp),
   ])
   const files = { GITHUB_OUTPUT: at('output'), GITHUB_STEP_SUMMARY: at('summary') }
   for (const file of Object.values(files)) writeFileSync(file, '')
@@ -86,13 +86,23 @@ it('runs a campaign', async () => {
 })
 
 it.each([{ targets: '$(touch owned); touch owned' }, { seed: '1; touch owned' }, { key: '../x' }, { command: 'down' }])(
-  'takes %j as text, and fails without a verdict',
+  'takes %j as text, and fails',
   async (inputs) => {
     const at = scratch()
-    const { status, outputs } = await runStep('Run', at, { inputs })
-    expect([status, outputs.verdict, existsSync(at('owned'))]).toEqual([2, undefined, false])
+    const { status } = await runStep('Run', at, { inputs })
+    expect([status, existsSync(at('owned'))]).toEqual([2, false])
   },
 )
+
+it('has a verdict to comment with when the run breaks early and the baseline is missing', async () => {
+  const run = await runStep('Run', scratch(), { inputs: { targets: 'typo.yaml', baseline: 'expired' } })
+  expect(run).toMatchObject({
+    status: 2,
+    outputs: { verdict: 'inconclusive' },
+    log: expect.stringContaining('::warning'),
+  })
+  expect(run.summary).toMatch(/^## ⚠️ inconclusive.*ended without a report/s)
+})
 
 it('has no expression within a script', () => {
   expect(action.runs.steps.filter(({ run }) => run?.includes('${{'))).toEqual([])

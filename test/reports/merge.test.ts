@@ -75,6 +75,16 @@ describe('merging', () => {
     ).toHaveLength(2)
   })
 
+  it('names the runs that left no report, and still shows the others', () => {
+    const at = scratch({
+      'a/report.json': JSON.stringify(report([result()])),
+      'b/report.json': '',
+      'c/own/scenario.yaml': '',
+    })
+    expect(merged(at())).toMatchObject({ verdict: 'inconclusive', scenarios: [{}], unreported: [at('b'), at('c')] })
+    expect(merged(runFolder(merged(at()))).verdict).toBe('inconclusive')
+  })
+
   it('finds the run folders in a folder', () => {
     const text = JSON.stringify(report([result()]))
     expect(merged(scratch({ 'a/report.json': text, 'b/report.json': text, 'notes.txt': '' })()).scenarios).toHaveLength(
@@ -84,7 +94,6 @@ describe('merging', () => {
 
   it.each([
     [{}, 'holds a report.json'],
-    [{ 'report.json': '' }, 'is empty'],
     [{ 'report.json': '{"formatVersion":2}' }, 'has format 2, newer'],
     [{ 'report.json': JSON.stringify(report([result({ folder: '../up' })])) }, 'scenarios[0].folder'],
   ])('refuses %j', (files, message) => {
@@ -94,7 +103,7 @@ describe('merging', () => {
 
 describe('a baseline', () => {
   const changes = (now, before) =>
-    Object.fromEntries(Object.entries(compare(report(now), report(before))).filter(([, list]) => list.length > 0))
+    Object.fromEntries(Object.entries(compare(report(now), report(before))).filter(([, list]) => list?.length > 0))
 
   it('shows what newly fails, was fixed, vanished and is new', () => {
     const now = [failed({ name: 'a' }), result({ name: 'b' }), failed({ name: 'c' }), result({ name: 'e' })]
@@ -116,6 +125,17 @@ describe('a baseline', () => {
     const withCheck = (verdict, of) => [result({ verdict: of, checks: [check({ verdict, reason: 'why' })] })]
     expect(Object.keys(changes(withCheck('inconclusive', 'inconclusive'), [failed()]))).toEqual(['newlyInconclusive'])
     expect(Object.keys(changes(withCheck('skipped', 'pass'), [failed()]))).toEqual(['noLongerChecked'])
+  })
+
+  it('calls nothing fixed whose violation is now expected', () => {
+    const excused = result({ checks: [violated({}, { verdict: 'pass', isViolatedAsExpected: true })] })
+    expect(Object.keys(changes([excused], [failed()]))).toEqual(['noLongerChecked'])
+  })
+
+  it('allows for a missing shard on either side', () => {
+    const [whole, partial] = [report([result(), result({ name: 'b' })]), merged(shard(1, 2))]
+    expect(compare(partial, whole).vanished).toEqual([])
+    expect(compare(whole, partial).isBaselinePartial).toBe(true)
   })
 
   it('pairs scenarios of one name by their files', () => {

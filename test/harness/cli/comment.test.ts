@@ -123,7 +123,13 @@ it('claims no pass for one shard of two', async () => {
 
 it('strikes the token out of a log', async () => {
   const { github, comment } = await workflow()
-  const logs = { 'own/logs/v0.jsonl': jsonLines([{ atMs: 1, level: 'error', message: `env ${TOKEN}` }]) }
+  const logs = {
+    'own/logs/v0.jsonl': jsonLines([
+      { atMs: 1, level: 'error', message: `env ${TOKEN}` },
+      { atMs: 2, level: 'error', message: 'x'.repeat(570) + TOKEN },
+    ]),
+  }
   await comment([], {}, runFolder(report([failed({ folder: 'own' })]), logs))
   expect(github.comments[0].body).toContain('v0 at 1ms: env …\n')
+  expect(github.comments[0].body).not.toContain(TOKEN.slice(0, 8))
 })

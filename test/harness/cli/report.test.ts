@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs'
+import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import { expect, it } from 'vitest'
@@ -75,6 +75,10 @@ it("explains a campaign's finding with commands that reproduce it", async () => 
 
   const [fromRepro, fromFolder] = markdown.match(/^chainquake .*/gm).map((line) => line.split(' ').slice(1))
   expect((await chainquake(...fromFolder)).status).toBe(1)
+  cpSync('found', 'again', { recursive: true })
+  const { stdout } = await chainquake('report', 'found', 'again', '--out', 'both', '--format', 'md')
+  expect(stdout.match(/replay repro\S+/g)).toEqual(['replay repro.yaml', 'replay repro-2.yaml'])
+  expect(read('both/repro-2.yaml')).toBe(read('again/repro.yaml'))
   process.chdir('found')
   expect((await chainquake(...fromRepro)).status).toBe(1)
 })
