@@ -27,7 +27,7 @@ it('names the invariant, the node, the block and the commands', async () => {
 })
 
 it('shows the steps of a repro, also of a campaign that left no history', async () => {
-  const found = failed({ shrunkFrom: 3, mutant: 'quorum-too-small' })
+  const found = failed({ shrunkFrom: 3, file: undefined, mutant: 'quorum-too-small' })
   const text = await markdownOf(report([found], { campaign: campaign() }), { 'repro.yaml': 'steps:\n  - crash: v1\n' })
   expect(text).toContain('The shrunk steps, `repro.yaml`:\n\n```yaml\nsteps:\n  - crash: v1\n```')
   expect(text).toContain('chainquake replay repro.yaml --mutant quorum-too-small')

@@ -87,7 +87,7 @@ it('validates', async () => {
 
 describe('run', () => {
   const reportIn = (folder) => JSON.parse(readFileSync(`${folder}/report.json`, 'utf8'))
-  const timeless = ({ scenarios }) => scenarios.map((result) => ({ ...result, wallMs: 0 }))
+  const timeless = ({ scenarios }) => scenarios.map((result) => ({ ...result, wallMs: 0, phases: [] }))
 
   it('starts nothing while any file has a mistake', async () => {
     const at = scratch({ 'a.yaml': SHORT, 'b.yaml': 'steps: [hael]' })

@@ -24,7 +24,7 @@ it('leaves each failed network up with its faults, and nothing of one that passe
   expect(failed.problems).toMatchObject([{ verdict: 'fail', step: expect.stringContaining('expect') }])
   expect(failed.checks.filter(({ verdict }) => verdict === 'fail')).toEqual([])
   await ok('run', 'in/b.yaml', '--out', 'plain')
-  expect({ ...passed, wallMs: 0 }).toEqual({ ...resultsIn('plain')[0], wallMs: 0 })
+  expect({ ...passed, wallMs: 0, phases: [] }).toEqual({ ...resultsIn('plain')[0], wallMs: 0, phases: [] })
 
   const before = await json('status')
   expect(before.nodes.map(({ state }) => state)).toEqual(['crashed', 'crashed', 'up', 'up'])

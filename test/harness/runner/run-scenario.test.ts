@@ -26,7 +26,7 @@ function altered(changes = {}) {
   return { seen, runtime: { name: 'process', launch } }
 }
 
-it('passes the settings on, and times and shows the phases of a live runtime only', async () => {
+it('passes the settings on, and shows the times of the phases for a live runtime only', async () => {
   const { runtime, seen } = altered()
   const { result } = await runScenario(SHORT, { runtime, seed: 1, settings: { image: 'mine' } })
   expect(seen).toMatchObject({ closeCount: 1, options: { image: 'mine' } })
@@ -34,7 +34,8 @@ it('passes the settings on, and times and shows the phases of a live runtime onl
   expect(renderScenario(result, screenOf({}, {}), '.')[2]).toMatch(
     /^ {2}launch \S+, start \S+, steps \S+, settle \S+, clean-up \S+, checks \S+$/,
   )
-  expect((await runScenario(SHORT, { runtime: simRuntime, seed: 1 })).result.phases).toBeUndefined()
+  const simulated = (await runScenario(SHORT, { runtime: simRuntime, seed: 1 })).result
+  expect(renderScenario(simulated, screenOf({}, {}), '.').join()).not.toContain('launch')
 })
 
 it('can be read while it runs, and on an abort closes the cluster and judges nothing', async () => {

@@ -10,8 +10,9 @@ import { scratch } from '../../scratch.ts'
 const WORKER = `
 import { existsSync } from 'node:fs'
 import { parentPort } from 'node:worker_threads'
+const BLANK = { runtime: 'sim', seed: 5, wallMs: 1, blocks: 0, transactions: 0, checks: [], problems: [] }
 parentPort.on('message', (order) => {
-  if (order === 'abort') return parentPort.postMessage({ result: { name: 'cleaned up', verdict: 'inconclusive' } })
+  if (order === 'abort') return parentPort.postMessage({ result: { ...BLANK, name: 'cleaned up', verdict: 'inconclusive' } })
   const { scenario: { name }, seed, folder } = order
   parentPort.postMessage({ progress: { step: 'heal', height: 1, atMs: 5 } })
   if (name === 'throws') throw new TypeError('broken')
@@ -21,7 +22,7 @@ parentPort.on('message', (order) => {
     return parentPort.postMessage({ result: { problems: [{ message: 'no engine' }] }, isRuntimeUnusable: true })
   while (name === 'spins');
   while (name === 'slow' && !existsSync(folder + '/../released/scenario.yaml'));
-  parentPort.postMessage({ result: { name, seed, verdict: name === 'fails' ? 'fail' : 'pass', problems: [] } })
+  parentPort.postMessage({ result: { ...BLANK, name, seed, verdict: name === 'fails' ? 'fail' : 'pass' } })
 })`
 
 async function run(names, optionsFor = () => ({})) {

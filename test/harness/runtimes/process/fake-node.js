@@ -26,6 +26,7 @@ if (mode !== 'no-handler')
 const never = () => new Promise(() => undefined)
 const methods = {
   eth_chainId: () => (mode === 'never-ready' ? never() : '0x1'),
+  web3_clientVersion: () => 'fake',
   state: () => ({ ...setup, skewMs, pid: process.pid, lives: readFileSync(livesFile).length }),
   setSkew: (value) => {
     skewMs = value
