@@ -93,7 +93,7 @@ const account: Reader<GenesisAccount> = (value, path) => {
  * The content of a genesis file, as plain JSON, that `parseGenesis` reads back unchanged. It names just the forks
  * that the genesis names, since naming London can change block 0.
  */
-export function genesisToJson(genesis: Genesis): object {
+export function genesisToJson(genesis: Genesis): { config: object } {
   const { header } = genesis
   return defined({
     config: defined({

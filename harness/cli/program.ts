@@ -7,6 +7,7 @@ import { doCommand } from './do.ts'
 import { downCommand } from './down.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
 import { fuzzCommand } from './fuzz.ts'
+import { importCommand } from './import.ts'
 import { listCommand } from './list.ts'
 import { logsCommand } from './logs.ts'
 import { keyCommand, nodeCommand } from './node.ts'
@@ -53,6 +54,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(listCommand(terminal))
     .addCommand(verifyCommand(terminal, onVerdict))
     .addCommand(nodeCommand())
+    .addCommand(importCommand(terminal, onVerdict))
     .addCommand(keyCommand())
   attach(program, terminal)
   try {

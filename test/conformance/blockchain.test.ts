@@ -4,13 +4,12 @@ import { FORKS } from '../../base/genesis.ts'
 import { fromHex, lowerHex, toWord } from '../../base/hex.ts'
 import { blockFromRlp } from '../../nodes/client/chain/block.ts'
 import { DecodeError, InvalidBlockError, UnknownParentError } from '../../nodes/client/chain/errors.ts'
+import { importBlock } from '../../nodes/client/chain/import-block.ts'
 import { decodeRlp } from '../../nodes/client/chain/rlp.ts'
 import { createPosRules } from '../../nodes/client/engine/rules.ts'
-import { forksUpTo, miningRewards, openTestChain, plainRules } from '../nodes/client/chain/test-chain.ts'
+import { forksUpTo, openTestChain } from '../nodes/client/chain/test-chain.ts'
 import { createTestWorld } from '../nodes/client/test-host.ts'
 import { describeWithVectors, readVector, vectorPath } from '../vectors.ts'
-
-const proofOfWorkRules = () => ({ ...plainRules, rewards: (block) => miningRewards(block, 2n * 10n ** 18n) })
 
 const decodeBlock = (hex) => blockFromRlp(decodeRlp(fromHex(hex), 'a block'))
 const forkNamed = (name) => FORKS.find((fork) => fork.toLowerCase() === name.toLowerCase())
@@ -48,22 +47,15 @@ function genesisOf({ network, config, genesisRLP, pre }) {
   }
 }
 
-/** The greatest total difficulty wins, and of equals the first. Without difficulty the newest block does. */
-async function offer(chain, block) {
-  await chain.insert(block)
-  const head = chain.hashOf(block.header)
-  const isHeavier = chain.totalDifficulty(head) > chain.totalDifficulty(chain.head().hash)
-  if (isHeavier || block.header.difficulty === 0n) await chain.setForkChoice({ head })
-}
-
-async function runCase(name, testCase, rulesOf) {
+async function runCase(name, testCase) {
   const genesis = genesisOf(testCase)
   const world = createTestWorld()
   await world.drive(async () => {
-    const chain = await openTestChain(world.host('node'), genesis, { rules: rulesOf(genesis) })
+    const rules = createPosRules(genesis)
+    const chain = await openTestChain(world.host('node'), genesis, { rules })
     expect(chain.genesisHash, name).toBe(testCase.genesisBlockHeader.hash)
     for (const { rlp, expectException } of testCase.blocks) {
-      const importing = (async () => offer(chain, decodeBlock(rlp)))()
+      const importing = (async () => importBlock(chain, rules, decodeBlock(rlp)))()
       if (!expectException) await importing
       else {
         const refusal = await importing.catch((error) => error.constructor)
@@ -78,13 +70,17 @@ async function runCase(name, testCase, rulesOf) {
   })
 }
 
-const RULES_OF_FOLDER = { cancun: createPosRules, eest: createPosRules, 'reorg-pow': proofOfWorkRules }
+/** As docs/conformance.md publishes them. */
+const COUNTS = {"cancun": 94, "eest": 58, "reorg-pow": 21}
 
 describeWithVectors('the Ethereum blockchain tests', () => {
-  for (const [folder, rulesOf] of Object.entries(RULES_OF_FOLDER)) {
+  for (const [folder, count] of Object.entries(COUNTS)) {
     const files = readdirSync(vectorPath('blockchain', folder), { recursive: true, encoding: 'utf8' })
-    for (const file of files.filter((path) => path.endsWith('.json')).sort())
-      for (const [name, testCase] of Object.entries(readVector('blockchain', folder, file)))
-        it(`${folder}/${file}: ${name}`, () => runCase(name, testCase, rulesOf))
+    const cases = files
+      .filter((path) => path.endsWith('.json'))
+      .sort()
+      .flatMap((file) => Object.entries(readVector('blockchain', folder, file)).map(([name, testCase]) => ({ file, name, testCase })))
+    it(`${folder} has ${count} tests`, () => expect(cases).toHaveLength(count))
+    for (const { file, name, testCase } of cases) it(`${folder}/${file}: ${name}`, () => runCase(name, testCase))
   }
 })

@@ -139,6 +139,8 @@ export interface ConsensusRules {
   hashOf(header: Header): Hex
   /** The rules on timestamp, difficulty, mixHash, coinbase and extraData. Throws `InvalidBlockError` or `FutureBlockError`. */
   checkHeader(header: Header, context: { parent: Header; chain: ChainReader; sealing: Sealing }): Promise<void>
+  /** For a body whose roots have passed. Throws `InvalidBlockError`. */
+  checkOmmers?(block: Block, chain: ChainReader): void
   feeRecipient(header: Header): Hex
   /** Paid after the transactions. */
   rewards(block: Block): { address: Hex; amount: bigint }[]

@@ -26,11 +26,13 @@ export function createValidator(chain: ChainReader, rules: ConsensusRules, execu
     async validate(block, sealing) {
       await checkHeader(block.header, sealing)
       checkBody(block, chain.spec)
+      rules.checkOmmers?.(block, chain)
       return executor.execute(block, block.hash)
     },
     checkBody: (block) => checkBody(block, chain.spec),
     async validateRest(block) {
       await checkHeader(block.header, 'sealed')
+      rules.checkOmmers?.(block, chain)
       return executor.execute(block, block.hash)
     },
   }

@@ -1,6 +1,7 @@
 import type { Genesis } from '../../../base/genesis.ts'
 import type { Consensus, ConsensusParts, RunningConsensus } from '../consensus.ts'
 import { startMergedEth } from '../p2p/eth.ts'
+import { badBlockMethods } from './methods/bad-blocks.ts'
 import { blobMethods } from './methods/blobs.ts'
 import { bodyMethods } from './methods/bodies.ts'
 import { forkChoiceMethods } from './methods/fork-choice.ts'
@@ -9,11 +10,12 @@ import { identityMethods } from './methods/identity.ts'
 import { newPayloadMethods } from './methods/new-payload.ts'
 import { testingMethods } from './methods/testing.ts'
 import { createPayloadBuilds } from './payload-builds.ts'
-import { createPosRules } from './rules.ts'
+import { checkMerges, createPosRules } from './rules.ts'
 import { createVerdicts } from './verdicts.ts'
 
 /** A consensus client drives the node through the Engine API. Throws `InputError` for a genesis that it cannot run. */
 export function posConsensus(genesis: Genesis): Consensus {
+  checkMerges(genesis)
   return { rules: createPosRules(genesis), start: startEngine }
 }
 
@@ -32,7 +34,7 @@ function startEngine({ host, chain, pool, clientVersion }: ConsensusParts): Runn
   return {
     eth,
     handlers: { eth: eth.handler },
-    methods: { ...served, ...identityMethods(served, clientVersion), ...testingMethods(parts) },
+    methods: { ...served, ...identityMethods(served, clientVersion), ...testingMethods(parts), ...badBlockMethods(parts) },
     usage: () => [...verdicts.usage(), builds.usage(), ...eth.sync.usage()],
     stop() {
       builds.stop()

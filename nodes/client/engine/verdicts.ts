@@ -11,6 +11,7 @@ import { invalid, SYNCING, valid } from './status.ts'
 import { WaitingBlocks } from './waiting-blocks.ts'
 
 const INVALID_KEPT = 1024
+const BAD_BLOCKS_KEPT = 10
 
 /**
  * Valid blocks are those in the chain's store, which never holds another. A fault of the node is thrown, and leaves no
@@ -23,6 +24,8 @@ export interface Verdicts extends BlockJudge {
   statusOf(hash: Hex): Promise<PayloadStatus>
   /** The block to fetch, for one that is `SYNCING`. */
   gapUnder(hash: Hex): Hex
+  /** The last that broke a rule themselves, newest first. */
+  badBlocks(): readonly HashedBlock[]
   usage(): Usage[]
   stop(): void
 }
@@ -38,6 +41,7 @@ export function createVerdicts(host: Host, chain: Chain): Verdicts {
   const flaws = new LRUCache<Hex, Flaw>({ max: INVALID_KEPT })
   const waiting = new WaitingBlocks()
   const offers = new Map<Hex, Promise<void>>()
+  let badBlocks: HashedBlock[] = []
   let isStopped = false
 
   const hasVerdict = (hash: Hex) => flaws.has(hash) || chain.header(hash) !== undefined
@@ -77,6 +81,7 @@ export function createVerdicts(host: Host, chain: Chain): Verdicts {
     } catch (error) {
       if (!(error instanceof InvalidBlockError)) throw error
       host.log('warn', 'a block is invalid', { number: header.number, hash, reason: error.message })
+      badBlocks = [block, ...badBlocks].slice(0, BAD_BLOCKS_KEPT)
       // A genesis with a difficulty counts as the last block of proof of work, which the API names by zeros.
       const latestValidHash = parent.difficulty === 0n ? header.parentHash : ZERO_HASH
       flaws.set(hash, { culprit: hash, reason: error.message, latestValidHash })
@@ -111,6 +116,7 @@ export function createVerdicts(host: Host, chain: Chain): Verdicts {
     statusOf,
     hasVerdict,
     inherit,
+    badBlocks: () => badBlocks,
     gapUnder: (hash) => waiting.gapUnder(hash),
     usage: () => [...waiting.usage(), { name: 'invalid blocks remembered', size: flaws.size, limit: INVALID_KEPT }],
     stop() {

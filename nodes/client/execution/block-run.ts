@@ -12,6 +12,7 @@ import type { Footprint } from '../witness/types.ts'
 import { BlockGas } from './block-gas.ts'
 import { checkPayment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
+import type { Observer } from './observer.ts'
 import { hashRequests } from './requests.ts'
 import { readSender } from './sender.ts'
 import { collectRequests, recordParent } from './system-calls.ts'
@@ -40,6 +41,8 @@ export interface Execution {
 export interface RunOptions {
   /** Stands between the execution and its parent's state. */
   wrapView?(view: StateView): StateView
+  /** Asked before each transaction, by its position. */
+  observerOf?(index: number): Observer | undefined
 }
 
 /** One block being executed, to build it or to validate it. It changes nothing outside itself. */
@@ -63,7 +66,7 @@ interface Collaborators {
 }
 
 export function createBlockRunner({ host, spec, rules, store, openSession }: Collaborators): StartRun {
-  return async (header, { wrapView } = {}) => {
+  return async (header, { wrapView, observerOf } = {}) => {
     await host.yield()
     const parent = { number: header.number - 1, hash: header.parentHash }
     const view = store.view(parent)
@@ -108,7 +111,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
           yieldedAtMs = host.clock.monotonicMs()
         }
         check(tx)
-        const result = await evm.transact(tx, senderOf(tx))
+        const result = await evm.observe(observerOf?.(receipts.length), () => evm.transact(tx, senderOf(tx)))
         accesses.endStep()
         gas.add(tx, result.gas)
         const status = result.failure ? 0 : 1

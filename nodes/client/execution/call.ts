@@ -6,6 +6,7 @@ import type { CallRequest, CallResult, ChainSpec, ConsensusRules, Header } from 
 import type { StateView } from '../state/types.ts'
 import { checkPayment, type Environment, environmentOf } from './environment.ts'
 import type { OpenSession } from './evm-session.ts'
+import type { Observer } from './observer.ts'
 import type { Pause } from './pausing.ts'
 import { readSender } from './sender.ts'
 
@@ -18,6 +19,7 @@ export interface PausingCall extends CallRequest {
    * answer must not depend on time.
    */
   pause?: Pause
+  observer?: Observer
 }
 
 type RunCall = (request: PausingCall, header: Header, view: StateView) => Promise<CallResult>
@@ -42,7 +44,7 @@ export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession
       return { status: 'invalid', output: new Uint8Array(0), gasUsed: 0n, reason: error.message }
     }
 
-    const { failure, output, gas } = await (sender.isContract ? evm.impersonate(tx, from) : evm.transact(tx, from))
+    const { failure, output, gas } = await evm.observe(request.observer, () => (sender.isContract ? evm.impersonate(tx, from) : evm.transact(tx, from)))
     evm.close()
     const gasUsed = gas.paid
     if (!failure) return { status: 'success', output, gasUsed }

@@ -16,6 +16,7 @@ import { commonFor } from './common.ts'
 import type { Environment } from './environment.ts'
 import { toAddress, toLibraryBlock, toLibraryTransaction } from './library-objects.ts'
 import { createMachinePool } from './machine.ts'
+import { type Observer, observed } from './observer.ts'
 import type { Pause } from './pausing.ts'
 
 const SYSTEM_CALL_GAS = 30_000_000n
@@ -41,6 +42,8 @@ export interface EvmSession {
   transact(tx: TransactionContents, sender: Hex): Promise<TransactionResult>
   /** As `transact`, but the sender may be a contract. */
   impersonate(tx: TransactionContents, sender: Hex): Promise<TransactionResult>
+  /** For the transactions that `work` runs. */
+  observe<T>(observer: Observer | undefined, work: () => Promise<T>): Promise<T>
   /** A call by the protocol itself, which pays nothing and counts against no limit. Undefined if there is no code. */
   systemCall(to: Hex, data: Uint8Array): Promise<EvmResult | undefined>
   /** A reward or a withdrawal. */
@@ -111,6 +114,7 @@ export function createEvmSessions(spec: ChainSpec, ancestry: Ancestry): OpenSess
       accesses,
       transact,
       ancestorCount: () => ancestorCount,
+      observe: (observer, work) => (observer ? machine.vm().then(({ evm }) => observed(evm, observer, work)) : work()),
 
       // The library refuses a sender with code (EIP-3607), so the code is hidden until the first message starts.
       async impersonate(contents, sender) {

@@ -1,7 +1,7 @@
 import type { Genesis } from '../../../base/genesis.ts'
 import { fromHex, type Hex } from '../../../base/hex.ts'
 import { InvalidBlockError } from '../chain/errors.ts'
-import type { ChainSpec, Header, Log } from '../chain/types.ts'
+import type { BlockPosition, ChainSpec, Header, Log } from '../chain/types.ts'
 import type { EvmSession } from './evm-session.ts'
 import { depositRequests, typedRequests } from './requests.ts'
 
@@ -28,6 +28,29 @@ function makesSystemCalls(genesis: Genesis): boolean {
   )
 }
 
+/** Under the names of EIP-7910. */
+export function systemContractsAt(spec: ChainSpec, position: BlockPosition): Record<string, Hex> {
+  if (!makesSystemCalls(spec.genesis) || !spec.isActive('cancun', position)) return {}
+  const { deposits, withdrawals, consolidations } = requestContractsOf(spec.genesis)
+  return {
+    BEACON_ROOTS_ADDRESS: BEACON_ROOTS,
+    ...(spec.isActive('prague', position) && {
+      CONSOLIDATION_REQUEST_PREDEPLOY_ADDRESS: consolidations,
+      DEPOSIT_CONTRACT_ADDRESS: deposits,
+      HISTORY_STORAGE_ADDRESS: BLOCK_HASHES,
+      WITHDRAWAL_REQUEST_PREDEPLOY_ADDRESS: withdrawals,
+    }),
+  }
+}
+
+function requestContractsOf(genesis: Genesis): Record<'deposits' | 'withdrawals' | 'consolidations', Hex> {
+  return {
+    deposits: genesis.depositContractAddress ?? DEPOSITS,
+    withdrawals: genesis.withdrawalRequestContractAddress ?? WITHDRAWAL_REQUESTS,
+    consolidations: genesis.consolidationRequestContractAddress ?? CONSOLIDATION_REQUESTS,
+  }
+}
+
 /** Before the transactions: EIP-4788 and EIP-2935. A contract that is missing, or fails, is ignored. */
 export async function recordParent({ spec, header, evm }: SystemContext): Promise<void> {
   if (!makesSystemCalls(spec.genesis)) return
@@ -39,10 +62,11 @@ export async function recordParent({ spec, header, evm }: SystemContext): Promis
 export async function collectRequests(context: SystemContext, logs: readonly Log[]): Promise<Uint8Array[]> {
   const { genesis } = context.spec
   if (!context.spec.isActive('prague', context.header) || !makesSystemCalls(genesis)) return []
+  const { deposits, withdrawals, consolidations } = requestContractsOf(genesis)
   const dataByType = [
-    depositRequests(logs, genesis.depositContractAddress ?? DEPOSITS),
-    await dequeue(context, 'withdrawal', genesis.withdrawalRequestContractAddress ?? WITHDRAWAL_REQUESTS),
-    await dequeue(context, 'consolidation', genesis.consolidationRequestContractAddress ?? CONSOLIDATION_REQUESTS),
+    depositRequests(logs, deposits),
+    await dequeue(context, 'withdrawal', withdrawals),
+    await dequeue(context, 'consolidation', consolidations),
   ]
   // EIP-8282.
   if (context.spec.isActive('amsterdam', context.header))

@@ -5,6 +5,8 @@ import type { ClientParts } from '../parts.ts'
 import type { Pool } from '../pool/types.ts'
 import { blockMethods } from './methods/blocks.ts'
 import { callMethods } from './methods/calls.ts'
+import { configMethods } from './methods/config.ts'
+import { traceMethods } from './methods/traces.ts'
 import { debugMethods } from './methods/debug.ts'
 import { feeMethods } from './methods/fees.ts'
 import { logMethods } from './methods/logs.ts'
@@ -34,6 +36,8 @@ export function standardMethods(
     ...stateMethods(parts),
     ...callMethods(parts),
     ...feeMethods(parts),
+    ...configMethods(parts),
+    ...traceMethods(parts),
     ...txpoolMethods(parts),
     ...debugMethods({ ...parts, witnessParts: witness }),
   }

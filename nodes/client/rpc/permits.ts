@@ -8,12 +8,17 @@ const WAITING_MAX = 1000
 const HEAVY_METHODS = new Set([
   'debug_executionWitness',
   'debug_executionWitnessByBlockHash',
+  'debug_traceBlockByHash',
+  'debug_traceBlockByNumber',
+  'debug_traceTransaction',
   'eth_call',
+  'eth_createAccessList',
   'eth_estimateGas',
   'eth_feeHistory',
   'eth_getFilterLogs',
   'eth_getLogs',
   'eth_getProof',
+  'eth_getStorageValues',
   'qbft_getSignerMetrics',
 ])
 

@@ -29,6 +29,11 @@ export function blockMethods({ chain }: { chain: ChainReader }): RpcMethods {
     return transaction ? transactionToJson(transaction, { block, index }) : null
   })
 
+  const uncleAt = reading(({ ommers }, position: bigint) => {
+    const header = ommers[Number(position)]
+    return header ? { ...blockToJson({ hash: chain.hashOf(header), header, transactions: [], ommers: [] }, false), transactions: undefined } : null
+  })
+
   return {
     eth_blockNumber: method([], () => toQuantity(chain.head().header.number)),
     eth_getBlockByNumber: method([blockNumberOrTag, fullTransactions], wholeBlock),
@@ -37,6 +42,8 @@ export function blockMethods({ chain }: { chain: ChainReader }): RpcMethods {
     eth_getBlockTransactionCountByHash: method([blockHashId], transactionCount),
     eth_getUncleCountByBlockNumber: method([blockNumberOrTag], uncleCount),
     eth_getUncleCountByBlockHash: method([blockHashId], uncleCount),
+    eth_getUncleByBlockNumberAndIndex: method([blockNumberOrTag, quantity64], uncleAt),
+    eth_getUncleByBlockHashAndIndex: method([blockHashId, quantity64], uncleAt),
     eth_getTransactionByBlockNumberAndIndex: method([blockNumberOrTag, quantity64], transactionAt),
     eth_getTransactionByBlockHashAndIndex: method([blockHashId, quantity64], transactionAt),
     eth_getBlockReceipts: method([blockId], receipts),

@@ -15,10 +15,12 @@ import { searchGasLimit } from '../estimate-gas.ts'
 import { stored } from '../history.ts'
 import { type BlockId, blockIdOrLatest, method, requireBlock } from '../params.ts'
 import { revertError } from '../revert.ts'
+import { accessGatherer } from '../tracing/accesses.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
 
 /** For one request, however many runs an estimate takes. */
 const EXECUTION_MS_MAX = 10_000
+const LIST_RUNS_MAX = 32
 
 interface Collaborators {
   host: Host
@@ -59,11 +61,12 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
       if (host.clock.monotonicMs() > deadlineMs) throw aborted(`it ran for more than ${EXECUTION_MS_MAX / 1000}s`)
     }
     return {
+      header,
       state,
       allowed,
       /** Only where the sender's balance is the tighter bound. */
       affordable: affordable !== undefined && affordable < allowed ? affordable : undefined,
-      run: (gas: bigint) => execute({ ...request, gas, pause }, hash),
+      run: (gas: bigint, more?: PausingCall) => execute({ ...request, ...more, gas, pause }, hash),
     }
   }
 
@@ -75,6 +78,22 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
       const result = await run(byBalance ?? allowed)
       if (result.status !== 'success') throw failureOf(result, byBalance)
       return toHex(result.output)
+    }),
+
+    // A list changes the gas that is left, and so can change what the call touches: it runs until the list stands.
+    eth_createAccessList: method([callObject, blockIdOrLatest], async (request, id) => {
+      const { header, allowed, affordable, run } = prepare(request, id)
+      const byBalance = request.gas === undefined ? affordable : undefined
+      for (let [accessList, runs] = [request.accessList ?? [], 1]; ; runs++) {
+        const observer = accessGatherer(accessList, chain.spec, header)
+        const result = await run(byBalance ?? allowed, { accessList, observer })
+        if (result.status === 'invalid') throw failureOf(result, byBalance)
+        const error = result.status === 'reverted' ? 'execution reverted' : result.reason
+        if (JSON.stringify(observer.list()) === JSON.stringify(accessList)) return { accessList, gasUsed: toQuantity(result.gasUsed), error }
+        if (runs === LIST_RUNS_MAX) throw aborted(`its access list still changes after ${runs} runs`)
+        accessList = observer.list()
+        await host.yield()
+      }
     }),
 
     eth_estimateGas: method([callObject, blockIdOrLatest], async (request, id) => {

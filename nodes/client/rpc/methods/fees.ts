@@ -87,6 +87,12 @@ export function feeMethods({ host, chain }: { host: Host; chain: ChainReader }):
       return toQuantity(bigIntMax(head.header.baseFee ?? 0n, pricingAfter(head).baseFee ?? 0n) + suggestedTip())
     }),
 
+    eth_baseFee: method([], () => {
+      const { baseFee } = pricingAfter(chain.head())
+      if (baseFee === undefined) throw new RpcError(ERROR_CODE.refused, 'there is no base fee before London')
+      return toQuantity(baseFee)
+    }),
+
     eth_blobBaseFee: method([], () => {
       const fee = blobBaseFeeOf(pricingAfter(chain.head()))
       if (fee === undefined) throw new RpcError(ERROR_CODE.refused, 'there is no blob base fee before Cancun')

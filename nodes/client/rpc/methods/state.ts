@@ -13,6 +13,12 @@ const NO_ACCOUNT: Account = { nonce: 0n, balance: 0n, storageRoot: EMPTY_TRIE_RO
 
 const proofKeys = z.array(storageKey).max(PROOF_KEYS_MAX, `expected at most ${PROOF_KEYS_MAX} storage keys`)
 
+const storageRequests = z
+  .record(z.string(), z.array(storageKey))
+  .transform((requests): [unknown, Hex[]][] => Object.entries(requests))
+  .pipe(z.array(z.tuple([address, z.custom<Hex[]>()])).min(1, 'expected at least one address'))
+  .refine((requests) => requests.flatMap(([, keys]) => keys).length <= PROOF_KEYS_MAX, `expected at most ${PROOF_KEYS_MAX} storage keys`)
+
 const slotOf = (key: Hex): Hex => `0x${key.slice(2).padStart(64, '0')}`
 const accountIn = (state: StateView, owner: Hex) => state.account(owner) ?? NO_ACCOUNT
 
@@ -40,6 +46,11 @@ export function stateMethods({ chain, pool }: { chain: ChainReader; pool: Pool }
     eth_getStorageAt: method([address, storageKey, blockIdOrLatest], (owner, key, id) =>
       toWord(stateAt(id).storage(owner, slotOf(key))),
     ),
+
+    eth_getStorageValues: method([storageRequests, blockIdOrLatest], (requests, id) => {
+      const state = stateAt(id)
+      return Object.fromEntries(requests.map(([owner, keys]) => [owner, keys.map((key) => toWord(state.storage(owner, slotOf(key))))]))
+    }),
 
     eth_getProof: method([address, proofKeys, blockIdOrLatest], (owner, keys, id) => {
       const state = stateAt(id)

@@ -2,7 +2,7 @@ import { type Hex, toQuantity } from '../../../../base/hex.ts'
 import { keccakHex } from '../../../../base/keccak.ts'
 import type { Pool, PooledTransaction } from '../../pool/types.ts'
 import { transactionToJson } from '../json/transaction.ts'
-import { method } from '../params.ts'
+import { address, method } from '../params.ts'
 import type { RpcMethods } from '../types.ts'
 
 export function txpoolMethods({ pool }: { pool: Pool }): RpcMethods {
@@ -28,6 +28,11 @@ export function txpoolMethods({ pool }: { pool: Pool }): RpcMethods {
     txpool_content: method([], () => {
       const { pending, queued } = split()
       return { pending: bySenderAndNonce(pending), queued: bySenderAndNonce(queued) }
+    }),
+    txpool_contentFrom: method([address], (owner) => {
+      const { pending, queued } = split()
+      const own = (all: PooledTransaction[]) => bySenderAndNonce(all.filter(({ sender }) => sender === owner))[checksummed(owner)] ?? {}
+      return { pending: own(pending), queued: own(queued) }
     }),
   }
 }

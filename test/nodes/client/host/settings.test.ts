@@ -92,13 +92,8 @@ describe('under proof of stake', () => {
     expect(refusal(() => settingsOf(folder(), ...args.split(' ')))).toContain(message)
   })
 
-  it.each([
-    [{ fork: 'london' }, 'it is not merged from the start'],
-    [{ fork: 'london', later: [{ fork: 'paris', block: 5 }] }, 'it reaches paris after block 0'],
-    [{ fork: 'paris' }, 'it starts before Shanghai'],
-    [{ fork: 'paris', later: [{ fork: 'shanghai', timestamp: 1n }] }, 'it starts before Shanghai'],
-  ])('refuses genesis %#', (options, message) => {
-    expect(refusal(() => settingsOf(folder(posGenesis(options))))).toContain(message)
+  it('refuses a genesis that never merges', () => {
+    expect(refusal(() => settingsOf(folder(posGenesis({ fork: 'london' }))))).toContain('it never merges')
   })
 })
 
