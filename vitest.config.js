@@ -10,7 +10,12 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'fast', include: ['test/**/*.test.ts'], exclude: ['test/live/**'], maxWorkers: '100%' },
+        test: {
+          name: 'fast',
+          include: ['{test,examples}/**/*.test.ts'],
+          exclude: ['test/live/**'],
+          maxWorkers: '100%',
+        },
       },
       { extends: true, test: { name: 'bench', include: ['test/bench/*.measure.ts'], sequence: { groupOrder: 2 } } },
       // Whole networks in real time. One file at a time, since they need every core.

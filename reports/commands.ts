@@ -4,8 +4,8 @@ import type { RecordedScenario } from './record/run-record.ts'
 import type { ScenarioResult } from './report.ts'
 
 /** For whoever has the run folder. */
-export function replayCommand({ result: { folder }, runFolder }: RecordedScenario): string | undefined {
-  return folder === undefined ? undefined : command('replay', asOperand(join(runFolder, folder)))
+export function replayCommand({ result: { folder, range }, runFolder }: RecordedScenario): string | undefined {
+  return folder === undefined || range ? undefined : command('replay', asOperand(join(runFolder, folder)))
 }
 
 /** For whoever has only the scenario's file: from a checkout, or saved from the report. */
@@ -13,6 +13,8 @@ export function rerunCommand(result: ScenarioResult): string | undefined {
   const { seed, runtime, image, mutant, shrunkFrom } = result
   const file = result.shippedAs ?? result.file
   const planted = mutant ? ['--mutant', mutant] : []
+  if (result.range)
+    return command('check', '--rpc', 'URL', '--from', `${result.range.from}`, '--to', `${result.range.to}`)
   if (shrunkFrom !== undefined) return command('replay', asOperand(reproNameOf(result)), ...planted)
   if (file === undefined) return undefined
   return command(

@@ -79,6 +79,8 @@ export interface ScenarioResult {
   /** The bug that was planted in the client. */
   mutant?: string
   seed: number
+  /** Of `check --rpc`, whose runtime is `rpc` and whose seed is 0: the blocks that it read. */
+  range?: { from: number; to: number }
   /** The number of the fuzz case that it was shrunk from. */
   shrunkFrom?: number
   verdict: Verdict

@@ -1,9 +1,10 @@
-// Compiles the contracts of fixtures/contracts into fixtures/compiled/*.json: `node scripts/compile-fixtures.js`.
+// Compiles fixtures/contracts into fixtures/compiled/*.json, and the example's token: `node scripts/compile-fixtures.js`.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import solc from 'solc'
 
 const fixtures = join(import.meta.dirname, '../fixtures')
+export const EXAMPLE_ARTIFACT = join(import.meta.dirname, '../examples/log-indexer/Token.json')
 
 /** Each for the oldest fork on which a devnet can have it. */
 const FOLDERS = {
@@ -17,28 +18,36 @@ const sharedSettings = {
   // Without the hash of the source in the code, a changed comment changes no genesis.
   metadata: { appendCBOR: false },
   outputSelection: {
-    '*': { '*': ['evm.bytecode.object', 'evm.deployedBytecode.object', 'evm.methodIdentifiers', 'storageLayout'] },
+    '*': {
+      '*': ['abi', 'evm.bytecode.object', 'evm.deployedBytecode.object', 'evm.methodIdentifiers', 'storageLayout'],
+    },
   },
 }
 
 /** What each file of fixtures/compiled should hold, by its name. */
 export function compileFixtures() {
-  return Object.fromEntries(
-    Object.entries(FOLDERS).flatMap(([folder, own]) => compileFolder(folder, { ...sharedSettings, ...own })),
-  )
+  return Object.fromEntries(Object.entries(FOLDERS).flatMap(([folder, own]) => compileFolder(folder, own)))
 }
 
-function compileFolder(folder, settings) {
-  const files = readdirSync(join(fixtures, folder)).filter((file) => file.endsWith('.sol'))
-  const sources = Object.fromEntries(
-    files.map((file) => [file, { content: readFileSync(join(fixtures, folder, file), 'utf8') }]),
-  )
+/** In the shape that Foundry gives it. */
+export function compileExample() {
+  const [[, { abi, evm }]] = contractsIn(dirname(EXAMPLE_ARTIFACT), { evmVersion: 'shanghai' })
+  return { abi, bytecode: { object: `0x${evm.bytecode.object}` } }
+}
+
+function contractsIn(folder, own) {
+  const settings = { ...sharedSettings, ...own }
+  const files = readdirSync(folder).filter((file) => file.endsWith('.sol'))
+  const sources = Object.fromEntries(files.map((file) => [file, { content: readFileSync(join(folder, file), 'utf8') }]))
   const output = JSON.parse(solc.compile(JSON.stringify({ language: 'Solidity', sources, settings })))
   const errors = (output.errors ?? []).filter(({ severity }) => severity === 'error')
   if (errors.length > 0) throw new Error(errors.map(({ formattedMessage }) => formattedMessage).join('\n'))
 
-  const contracts = Object.values(output.contracts).flatMap(Object.entries)
-  return contracts
+  return Object.values(output.contracts).flatMap(Object.entries)
+}
+
+function compileFolder(folder, settings) {
+  return contractsIn(join(fixtures, folder), settings)
     .filter(([, { evm }]) => evm.bytecode.object !== '')
     .map(([name, { evm, storageLayout }]) => [
       `${name}.json`,
@@ -54,4 +63,5 @@ function compileFolder(folder, settings) {
 if (process.argv[1] === import.meta.filename) {
   for (const [file, compiled] of Object.entries(compileFixtures()))
     writeFileSync(join(fixtures, 'compiled', file), `${JSON.stringify(compiled, null, 2)}\n`)
+  writeFileSync(EXAMPLE_ARTIFACT, `${JSON.stringify(compileExample(), null, 2)}\n`)
 }

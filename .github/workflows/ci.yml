@@ -17,13 +17,22 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: 20 }
+      - uses: actions/setup-go@v5
+        with: { go-version: stable, cache: false }
+      - name: Keep geth and Lodestar between runs
+        uses: actions/cache@v4
+        with:
+          path: .chainquake/clients
+          key: clients-${{ runner.os }}-${{ hashFiles('nodes/adapters/find-program.ts', 'nodes/adapters/install.ts') }}
       - name: Get the test vectors, from the repository that the variable VECTORS_REPOSITORY names
         if: vars.VECTORS_REPOSITORY != ''
         uses: actions/checkout@v4
         with:
           repository: ${{ vars.VECTORS_REPOSITORY }}
           path: .chainquake/vectors
-      - run: sudo env "PATH=$PATH" "CHAINQUAKE_VECTORS=$PWD/.chainquake/vectors" .ci/run
+      - run: >-
+          sudo env "PATH=$PATH" "CHAINQUAKE_VECTORS=$PWD/.chainquake/vectors"
+          "CHAINQUAKE_CACHE=$PWD/.chainquake/clients" .ci/run
 
   suites:
     runs-on: ubuntu-latest

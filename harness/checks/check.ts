@@ -43,19 +43,40 @@ export async function runCheck(
   setting?: false | Record<string, unknown>,
 ): Promise<CheckResult> {
   const { name, unit, isOptIn } = check
-  const result: Omit<CheckResult, 'verdict'> = { name, examined: 0, unit, violations: [], violationCount: 0 }
-  if (isOptIn && !setting) return { ...result, verdict: 'skipped', reason: `it runs with checks: { ${name}: true }` }
-  if (setting === false) return { ...result, verdict: 'skipped', reason: 'turned off by the scenario' }
+  const skipped = (reason?: string): CheckResult => ({
+    name,
+    examined: 0,
+    unit,
+    violations: [],
+    violationCount: 0,
+    verdict: 'skipped',
+    reason,
+  })
+  if (isOptIn && !setting) return skipped(`it runs with checks: { ${name}: true }`)
+  if (setting === false) return skipped('turned off by the scenario')
+  const unserved = history.all('node').map(({ client }) => client?.unserved?.[name])
+  if (unserved.length > 0 && unserved.every(Boolean)) return skipped(unserved[0])
 
+  const sheet = openFindings(check, { expectsViolation: setting?.expect === 'violation' })
+  await sheet.guard(() => check.judge(history, sheet.findings, setting ?? {}))
+  return sheet.result()
+}
+
+/** What a check writes its findings into, and the verdict that they come to. */
+export function openFindings(
+  { name, unit, isOptIn }: Pick<Check, 'name' | 'unit' | 'isOptIn'>,
+  { expectsViolation = false } = {},
+) {
+  const found: Omit<CheckResult, 'verdict'> = { name, examined: 0, unit, violations: [], violationCount: 0 }
   let doubt: string | undefined
   let notApplicable: string | undefined
   const findings: Findings = {
-    expectsViolation: setting?.expect === 'violation',
+    expectsViolation,
     examine(count = 1) {
-      result.examined += count
+      found.examined += count
     },
     violation(message, where) {
-      if (result.violationCount++ < VIOLATIONS_KEPT_MAX) result.violations.push({ message, ...where })
+      if (found.violationCount++ < VIOLATIONS_KEPT_MAX) found.violations.push({ message, ...where })
     },
     inconclusive(reason) {
       doubt ??= reason
@@ -64,29 +85,36 @@ export async function runCheck(
       notApplicable ??= reason
     },
     figure(figure) {
-      result.figures = [...(result.figures ?? []), figure]
+      found.figures = [...(found.figures ?? []), figure]
     },
   }
-  try {
-    await check.judge(history, findings, setting ?? {})
-  } catch (error) {
-    findings.inconclusive(`${THREW}: ${messageOf(error)}`)
+
+  async function guard(work: () => unknown): Promise<void> {
+    try {
+      await work()
+    } catch (error) {
+      findings.inconclusive(`${THREW}: ${messageOf(error)}`)
+    }
   }
 
-  if (result.violationCount > 0)
-    return findings.expectsViolation
-      ? { ...result, verdict: 'pass', isViolatedAsExpected: true }
-      : { ...result, verdict: 'fail' }
-  if (doubt) return { ...result, verdict: 'inconclusive', reason: doubt }
-  if (findings.expectsViolation)
-    return {
-      ...result,
-      verdict: 'fail',
-      violationCount: 1,
-      violations: [{ message: 'the scenario expects a violation, and there was none' }],
-    }
-  if (result.examined > 0) return { ...result, verdict: 'pass' }
-  // A check that was asked for by name, and cannot run, is not to be overlooked.
-  if (notApplicable) return { ...result, verdict: isOptIn ? 'inconclusive' : 'skipped', reason: notApplicable }
-  return { ...result, verdict: 'inconclusive', reason: `there were no ${check.unit} to examine` }
+  function result(): CheckResult {
+    if (found.violationCount > 0)
+      return expectsViolation
+        ? { ...found, verdict: 'pass', isViolatedAsExpected: true }
+        : { ...found, verdict: 'fail' }
+    if (doubt) return { ...found, verdict: 'inconclusive', reason: doubt }
+    if (expectsViolation)
+      return {
+        ...found,
+        verdict: 'fail',
+        violationCount: 1,
+        violations: [{ message: 'the scenario expects a violation, and there was none' }],
+      }
+    if (found.examined > 0) return { ...found, verdict: 'pass' }
+    // A check that was asked for by name, and cannot run, is not to be overlooked.
+    if (notApplicable) return { ...found, verdict: isOptIn ? 'inconclusive' : 'skipped', reason: notApplicable }
+    return { ...found, verdict: 'inconclusive', reason: `there were no ${unit} to examine` }
+  }
+
+  return { findings, guard, result }
 }

@@ -1,4 +1,5 @@
 import { type Hex, shortHex } from '../../base/hex.ts'
+import { ABILITIES } from '../../nodes/adapters/client-spec.ts'
 import type { BlockId, EntryOf } from '../history/entries.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
 import { named } from './block-report.ts'
@@ -21,11 +22,18 @@ export const durability = defineCheck({
     /** Those that have been started, and have not said yet what they found on their disks. */
     const recovering = new Set<string>()
     const hashes = new Map<string, Hex>()
+    /** Those that have crashed, and whose client promises nothing for that. */
+    const excused = new Set<string>()
 
     for (const entry of history.entries) {
       if (entry.type === 'lifecycle' && entry.change === 'wiped') reported.delete(entry.node)
       if (entry.type === 'lifecycle') {
         const { node, change, reason, atMs } = entry
+        if (change === 'stopped') excused.delete(node)
+        if (change === 'crashed' && history.lacks(node, 'crashDurability')) {
+          excused.add(node)
+          findings.notApplicable(`${history.clientOf(node)?.name} does not ${ABILITIES.crashDurability}`)
+        }
         const before = reported.get(node)
         if (change === 'died' && before && recovering.has(node))
           findings.violation(`${node} had reported ${named(before)}, but could not start again: ${reason}`, {
@@ -64,7 +72,7 @@ export const durability = defineCheck({
             { node, block: before.number, atMs },
           )
       }
-      if (entry.type === 'reread') {
+      if (entry.type === 'reread' && !excused.has(entry.node)) {
         const hash = hashes.get(`${entry.node} ${entry.number}`)
         const block = hash && history.block(hash)?.block
         if (!block) continue

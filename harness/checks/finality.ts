@@ -18,8 +18,19 @@ export const finality = defineCheck({
     if (excuse) return findings.inconclusive(excuse)
 
     const finalized = new Map<string, BlockId>()
+    /** What a client that promises no durability had finalized before a crash: it may fall back, but not go elsewhere. */
+    const forgotten = new Map<string, BlockId>()
+    const crashed = new Set<string>()
     for (const entry of history.entries) {
       if (entry.type === 'lifecycle' && entry.change === 'wiped') finalized.delete(entry.node)
+      // At the start, since what was read of it before the crash can be recorded after.
+      if (entry.type === 'lifecycle' && entry.change === 'started' && crashed.delete(entry.node)) {
+        const lost = finalized.get(entry.node)
+        if (lost) forgotten.set(entry.node, lost)
+        finalized.delete(entry.node)
+      }
+      if (entry.type === 'lifecycle' && entry.change === 'crashed' && history.lacks(entry.node, 'crashDurability'))
+        crashed.add(entry.node)
       if (entry.type !== 'checkpoints' && entry.type !== 'reorg') continue
       const { node, atMs } = entry
       const before = finalized.get(node)
@@ -30,7 +41,9 @@ export const finality = defineCheck({
         continue
       }
       if (before || entry.finalized) findings.examine()
-      const fault = faultIn(history, entry, before)
+      const lost = forgotten.get(node)
+      const isLevelAgain = lost && (entry.finalized?.number ?? 0) >= lost.number && forgotten.delete(node)
+      const fault = faultIn(history, entry, before) ?? (isLevelAgain ? faultIn(history, entry, lost) : undefined)
       if (fault) findings.violation(`${node} ${fault}`, { node, block: (before ?? entry.finalized)?.number, atMs })
       if (entry.finalized?.number) finalized.set(node, entry.finalized)
       else finalized.delete(node)

@@ -17,6 +17,9 @@ export const noEquivocation = defineCheck({
   unit: 'votes',
   judge(history, findings) {
     if (history.beacon) findings.notApplicable('the chain does not run QBFT')
+    const validators = history.all('node').filter(({ address }) => address)
+    if (validators.length > 0 && validators.every(({ node }) => history.lacks(node, 'events')))
+      findings.notApplicable("no validator's client tells of its votes")
     // By author and height. A wipe takes a validator's memory by force, so what it signed before does not bind it.
     const signed = new Map<string, Map<number, Signed>>()
     for (const entry of history.entries) {

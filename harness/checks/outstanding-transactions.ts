@@ -1,6 +1,7 @@
 import type { Hex } from '../../base/hex.ts'
 import { canonicalChain } from '../history/canonical-chain.ts'
 import type { History } from '../history/history.ts'
+import type { RpcBlock, RpcReceipt } from '../history/rpc-objects.ts'
 import { Custody } from '../load/custody.ts'
 import type { Candidate, NonceUse } from '../load/nonce-uses.ts'
 
@@ -44,10 +45,27 @@ function chainFacts(history: History) {
   const nonces = new Map<Hex, number>()
   const balances = new Map<string, bigint>()
   let baseFee = 0n
-  for (const { block, balances: changed = {} } of canonicalChain(history)) {
+  const balanceOf = (address: Hex) => balances.get(address) ?? history.genesis.alloc.get(address)?.balance ?? 0n
+  for (const entry of canonicalChain(history)) {
+    const { block, receipts, balances: changed } = history.withBalances(entry)
+    // Where no node lists the changes, the transactions tell all but what contracts pay out.
+    for (const [address, wei] of changed ? [] : paymentsIn(block, receipts))
+      balances.set(address, balanceOf(address) + wei)
     for (const { from, nonce } of block.transactions) nonces.set(from, Number(nonce) + 1)
-    for (const [address, balance] of Object.entries(changed)) balances.set(address, BigInt(balance))
+    for (const [address, balance] of Object.entries(changed ?? {})) balances.set(address, BigInt(balance))
     baseFee = BigInt(block.baseFeePerGas ?? 0)
   }
   return { nonces, balances, baseFee }
+}
+
+function paymentsIn({ transactions }: RpcBlock, receipts: RpcReceipt[] = []): [address: Hex, wei: bigint][] {
+  return transactions.flatMap(({ from, to, value }, index): [Hex, bigint][] => {
+    const { status, gasUsed = 0, effectiveGasPrice = 0, blobGasUsed = 0, blobGasPrice = 0 } = receipts[index] ?? {}
+    const fee = BigInt(gasUsed) * BigInt(effectiveGasPrice) + BigInt(blobGasUsed) * BigInt(blobGasPrice)
+    const sent = status === '0x0' ? 0n : BigInt(value)
+    return [
+      [from, -fee - sent],
+      [to ?? from, to ? sent : 0n],
+    ]
+  })
 }

@@ -14,6 +14,6 @@ export function silentValidators(history: History): string[] {
   const conditions = Conditions.after(history.entries)
   return [...conditions.nodes].flatMap(([node, { address }]) => {
     const isSeated = address && commits.length > 0 && commits.every(({ validators }) => validators?.includes(address))
-    return isSeated && conditions.isRunning(node) && !voters.has(node) ? [node] : []
+    return isSeated && conditions.isRunning(node) && !voters.has(node) && !history.lacks(node, 'events') ? [node] : []
   })
 }

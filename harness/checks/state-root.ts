@@ -91,7 +91,8 @@ async function judgeServedParts(history: History, oracle: Reexecution, findings:
     const refusal = refusalOf(history, sighting, /Receipt/)
     if (refusal) findings.inconclusive(refusal)
   }
-  if (entry.balances) reportFaults(findings, sighting, await balanceFaults(oracle, entry, outcome))
+  const served = history.withBalances(entry)
+  if (served.balances) reportFaults(findings, sightingOf(served), await balanceFaults(oracle, served, outcome))
 }
 
 async function balanceFaults(oracle: Reexecution, { block, balances = {} }: EntryOf<'block'>, execution: Execution) {

@@ -14,7 +14,10 @@ export const valueConservation = defineCheck({
   summary: 'Balances change in total only by rewards, withdrawals and burnt fees.',
   unit: 'blocks',
   async judge(history, findings) {
-    const entries = history.all('block').filter(({ block }) => Number(block.number) > 0)
+    const entries = history
+      .all('block')
+      .filter(({ block }) => Number(block.number) > 0)
+      .map((entry) => history.withBalances(entry))
     for (const entry of entries) {
       const refusal = !entry.balances && refusalOf(history, sightingOf(entry), /Balance|Account/)
       if (refusal) findings.inconclusive(refusal)
@@ -23,7 +26,7 @@ export const valueConservation = defineCheck({
     const served = entries.filter((entry) => entry.balances)
     if (served.length === 0) return findings.notApplicable('no node serves the balances that a block changed')
     const oracle = await reexecute(history)
-    const changes = balanceSumChanges(history, (entry) => balancesAfter(entry, oracle))
+    const changes = balanceSumChanges(history, (entry) => balancesAfter(history.withBalances(entry), oracle))
     // It brings the EVM library with it, which listing the checks must not wait for.
     const { supplyChangeOf } = await import('../verify/fees.ts')
 

@@ -15,7 +15,11 @@ export const witnessCompleteness = defineCheck({
   summary: 'Each block, abandoned ones too, executes from its witness alone and gives the roots in its header.',
   unit: 'witnesses',
   async judge(history, findings) {
-    const entries = history.all('block').filter(({ block }) => Number(block.number) > 0)
+    const others = history.all('witness').flatMap(({ node, hash, witness, atMs }) => {
+      const entry = history.block(hash)
+      return entry ? [{ ...entry, node, witness, atMs }] : []
+    })
+    const entries = [...history.all('block').filter(({ block }) => Number(block.number) > 0), ...others]
     for (const entry of entries) {
       const refusal = entry.witness === undefined && refusalOf(history, sightingOf(entry), /executionWitness/)
       if (refusal) findings.inconclusive(refusal)
@@ -36,8 +40,14 @@ export const witnessCompleteness = defineCheck({
         reportFaults(findings, sightingOf(entry), [`has a malformed witness: ${error.message}`])
       }
     }
-    const canonical = new Set(canonicalChain(history))
-    findings.figure({ name: 'abandoned blocks', value: served.filter((entry) => !canonical.has(entry)).length })
+    const canonical = new Set(canonicalChain(history).map(({ block }) => block))
+    findings.figure({
+      name: 'abandoned blocks',
+      value: new Set(served.flatMap(({ block }) => (canonical.has(block) ? [] : block))).size,
+    })
+    const clients = served.flatMap(({ node }) => history.clientOf(node)?.name ?? [])
+    for (const name of new Set(clients))
+      findings.figure({ name: `from ${name}`, value: clients.filter((each) => each === name).length })
   },
 })
 

@@ -10,13 +10,11 @@ import { screenOf } from '../../reports/terminal/screen.ts'
 import { inert } from '../../reports/text.ts'
 import type { Consensus } from '../fuzz/networks.ts'
 import { withInterrupts } from './interrupts.ts'
-import { JOBS_MAX, path, shard, wholeNumber } from './option-values.ts'
+import { JOBS_MAX, millisecondsOf, path, shard, wholeNumber } from './option-values.ts'
 import { mutantOption } from './runtime-options.ts'
 import type { Terminal } from './terminal.ts'
 
 const RUNS_DEFAULT = 100
-/** What a timer can count. */
-const TIME_MS_MAX = 2 ** 31 - 1
 const PIPED_PROGRESS_PERIOD_MS = 10_000
 
 const EXAMPLES = `
@@ -110,12 +108,4 @@ async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSigna
   } finally {
     live.close()
   }
-}
-
-async function millisecondsOf(flag: string, text: string): Promise<number> {
-  const { duration } = await import('../scenario/values.ts')
-  const { data, error } = duration.safeParse(text)
-  if (data === undefined) throw new InputError(`${flag}: ${error?.issues[0]?.message}`)
-  if (data > TIME_MS_MAX) throw new InputError(`${flag} is longer than the limit of 24 days`)
-  return data
 }

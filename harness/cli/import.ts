@@ -21,7 +21,9 @@ export function importCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
         const { importFiles } = await import('../../nodes/client/host/import/import-files.ts')
         const live = createLiveProgress(terminal.stdout, screenOf(terminal.stdout, terminal.env))
         const onBlock = (number: number) => number % BLOCKS_PER_PROGRESS === 0 && live.show(0, `block ${number}`)
-        const { imported, known, head, refusal } = await importFiles({ ...options, files, signal, onBlock }).finally(live.close)
+        const { imported, known, head, refusal } = await importFiles({ ...options, files, signal, onBlock }).finally(
+          live.close,
+        )
         live.print([
           ...(refusal ? [inert(`✗ ${refusal}`)] : []),
           ...(signal.aborted ? ['interrupted: the same command goes on from here'] : []),

@@ -1,7 +1,9 @@
 import { InvalidArgumentError } from 'commander'
-import { messageOf } from '../../base/errors.ts'
+import { InputError, messageOf } from '../../base/errors.ts'
 
 export const JOBS_MAX = 256
+/** What a timer can count. */
+const TIME_MS_MAX = 2 ** 31 - 1
 
 export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
@@ -29,4 +31,13 @@ export function pattern(text: string): RegExp {
 export function path(text: string): string {
   if (text === '') throw new InvalidArgumentError('Expected a path.')
   return text
+}
+
+/** The reader of durations loads only when one is given. Throws `InputError`. */
+export async function millisecondsOf(flag: string, text: string): Promise<number> {
+  const { duration } = await import('../scenario/values.ts')
+  const { data, error } = duration.safeParse(text)
+  if (data === undefined) throw new InputError(`${flag}: ${error?.issues[0]?.message}`)
+  if (data > TIME_MS_MAX) throw new InputError(`${flag} is longer than the limit of 24 days`)
+  return data
 }

@@ -2,12 +2,14 @@ import { Command } from 'commander'
 import { VERSION } from '../../base/package.ts'
 import type { Verdict } from '../../reports/report.ts'
 import { inert } from '../../reports/text.ts'
+import { checkCommand } from './check.ts'
 import { commentCommand } from './comment.ts'
 import { doCommand } from './do.ts'
 import { downCommand } from './down.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
 import { fuzzCommand } from './fuzz.ts'
 import { importCommand } from './import.ts'
+import { installCommand } from './install.ts'
 import { listCommand } from './list.ts'
 import { logsCommand } from './logs.ts'
 import { keyCommand, nodeCommand } from './node.ts'
@@ -43,6 +45,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(runCommand(terminal, onVerdict))
     .addCommand(fuzzCommand(terminal, onVerdict))
     .addCommand(replayCommand(terminal, onVerdict))
+    .addCommand(checkCommand(terminal, onVerdict))
     .addCommand(reportCommand(terminal, onVerdict))
     .addCommand(commentCommand(terminal))
     .addCommand(upCommand(terminal, onVerdict))
@@ -51,6 +54,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(logsCommand(terminal))
     .addCommand(downCommand(terminal))
     .addCommand(validateCommand(terminal))
+    .addCommand(installCommand(terminal))
     .addCommand(listCommand(terminal))
     .addCommand(verifyCommand(terminal, onVerdict))
     .addCommand(nodeCommand())
@@ -70,8 +74,13 @@ function attach(command: Command, terminal: Terminal): void {
   command.exitOverride().configureOutput({
     writeOut: (text) => terminal.stdout.write(text),
     writeErr: (text) => terminal.stderr.write(text),
-    outputError: (text, write) => write(text.split('\n').map(inert).join('\n')),
+    outputError: (text, write) => write(withoutUrlSecrets(text).split('\n').map(inert).join('\n')),
   })
   command.showHelpAfterError('(--help shows the usage)')
   for (const inner of command.commands) attach(inner, terminal)
+}
+
+/** A mistyped flag is repeated with its value, which may be a URL with a key. */
+function withoutUrlSecrets(text: string): string {
+  return text.replace(/(\w+:\/\/)[^\s']+/g, '$1…')
 }

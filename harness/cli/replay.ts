@@ -6,6 +6,7 @@ import { REPORT_FORMAT_VERSION, type ScenarioResult, type Verdict, worstVerdict 
 import { renderComparison, renderHeld } from '../../reports/terminal/replay.ts'
 import { renderScenario } from '../../reports/terminal/scenario-result.ts'
 import { screenOf } from '../../reports/terminal/screen.ts'
+import { RUNTIMES } from '../runtimes/index.ts'
 import type { Job } from '../suite/job.ts'
 import type { RecordedRun } from '../suite/recorded-runs.ts'
 import { withInterrupts } from './interrupts.ts'
@@ -51,8 +52,12 @@ export function replayCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
     .addHelpText('after', EXAMPLES)
     .action(async (target: string, options: ReplayOptions) => {
       const { findRecordedRuns } = await import('../suite/recorded-runs.ts')
-      const runs = findRecordedRuns(target)
+      const { withModules } = await import('../extensions/modules.ts')
+      const runs = await withModules(() => findRecordedRuns(target))
       if (options.checksOnly) return onVerdict(await check(runs, terminal))
+      const { requireCapabilities } = await import('../scenario/capabilities.ts')
+      for (const { scenario, record: { runtime: name = 'sim' } = {} } of runs)
+        requireCapabilities(scenario, { name, capabilities: RUNTIMES[name]?.capabilities ?? [] })
       const act = options.untilBlock === undefined ? replay : hold
       onVerdict(await withInterrupts(terminal, ({ signal }) => act(runs, options, terminal, signal)))
     })

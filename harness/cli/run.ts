@@ -77,6 +77,7 @@ async function run(
   const startedAtMs = performance.now()
   const { selectScenarios } = await import('../suite/select-scenarios.ts')
   const { requireCapabilities } = await import('../scenario/capabilities.ts')
+  const { withModules } = await import('../extensions/modules.ts')
   const { createRunFolder } = await import('../suite/run-folder.ts')
   const { runSuite } = await import('../suite/run-suite.ts')
   const openLane = options.keep
@@ -84,25 +85,27 @@ async function run(
     : (await import('../suite/thread.ts')).threadLane
 
   const { capabilities = [], isLive = false } = RUNTIMES[options.runtime] ?? {}
-  const runtime = { name: options.runtime, capabilities }
+  const runtime = { name: options.runtime, capabilities, mutant: options.mutant }
   const settings = settingsFrom(options, runtime.name)
   const isPinned = settings.basePort !== undefined
   if (isPinned && (options.jobs ?? 1) > 1)
     throw new InputError('--base-port needs --jobs 1: scenarios that run at once cannot have the same ports')
   let selection: string | undefined
-  const scenarios = selectScenarios(targets, {
-    ...options,
-    vet: (scenario) => requireCapabilities(scenario, runtime),
-    onMatch(matching) {
-      if (options.shard)
-        selection = selectionOf(
-          runtime.name,
-          settings.image,
-          settings.mutant,
-          matching.map(({ name }) => name),
-        )
-    },
-  })
+  const scenarios = await withModules(() =>
+    selectScenarios(targets, {
+      ...options,
+      vet: (scenario) => requireCapabilities(scenario, runtime),
+      onMatch(matching) {
+        if (options.shard)
+          selection = selectionOf(
+            runtime.name,
+            settings.image,
+            settings.mutant,
+            matching.map(({ name }) => name),
+          )
+      },
+    }),
+  )
   if (isPinned && options.keep && scenarios.length > 1)
     throw new InputError('--base-port with --keep takes one scenario: a network that is kept holds on to its ports')
   const folder = createRunFolder(options.out)

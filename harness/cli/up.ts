@@ -102,5 +102,6 @@ async function scenarioOf(target: string | undefined, options: UpOptions): Promi
   const { loadScenarioFile } = await import('../scenario/load.ts')
   const [file, ...others] = findScenarioFiles([target])
   if (!file || others.length > 0) throw new InputError(`${target} names ${others.length + 1} scenarios: expected one`)
-  return loadScenarioFile(file)
+  const { withModules } = await import('../extensions/modules.ts')
+  return withModules(() => loadScenarioFile(file))
 }

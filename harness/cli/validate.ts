@@ -10,7 +10,8 @@ export function validateCommand({ stdout }: Terminal): Command {
     .addHelpText('after', '\nExample:\n  chainquake validate outage.yaml scenarios/')
     .action(async (targets: string[]) => {
       const { selectScenarios } = await import('../suite/select-scenarios.ts')
-      const scenarios = selectScenarios(targets)
+      const { withModules } = await import('../extensions/modules.ts')
+      const scenarios = await withModules(() => selectScenarios(targets))
       const closing = `${counted(scenarios.length, 'scenario')} ${scenarios.length === 1 ? 'is' : 'are'} valid`
       printLines(stdout, [...scenarios.map(describe), closing])
     })

@@ -68,6 +68,7 @@ function isSameNetwork(folder: DevnetFolder, { chain }: DevnetState, { network }
   const planned = JSON.parse(JSON.stringify(genesisToJson(genesis)))
   return (
     nodes.length === chain?.firstNodeCount &&
+    nodes.every(({ client }, index) => JSON.stringify(client) === JSON.stringify(chain.nodes[index]?.client)) &&
     isDeepStrictEqual(beacon, chain.beacon) &&
     isDeepStrictEqual(planned, readJsonFile(fileOf(folder, 'genesis')))
   )

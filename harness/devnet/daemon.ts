@@ -2,13 +2,14 @@ import { CannotJudgeError } from '../../base/errors.ts'
 import { genesisToJson, parseGenesis } from '../../base/genesis-json.ts'
 import { readJsonFile } from '../../base/text-file.ts'
 import type { Problem } from '../../reports/report.ts'
+import { loadCatalogue } from '../extensions/modules.ts'
 import type { NetworkPlan } from '../network/plan.ts'
 import { planNetwork } from '../network/plan-network.ts'
 import { type LogLine, NodeLogs } from '../runner/node-logs.ts'
 import { OpenNetwork } from '../runner/open-network.ts'
 import type { Job } from '../suite/job.ts'
 import { loadRuntime, runJob } from '../suite/run-job.ts'
-import { restoreChain } from './chain-state.ts'
+import { modulesOf, restoreChain } from './chain-state.ts'
 import { describeDevnet } from './describe.ts'
 import { stillStartingError } from './find-devnet.ts'
 import { fileOf, replaceFile } from './folder.ts'
@@ -50,7 +51,12 @@ export class Daemon {
     const plan =
       task.kind === 'start'
         ? planNetwork(task.scenario.network)
-        : { genesis: parseGenesis(readJsonFile(fileOf(folder, 'genesis'))), beacon: state.chain?.beacon, nodes: [] }
+        : {
+            genesis: parseGenesis(readJsonFile(fileOf(folder, 'genesis'))),
+            beacon: state.chain?.beacon,
+            defaultClient: state.chain?.defaultClient,
+            nodes: [],
+          }
     const network = await this.#open(this.#launch(plan))
     const { chain } = state
     await network.drive(() => network.start(chain && (() => restoreChain(network, chain))))
@@ -90,7 +96,14 @@ export class Daemon {
   async #launch(plan: NetworkPlan): Promise<OpenNetwork> {
     const { folder, state } = this.#order
     const runtime = await loadRuntime(state.runtime)
-    this.#network = await OpenNetwork.launch(plan, { ...this.#options(), name: folder.name, runtime, seed: state.seed })
+    const catalogue = await loadCatalogue(modulesOf(this.#order))
+    this.#network = await OpenNetwork.launch(plan, {
+      ...this.#options(),
+      catalogue,
+      name: folder.name,
+      runtime,
+      seed: state.seed,
+    })
     return this.#network
   }
 

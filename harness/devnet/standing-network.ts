@@ -8,7 +8,7 @@ import { RUNTIMES } from '../runtimes/index.ts'
 import { requireCapabilities } from '../scenario/capabilities.ts'
 import { parseSteps, STEPS_LABEL } from '../scenario/loose-steps.ts'
 import type { Step } from '../scenario/scenario.ts'
-import { captureChain } from './chain-state.ts'
+import { captureChain, modulesOf } from './chain-state.ts'
 import { askNode, describeDevnet } from './describe.ts'
 import { faultsInForce } from './faults-in-force.ts'
 import { keepTime } from './keep-time.ts'
@@ -66,9 +66,8 @@ export class StandingNetwork {
 
   /** Throws an InputError, before any step begins, for a mistake or a step that the runtime lacks. */
   async apply(yaml: string, signal: AbortSignal): Promise<StepsOutcome> {
-    const { net, variables } = this.#network.context
     const { runtime } = this.#order.state
-    const steps = parseSteps(yaml, { plan: net.plan, nodes: net.nodes.names(), variables: variables.keys() })
+    const steps = parseSteps(yaml, this.#network.context)
     const capabilities = RUNTIMES[runtime]?.capabilities ?? []
     requireCapabilities({ name: STEPS_LABEL, steps }, { name: runtime, capabilities })
     return this.run(steps, signal)
@@ -110,7 +109,11 @@ export class StandingNetwork {
   /** Writes down what a resumption needs, if that has changed. */
   save(): void {
     const { folder, state } = this.#order
-    const chain = captureChain(this.#network, state.chain?.firstNodeCount ?? this.#network.net.plan.nodes.length)
+    const chain = captureChain(
+      this.#network,
+      state.chain?.firstNodeCount ?? this.#network.net.plan.nodes.length,
+      modulesOf(this.#order),
+    )
     if (JSON.stringify(chain) === this.#saved) return
     writeState(folder, { ...state, chain })
     this.#saved = JSON.stringify(chain)

@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { beaconConfigSchema } from '../../base/beacon-json.ts'
 import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
+import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import type { DataStore } from '../runtimes/runtime.ts'
 import { type DevnetFolder, fileOf, readIfThere, replaceFile } from './folder.ts'
@@ -11,13 +12,20 @@ const FORMAT_VERSION = 1
 
 const name = z.string().regex(/^[a-z][a-z0-9-]*$/)
 
+const client = z
+  .custom<ClientSpec>((value) => z.object({ name: z.string(), flags: z.array(z.string()) }).safeParse(value).success)
+  .optional()
+
 /** What the nodes' data does not tell of a chain. */
 const chain = z.object({
   /** In the order in which they joined, which decides pinned ports. */
-  nodes: z.array(z.object({ name, role: z.enum(['validator', 'follower']), hasLeft: z.boolean() })),
+  nodes: z.array(z.object({ name, role: z.enum(['validator', 'follower']), hasLeft: z.boolean(), client })),
   /** How many of them the network began with. */
   firstNodeCount: z.number(),
   beacon: beaconConfigSchema.optional(),
+  defaultClient: client,
+  beaconClient: client,
+  modules: z.array(z.string()).optional(),
   variables: z.array(z.tuple([z.string(), z.string()])),
   pending: z.array(z.object({ node: name, action: z.enum(['add', 'remove']) })),
 })
@@ -56,9 +64,9 @@ export function writeState(folder: DevnetFolder, content: DevnetState): void {
   replaceFile(fileOf(folder, 'state'), { formatVersion: FORMAT_VERSION, ...content })
 }
 
-/** Simulated disks end with the daemon. */
+/** Simulated disks end with the daemon, and Lodestar's chain goes by the clock. */
 export function canResume({ runtime, chain }: DevnetState): boolean {
-  return chain !== undefined && RUNTIMES[runtime]?.isLive === true
+  return chain !== undefined && !chain.beaconClient && RUNTIMES[runtime]?.isLive === true
 }
 
 /** By id, so that a daemon that is still cleaning up cannot remove the data of the next devnet of its name. */

@@ -2,7 +2,9 @@ import type { BeaconConfig, BeaconStatus } from '../../base/beacon.ts'
 import type { PayloadStatus } from '../../base/engine-api.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { NodeEvent, QbftStatus } from '../../base/node-events.ts'
+import type { ClientFacts } from '../../nodes/adapters/client-spec.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
+import type { RemoteFact } from './remote-facts.ts'
 import type { ResourceFact } from './resource-facts.ts'
 import type { RpcBlock, RpcHeader, RpcReceipt } from './rpc-objects.ts'
 import type { ServedFact } from './served-facts.ts'
@@ -30,7 +32,7 @@ export type Fact =
       beacon?: BeaconConfig
     }
   /** A node exists from now on. `address` is that of its validator key; a follower has none. A twin shares it. */
-  | { type: 'node'; node: string; address?: Hex; twinOf?: string }
+  | { type: 'node'; node: string; address?: Hex; twinOf?: string; client?: ClientFacts }
   /** All the ways in which a validator misbehaves from now on. */
   | { type: 'conduct'; node: string; misdeeds: string[] }
   /** The moment that a step had waited for has come. */
@@ -79,6 +81,12 @@ export type Fact =
       differs?: Partial<Record<keyof RpcHeader, Hex | null>>
       validators?: Hex[] | null
     }
+  /** The witness of a block from another kind of client than served its `block` entry. Absent if it gave none. */
+  | { type: 'witness'; node: string; hash: Hex; witness?: unknown }
+  /** The balances that a block changed, where the client that served its `block` entry cannot list them. */
+  | { type: 'balances'; node: string; hash: Hex; balances: Record<Hex, Hex> }
+  /** What a user's step has noted, for a user's check. */
+  | { type: 'note'; name: string; data: unknown }
   /** A node left the `depth` blocks above `ancestor`. Those that replace them follow as commits. */
   | { type: 'reorg'; node: string; ancestor: BlockId; depth: number }
   /** What a node serves under these tags, whenever that changes, and what its beacon node has finalized: asked in this order. */
@@ -134,6 +142,7 @@ export type Fact =
   | { type: 'settle'; phase: 'began' | 'rejoined' | 'drained' | 'converged' | 'gave-up'; boundMs: number }
   | ServedFact
   | ResourceFact
+  | RemoteFact
 
 /** `atMs` counts from the start of the run; in the simulator it is virtual. */
 export type Entry = Fact & { atMs: number }

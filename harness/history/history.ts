@@ -2,6 +2,7 @@ import type { BeaconConfig } from '../../base/beacon.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import { parseGenesis } from '../../base/genesis-json.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
+import type { Ability, ClientFacts } from '../../nodes/adapters/client-spec.ts'
 import type { BlockId, Entry, EntryOf, Fact } from './entries.ts'
 import type { RpcHeader } from './rpc-objects.ts'
 
@@ -10,6 +11,7 @@ export class History {
   readonly entries: Entry[] = []
   readonly #byType = new Map<Fact['type'], Entry[]>()
   readonly #blocks = new Map<Hex, EntryOf<'block'>>()
+  readonly #balances = new Map<Hex, EntryOf<'balances'>>()
   #genesis?: Genesis
 
   constructor(entries: Iterable<Entry> = []) {
@@ -22,6 +24,7 @@ export class History {
     if (sameType) sameType.push(entry)
     else this.#byType.set(entry.type, [entry])
     if (entry.type === 'block') this.#blocks.set(entry.block.hash, entry)
+    if (entry.type === 'balances') this.#balances.set(entry.hash, entry)
   }
 
   all<Type extends Fact['type']>(type: Type): readonly EntryOf<Type>[] {
@@ -40,6 +43,12 @@ export class History {
 
   block(hash: Hex): EntryOf<'block'> | undefined {
     return this.#blocks.get(hash)
+  }
+
+  /** The block, as of the node that served its balances. */
+  withBalances(entry: EntryOf<'block'>): EntryOf<'block'> {
+    const later = entry.balances ? undefined : this.#balances.get(entry.block.hash)
+    return later ? { ...entry, node: later.node, balances: later.balances } : entry
   }
 
   /** The time from then to the last entry, less that for which the harness was held up. */
@@ -62,6 +71,15 @@ export class History {
     if (!block || !commit.differs) return block
     const fields = Object.entries({ ...block, ...commit.differs }).filter(([, value]) => value !== null)
     return Object.fromEntries(fields) as unknown as RpcHeader
+  }
+
+  /** Undefined for chainquake's own. */
+  clientOf(node: string): ClientFacts | undefined {
+    return this.all('node').find((entry) => entry.node === node)?.client
+  }
+
+  lacks(node: string, ability: Ability): boolean {
+    return this.clientOf(node)?.lacks.includes(ability) ?? false
   }
 
   /** The name of the node with this validator address, or else the address, shortened. */

@@ -6,7 +6,10 @@ export class Drafters {
   readonly #terms: ChainTerms
   readonly #started = new Map<LoadKind, Drafter>()
 
-  constructor(terms: ChainTerms) {
+  readonly #variables?: ReadonlyMap<string, string>
+
+  constructor(terms: ChainTerms, variables?: ReadonlyMap<string, string>) {
+    this.#variables = variables
     this.#terms = terms
   }
 
@@ -24,7 +27,7 @@ export class Drafters {
   }
 
   #start(kind: LoadKind): Drafter {
-    const drafter = this.#started.get(kind) ?? kind.start(this.#terms, (other) => this.#start(other))
+    const drafter = this.#started.get(kind) ?? kind.start(this.#terms, (other) => this.#start(other), this.#variables)
     this.#started.set(kind, drafter)
     return drafter
   }

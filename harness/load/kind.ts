@@ -29,7 +29,7 @@ export interface LoadKind {
   /** What else keeps it from running on a network. */
   obstacle?(terms: ChainTerms): string | undefined
   /** Called once in a run, so that what a drafter remembers holds for every load of its kind. */
-  start(terms: ChainTerms, drafterOf: (kind: LoadKind) => Drafter): Drafter
+  start(terms: ChainTerms, drafterOf: (kind: LoadKind) => Drafter, variables?: ReadonlyMap<string, string>): Drafter
   /** Compares what the nodes serve with what the history implies, and throws `ExpectationError` if they differ. */
   verify?(net: NetworkAccess): Promise<void>
 }

@@ -30,14 +30,14 @@ export class Traffic {
   readonly #loads: Load[] = []
   #startedLoadCount = 0
 
-  constructor(net: NetworkAccess, random: Random) {
+  constructor(net: NetworkAccess, random: Random, variables?: ReadonlyMap<string, string>) {
     this.#net = net
     this.#random = random
     this.#terms = chainTerms(net.plan.genesis, net.plan.beacon ? 'pos' : 'qbft')
     this.#chain = new ChainView(net.history, { canReorg: net.plan.beacon !== undefined })
     this.#courier = new Courier(net, this.#chain, random.fork('resend'))
     this.#resender = new Resender(net, this.#courier, this.#wallets)
-    this.#drafters = new Drafters(this.#terms)
+    this.#drafters = new Drafters(this.#terms, variables)
     this.#singles = new Singles(net, { chain: this.#chain, terms: this.#terms, random })
   }
 

@@ -1,9 +1,8 @@
 import type { Genesis } from '../../base/genesis.ts'
 import { ZERO_ADDRESS, ZERO_HASH } from '../../base/hex.ts'
 import type { NetworkConfig } from '../scenario/scenario.ts'
+import { QBFT_MIX_HASH } from '../verify/qbft-rules.ts'
 import { forksUpTo } from './forks.ts'
-
-const QBFT_MIX_HASH = '0x63746963616c2062797a616e74696e65206661756c7420746f6c6572616e6365'
 
 function defaultGenesis({ consensus }: NetworkConfig): Genesis {
   return {

@@ -8,12 +8,20 @@ import { isAtLeast, newestFork, startingFork } from './forks.ts'
 import { loadSenders, nodePlan } from './keys.ts'
 import type { NetworkPlan, NodePlan } from './plan.ts'
 import { planAlloc } from './plan-alloc.ts'
+import { checkClients, clientOf } from './plan-clients.ts'
 import { planPos } from './plan-pos.ts'
 import { planQbft } from './plan-qbft.ts'
 import { planValidators } from './plan-validators.ts'
 
 /** The nodes and the genesis of a devnet: the same for the same config, whatever the seed. Throws `InputError`. */
 export function planNetwork(config: NetworkConfig): NetworkPlan {
+  checkClients(config)
+  const plan = planChain(config)
+  const nodes = plan.nodes.map((node) => ({ ...node, client: clientOf(config, node.name) }))
+  return { ...plan, nodes, beaconClient: config.beacon, defaultClient: config.client }
+}
+
+function planChain(config: NetworkConfig): NetworkPlan {
   if (config.genesis) checkConsensus(config.genesis, config.consensus)
   const base = baseGenesis(config)
   checkGasLimit(base)

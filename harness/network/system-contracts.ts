@@ -45,5 +45,12 @@ export function withSystemContracts(genesis: Genesis): Genesis {
     if (code === '0x' && isAtLeast(newestFork(genesis), since))
       alloc.set(address, { ...contractAccount(contract), balance })
   }
-  return { ...genesis, depositContractAddress: requests.deposits, alloc }
+  // Besu wants them named. Under QBFT naming them is what turns their system calls on.
+  const named = genesis.qbft
+    ? {}
+    : {
+        withdrawalRequestContractAddress: requests.withdrawals,
+        consolidationRequestContractAddress: requests.consolidations,
+      }
+  return { ...genesis, ...named, depositContractAddress: requests.deposits, alloc }
 }

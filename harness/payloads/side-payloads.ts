@@ -38,7 +38,7 @@ export async function buildSiblings<Result>(
       `no payload can be handed over: ${targets.length > 0 ? `none of ${targets.join(', ')}` : 'no node'} is running`,
     )
   const details: string[] = []
-  for (const builder of builders) {
+  for (const builder of builders.filter((node) => !net.history.lacks(node, 'sideBuilding'))) {
     try {
       const parent = await net.rpc<RpcHeader>(reachable[0] ?? builder, 'eth_getBlockByNumber', ['latest', false])
       const siblings = []

@@ -1,6 +1,7 @@
 import { type BeaconBlockFacts, proposerOf, type RootedPoint } from '../../base/beacon.ts'
 import { CannotJudgeError } from '../../base/errors.ts'
 import type { Hex } from '../../base/hex.ts'
+import { ABILITIES } from '../../nodes/adapters/client-spec.ts'
 import { named } from '../checks/block-report.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { ask, awaitSlot, currentSlot } from './calls.ts'
@@ -48,7 +49,10 @@ export class BranchMaker {
       slot = Math.max(slot, await currentSlot(net))
       await awaitSlot(net, slot, this.#released)
       const address = proposerOf(parent.proposers, slot)
-      const node = this.#voters().find((each) => net.nodes.get(each).plan.key.address === address)
+      const builders = this.#voters().filter((each) => !net.history.lacks(each, 'sideBuilding'))
+      if (builders.length === 0)
+        throw new CannotJudgeError(`a reorg needs a running validator that can ${ABILITIES.sideBuilding}`)
+      const node = builders.find((each) => net.nodes.get(each).plan.key.address === address)
       if (!node) continue
       const params = [parent.root, slot, transactions]
       const { result, failure } = await ask<BeaconBlockFacts | null>(net, node, 'beacon_propose', params)

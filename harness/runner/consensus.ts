@@ -15,7 +15,7 @@ export interface Consensus {
   proposer(nodes: string[]): Promise<Hex | undefined>
 }
 
-export function consensusOf({ beacon }: NetworkPlan, net: Pick<NetworkAccess, 'rpc'>): Consensus {
+export function consensusOf({ beacon }: NetworkPlan, net: Pick<NetworkAccess, 'rpc' | 'history'>): Consensus {
   const askAll = async <Status>(nodes: string[], ask: (node: string) => Promise<Status>) =>
     (await Promise.all(nodes.map((node) => ask(node).catch(ignoreUnreachable)))).filter((each) => each !== undefined)
 
@@ -33,6 +33,11 @@ export function consensusOf({ beacon }: NetworkPlan, net: Pick<NetworkAccess, 'r
     status: async (node) => ({ type: 'status', node, status: await ask(node) }),
     // Nodes that are cut off, and followers, stay in an old round.
     proposer: async (nodes) =>
-      (await askAll(nodes, ask)).sort((a, b) => b.height - a.height || b.round - a.round)[0]?.proposer,
+      (
+        await askAll(
+          nodes.filter((node) => !net.history.lacks(node, 'events')),
+          ask,
+        )
+      ).sort((a, b) => b.height - a.height || b.round - a.round)[0]?.proposer,
   }
 }

@@ -1,5 +1,5 @@
 import { type CheckResult, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
-import { runCheck, THREW } from '../checks/check.ts'
+import { type Check, runCheck, THREW } from '../checks/check.ts'
 import { CHECKS } from '../checks/index.ts'
 import type { History } from '../history/history.ts'
 import { timeOf } from '../history/time-of.ts'
@@ -14,11 +14,12 @@ export async function judge(
   history: History,
   settings: Scenario['checks'],
   played: Pick<Played, 'problems' | 'unsettled'>,
+  all: readonly Check[] = CHECKS,
 ): Promise<Judgement> {
   const { unsettled } = played
   const problems = played.problems.map((problem) => allowForGaps(problem, history))
   const checks: CheckResult[] = []
-  for (const check of CHECKS)
+  for (const check of all)
     checks.push(inContext(await runCheck(check, history, settings[check.name]), check.summary, history))
   const isFork = checks.some(({ name, isViolatedAsExpected }) => name === 'agreement' && isViolatedAsExpected)
   if (isFork) return { checks: checks.map((check) => skipIfUnjudged(check, settings[check.name])), problems }

@@ -43,6 +43,10 @@ export class Links {
     await Promise.all(chosen.map(({ from, to }) => this.#cluster.resetLink(from, to)))
   }
 
+  isCut(a: string, b: string): boolean {
+    return Boolean(this.#faults.get(`${a} ${b}`)?.cut || this.#faults.get(`${b} ${a}`)?.cut)
+  }
+
   latencyMsMax(): number {
     const latencies = [...this.#faults.values()].map(({ latency }) =>
       latency ? latency.delayMs + latency.jitterMs : 0,

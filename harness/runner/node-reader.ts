@@ -5,11 +5,15 @@ import { HEADER_FIELDS, type RpcBlock, type RpcHeader, type RpcReceipt } from '.
 import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
 
 const METHOD_NOT_FOUND = -32601
+const INVALID_PARAMS = -32602
+const WITNESS = 'debug_executionWitness'
 const UNKNOWN_BLOCK = -39001
 
 export interface NodeCalls {
   node: string
   canReorg: boolean
+  /** Its `debug_getModifiedAccountsByHash` is complete. geth's leaves out the accounts that were deleted. */
+  listsChanges?: boolean
   rpc(method: string, params: readonly unknown[]): Promise<unknown>
   isDown(): boolean
   record(fact: Fact): void
@@ -121,6 +125,10 @@ export class NodeReader {
     }
   }
 
+  witness(hash: Hex, number: number): Promise<unknown> {
+    return this.#ask(WITNESS, [hash], number)
+  }
+
   async #readBlock({ hash, number: quantity }: RpcHeader): Promise<Fact | undefined> {
     const number = Number(quantity)
     const block = await this.#ask<RpcBlock>('eth_getBlockByHash', [hash, true], number)
@@ -130,8 +138,8 @@ export class NodeReader {
         ? []
         : await Promise.all([
             this.#ask<RpcReceipt[]>('eth_getBlockReceipts', [hash], number),
-            this.#balances(hash, number),
-            this.#ask<unknown>('debug_executionWitness', [hash], number),
+            this.#calls.listsChanges === false ? undefined : this.balances(hash, number),
+            this.witness(hash, number),
           ])
     return { type: 'block', node: this.#calls.node, block, receipts, balances, witness }
   }
@@ -151,7 +159,7 @@ export class NodeReader {
     )
   }
 
-  async #balances(blockHash: Hex, number: number): Promise<Record<Hex, Hex> | undefined> {
+  async balances(blockHash: Hex, number: number): Promise<Record<Hex, Hex> | undefined> {
     const addresses = await this.#ask<Hex[]>('debug_getModifiedAccountsByHash', [blockHash], number)
     if (!addresses) return undefined
     const answers = await Promise.all(
@@ -172,6 +180,8 @@ export class NodeReader {
     } catch (error) {
       const { code, message } = this.#refusalIn(error)
       if (code === METHOD_NOT_FOUND && !method.startsWith('eth_')) return undefined
+      // reth has a method of its own for a hash.
+      if (code === INVALID_PARAMS && method === WITNESS) return this.#ask(`${WITNESS}ByBlockHash`, params, number)
       reason = message
     }
     this.#calls.record({ type: 'unanswered', node: this.#calls.node, method, number, reason })

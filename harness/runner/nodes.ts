@@ -1,4 +1,5 @@
 import { InputError, messageOf } from '../../base/errors.ts'
+import { factsOf } from '../../nodes/adapters/known-clients.ts'
 import type { LifecycleChange } from '../history/entries.ts'
 import type { DiskFault, ResourceLimits } from '../history/faults.ts'
 import { originalOf } from '../network/keys.ts'
@@ -56,7 +57,13 @@ export class Nodes {
     if (this.#states.has(plan.name)) throw new InputError(`there already is a node named ${plan.name}`)
     this.#states.set(plan.name, { plan, status: 'stopped', life: 0, skewMs: 0, diskFault: null, limits: {} })
     const address = plan.role === 'validator' ? plan.key.address : undefined
-    this.#journal.record({ type: 'node', node: plan.name, address, twinOf: originalOf(plan.name) })
+    this.#journal.record({
+      type: 'node',
+      node: plan.name,
+      address,
+      twinOf: originalOf(plan.name),
+      client: factsOf(plan.client),
+    })
     await this.#cluster.add(plan)
   }
 

@@ -10,6 +10,8 @@ import { isDown, type Nodes } from './nodes.ts'
 
 /** A node's `head` event only says when to look. Without one, the observer still looks this often. */
 const POLL_MS = 5000
+/** For a client that has no events. */
+const SILENT_POLL_MS = 100
 
 interface Watched {
   reader: NodeReader
@@ -40,6 +42,8 @@ export class Observer {
     const stopListening = this.#journal.listen((entry) => {
       const node = this.#react(entry)
       if (node) background(() => this.look(node))
+      if (entry.type === 'node' && entry.client?.lacks.includes('events'))
+        background(() => this.#poll(entry.node, signal))
     })
     while (!signal.aborted) {
       await this.#journal.sleep(POLL_MS, signal)
@@ -92,6 +96,13 @@ export class Observer {
     if (accounts) this.#journal.record(accounts)
   }
 
+  async #poll(node: string, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      await this.look(node)
+      await this.#journal.sleep(SILENT_POLL_MS, signal)
+    }
+  }
+
   /** Returns the node to look at, if the entry gives cause. */
   #react(entry: Entry): string | undefined {
     if (entry.type === 'event' && entry.event.type === 'head') {
@@ -115,6 +126,7 @@ export class Observer {
       const reader = new NodeReader({
         node,
         canReorg: this.#journal.history.beacon !== undefined,
+        listsChanges: !this.#journal.history.lacks(node, 'modifiedAccounts'),
         rpc: (method, params) => this.#cluster.rpc(node, method, params),
         isDown: () => isDown(this.#nodes.get(node)),
         record: (fact) => this.#journal.record(fact),

@@ -2,6 +2,7 @@ import { CannotJudgeError } from '../../base/errors.ts'
 import { genesisToJson } from '../../base/genesis-json.ts'
 import { createRandom } from '../../base/random.ts'
 import type { Problem } from '../../reports/report.ts'
+import { BUILT_IN } from '../extensions/modules.ts'
 import { type Entry, HISTORY_FORMAT_VERSION } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
 import { Traffic } from '../load/traffic.ts'
@@ -9,7 +10,7 @@ import type { NetworkPlan } from '../network/plan.ts'
 import type { Probe } from '../probes/probe.ts'
 import type { Cluster, Runtime, RuntimeSettings } from '../runtimes/runtime.ts'
 import type { Step } from '../scenario/scenario.ts'
-import type { StepContext, StepDefinition } from '../steps/step.ts'
+import type { Catalogue, StepContext, StepDefinition } from '../steps/step.ts'
 import { initialVariables } from '../steps/variables.ts'
 import { Conducts } from './conducts.ts'
 import { Devnet } from './devnet.ts'
@@ -28,6 +29,7 @@ export interface OpenOptions {
   settings?: RuntimeSettings
   /** Gives up the launch. Once that is over, only `close` ends the network. */
   signal?: AbortSignal
+  catalogue?: Catalogue
   /** An empty one, to record into. */
   history?: History
   /** Those that the checks need, where any will run. */
@@ -76,7 +78,8 @@ export class OpenNetwork {
     const journal = new Journal(cluster, history)
     const net = new Devnet(plan, { cluster, journal, onError: (error) => this.#report(problemOf(error, net.nowMs())) })
     const random = createRandom(seed).fork('steps')
-    const traffic = new Traffic(net, random.fork('traffic'))
+    const variables = initialVariables(plan)
+    const traffic = new Traffic(net, random.fork('traffic'), variables)
     this.cluster = cluster
     this.context = {
       net,
@@ -85,7 +88,8 @@ export class OpenNetwork {
       isJudged: options.probes !== undefined,
       membership: new Membership(net, traffic),
       conducts: new Conducts(net, journal),
-      variables: initialVariables(plan),
+      variables,
+      catalogue: options.catalogue ?? BUILT_IN,
     }
     this.#onLog = onLog
     this.#probes = options.probes ?? []

@@ -23,16 +23,7 @@ export async function play(
   const played: Played = { hasStarted: false, problems: [] }
   const { problems } = played
   const stopListening = network.onProblem((problem) => problems.push(problem))
-  const stormAt = watchForRoundStorms()
-  const storm = new Promise<never>((_, reject) => {
-    const stopWatching = network.net.journal.listen((entry) => {
-      if (!stormAt(entry)) return
-      stopWatching()
-      reject(new CannotJudgeError('the run was cut short in a storm of rounds, in which simulated time hardly passes'))
-    })
-  })
-  storm.catch(() => undefined)
-  const unlessStorm = <T>(work: Promise<T>) => Promise.race([work, storm])
+  const unlessStorm = stormGuard(network)
   try {
     await network.drive(async () => {
       await stopwatch.time('start', () => network.start())
@@ -49,4 +40,18 @@ export async function play(
   }
   stopListening()
   return { ...played, problems: [...problems] }
+}
+
+/** Gives what makes any work on the network throw `CannotJudgeError` at a storm of rounds. */
+export function stormGuard(network: OpenNetwork): <T>(work: Promise<T>) => Promise<T> {
+  const stormAt = watchForRoundStorms()
+  const storm = new Promise<never>((_, reject) => {
+    const stopWatching = network.net.journal.listen((entry) => {
+      if (!stormAt(entry)) return
+      stopWatching()
+      reject(new CannotJudgeError('the run was cut short in a storm of rounds, in which simulated time hardly passes'))
+    })
+  })
+  storm.catch(() => undefined)
+  return (work) => Promise.race([work, storm])
 }

@@ -1,11 +1,12 @@
 import { type ScenarioResult, worstVerdict } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
+import { loadCatalogue } from '../extensions/modules.ts'
 import { chainTotals } from '../history/canonical-chain.ts'
 import type { Entry } from '../history/entries.ts'
 import { History } from '../history/history.ts'
 import { clientsOf, performanceOf } from '../history/performance.ts'
 import { planNetwork } from '../network/plan-network.ts'
-import { PROBES } from '../probes/index.ts'
+import { probesFor } from '../probes/index.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 import { INTERRUPTED } from './interrupted.ts'
 import { type Judgement, judge } from './judge.ts'
@@ -38,7 +39,7 @@ export interface RunOutcome {
 
 /** Runs a scenario on a network of its own, and judges what happened. */
 export async function runScenario(scenario: Scenario, options: RunOptions): Promise<RunOutcome> {
-  const { runtime, seed, folder, signal, onProgress, onLog } = options
+  const { folder, signal, onProgress, onLog } = options
   const stopwatch = new Stopwatch()
   const plan = planNetwork(scenario.network)
   const recording = new Recording(folder)
@@ -47,11 +48,13 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   let ending: Ending
   try {
     signal?.throwIfAborted()
+    const catalogue = await loadCatalogue(scenario.modules)
     const network = await stopwatch.time('launch', () =>
       OpenNetwork.launch(plan, {
         ...options,
+        catalogue,
         name: scenario.name,
-        probes: PROBES.filter(({ check }) => scenario.checks[check] !== false),
+        probes: probesFor(scenario),
         onEntry(entry) {
           recording.addEntry(entry)
           followProgress?.(entry)
@@ -69,13 +72,21 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
     ending = { history: new History(), checks: [], problems: [problem], isRuntimeUnusable: !signal?.aborted }
   }
 
-  const { history, checks, problems, fingerprint, simulatedMs, isRuntimeUnusable, kept } = ending
-  const result: ScenarioResult = {
-    name: scenario.name,
-    file: scenario.file,
+  const { history, isRuntimeUnusable, kept } = ending
+  return { result: resultOf(scenario, ending, { ...options, stopwatch }), history, isRuntimeUnusable, kept }
+}
+
+export function resultOf(
+  { name, file }: Scenario,
+  { history, checks, problems, fingerprint, simulatedMs }: Ending,
+  { runtime, seed, settings, stopwatch }: Pick<RunOptions, 'runtime' | 'seed' | 'settings'> & { stopwatch: Stopwatch },
+): ScenarioResult {
+  return {
+    name,
+    file,
     runtime: runtime.name,
-    image: options.settings?.image,
-    mutant: options.settings?.mutant,
+    image: settings?.image,
+    mutant: settings?.mutant,
     seed,
     verdict: worstVerdict([...checks, ...problems]),
     fingerprint,
@@ -88,7 +99,6 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
     checks,
     problems,
   }
-  return { result, history, isRuntimeUnusable, kept }
 }
 
 type Ending = Judgement & Omit<RunOutcome, 'result'> & Pick<ScenarioResult, 'fingerprint' | 'simulatedMs'>
@@ -123,7 +133,9 @@ async function playOut(
   if (!mayBeKept) problems.push(...(await cleanUp()))
   if (!canBeJudged) return { ...facts, history, checks: [], problems }
 
-  const judgement = await stopwatch.time('checks', () => judge(history, scenario.checks, { ...played, problems }))
+  const judgement = await stopwatch.time('checks', () =>
+    judge(history, scenario.checks, { ...played, problems }, network.context.catalogue.checks),
+  )
   const ending = { ...facts, ...judgement, history }
   if (!mayBeKept) return ending
   if (worstVerdict([...ending.checks, ...ending.problems]) !== 'pass') return { ...ending, kept: network }

@@ -2,6 +2,7 @@ import type { Hex } from '../../base/hex.ts'
 import { outstandingTransactions } from '../checks/outstanding-transactions.ts'
 import { aftermathEndsMs } from '../checks/promise.ts'
 import { silentValidators } from '../checks/silent-validators.ts'
+import type { Step } from '../scenario/scenario.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
 import { converge } from './convergence.ts'
 import type { Devnet } from './devnet.ts'
@@ -9,6 +10,7 @@ import { ExpectationError } from './errors.ts'
 import { finalizeBlocks } from './finality.ts'
 import { describeChange } from './membership.ts'
 import { gainBlocks, patienceMs, whileClosingIn } from './progress.ts'
+import { StepRunner } from './step-runner.ts'
 
 const ACCOUNTS_READ_MAX = 500
 
@@ -16,12 +18,12 @@ const ACCOUNTS_READ_MAX = 500
  * Ends a run: undoes every fault, and gives the network its bound to make and finalize a new block on every node, and to
  * include what it has accepted. Returns why it did not converge, for the case that no check has anything to say on that.
  */
-export async function settle(
-  context: StepContext,
-  used: Iterable<StepDefinition>,
-): Promise<ExpectationError | undefined> {
+export async function settle(context: StepContext, used: Set<StepDefinition>): Promise<ExpectationError | undefined> {
   const { net, traffic } = context
-  for (const step of used) await step.undo?.(context)
+  const runSteps = (steps: Step[]) => new StepRunner(context, used).run(steps)
+  // A user's step is undone by chainquake's own, whose faults must then be undone in their turn.
+  for (const step of [...used]) if (step.isCustom) await step.undo?.({ ...context, runSteps })
+  for (const step of used) if (!step.isCustom) await step.undo?.({ ...context, runSteps })
   await net.sleep(Math.max(0, aftermathEndsMs(net.history) - net.nowMs()))
   await traffic.stop()
   const boundMs = net.progressBoundMs()
@@ -90,7 +92,13 @@ async function drainTransactions(net: Devnet): Promise<void> {
 }
 
 async function readAccounts(net: Devnet): Promise<void> {
-  const changed = net.history.all('block').flatMap(({ balances = {} }) => Object.keys(balances) as Hex[])
+  const changed = net.history
+    .all('block')
+    .flatMap(({ node, block, balances = {} }) =>
+      net.history.lacks(node, 'modifiedAccounts')
+        ? [block.miner, ...block.transactions.flatMap(({ from, to }) => [from, to ?? from])]
+        : (Object.keys(balances) as Hex[]),
+    )
   const addresses = [...new Set(changed.reverse())].slice(0, ACCOUNTS_READ_MAX)
   if (addresses.length > 0) await Promise.all(net.running().map((node) => net.observer.recordAccounts(node, addresses)))
 }

@@ -1,5 +1,4 @@
 import type { Step } from '../scenario/scenario.ts'
-import { STEPS } from '../steps/index.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
 
 /** What a step threw, with the step. */
@@ -41,7 +40,7 @@ export class StepRunner {
   }
 
   async #runOne({ name, args, children, text, line }: Step): Promise<void> {
-    const definition = STEPS.find((step) => step.name === name)
+    const definition = this.#context.catalogue.steps.find((step) => step.name === name)
     if (!definition) throw new Error(`there is no step ${name}`)
     const { net } = this.#context
     this.#used.add(definition)

@@ -1,20 +1,51 @@
 import { InputError } from '../../base/errors.ts'
+import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
+import { factsOf } from '../../nodes/adapters/known-clients.ts'
+import { clientOf, clientsNamedIn } from '../network/plan-clients.ts'
 import type { Capability } from '../runtimes/runtime.ts'
 import { STEPS } from '../steps/index.ts'
+import { firstNodeNames } from './node-names.ts'
 import type { Scenario, Step } from './scenario.ts'
 
-/** Throws an InputError that names each step, at any depth, that needs what the runtime lacks. */
+/** Throws an InputError that names each step, at any depth, and each client that the runtime cannot serve. */
 export function requireCapabilities(
-  scenario: Pick<Scenario, 'name' | 'file' | 'steps'>,
-  runtime: { name: string; capabilities: readonly Capability[] },
+  scenario: Pick<Scenario, 'name' | 'file' | 'steps'> & Partial<Pick<Scenario, 'network'>>,
+  runtime: { name: string; capabilities: readonly Capability[]; mutant?: string },
 ): void {
-  const [message, ...details] = flatten(scenario.steps).flatMap(({ name, line }) => {
-    const needs = STEPS.find((definition) => definition.name === name)?.needs
-    if (needs === undefined || runtime.capabilities.includes(needs)) return []
-    const place = `${scenario.file ?? scenario.name}${line === undefined ? '' : `:${line}`}`
-    return [`${place}: the ${runtime.name} runtime cannot do the step "${name}"`]
-  })
+  const { network } = scenario
+  const placeOf = (line?: number) => `${scenario.file ?? scenario.name}${line === undefined ? '' : `:${line}`}`
+  const ofClient = (client: ClientSpec | undefined, line?: number) => {
+    const obstacle = client && obstacleTo(client, runtime.name)
+    return obstacle ? [`${placeOf(line)}: ${obstacle}`] : []
+  }
+  const hasOwnClient = !network || firstNodeNames(network).some((name) => !factsOf(clientOf(network, name)))
+  const [message, ...details] = [
+    ...(network ? clientsNamedIn(network).flatMap((client) => ofClient(client)) : []),
+    ...(network?.beacon && runtime.name !== 'process' ? [`${placeOf()}: Lodestar needs --runtime process`] : []),
+    ...(runtime.mutant && !hasOwnClient
+      ? [`${placeOf()}: no node runs chainquake's own client, so no mutant can be planted`]
+      : []),
+    ...flatten(scenario.steps).flatMap(({ name, args, line }) => {
+      const { needs, joins } = STEPS.find((definition) => definition.name === name) ?? {}
+      if (needs === undefined || runtime.capabilities.includes(needs)) return ofClient(joins?.(args).client, line)
+      return [`${placeOf(line)}: the ${runtime.name} runtime cannot do the step "${name}"`]
+    }),
+  ]
   if (message) throw new InputError(message, { details })
+}
+
+/** A binary or an image that is ignored would have the user believe that it was tested. */
+function obstacleTo(client: ClientSpec, runtime: string): string | undefined {
+  const { name, command, image, flags, description } = client
+  if (runtime === 'sim') {
+    const isPlain = !factsOf(client) && !command && !image && flags.length === 0
+    return isPlain
+      ? undefined
+      : `the simulator runs only chainquake's own client, as it is: run ${name} with --runtime process or docker`
+  }
+  if (runtime === 'process')
+    return image && !command ? `${name} has an image and no binary, which --runtime process needs` : undefined
+  return !image && (command || description) ? `${name} has no image, which --runtime ${runtime} needs` : undefined
 }
 
 function flatten(steps: Step[]): Step[] {

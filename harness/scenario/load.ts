@@ -1,11 +1,13 @@
-import { parse } from 'node:path'
+import { dirname, parse, resolve } from 'node:path'
 import { z } from 'zod'
+import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
 import { normalizeText, readTextFile } from '../../base/text-file.ts'
-import { CHECKS } from '../checks/index.ts'
-import { STEPS } from '../steps/index.ts'
+import { BUILT_IN, catalogueOf } from '../extensions/modules.ts'
+import type { Catalogue } from '../steps/step.ts'
 import { readChecks } from './checks-section.ts'
 import { isPlainMap } from './document.ts'
+import { Files } from './files.ts'
 import { checkTransitionNames, readNetwork } from './network-section.ts'
 import { trackNodeNames } from './node-names.ts'
 import { Reader } from './reader.ts'
@@ -16,12 +18,25 @@ import { describeValue } from './wording.ts'
 
 const text = z.union([z.string().trim().min(1), z.number().transform(String)], 'expected text')
 
+const paths = z.union(
+  [
+    z
+      .string()
+      .min(1)
+      .transform((path) => [path]),
+    z.array(z.string().min(1)),
+  ],
+  'expected a path, or a list of them',
+)
+
 /** The sections are read apart, so that a mistake in one hides none in another. */
 const topLevel = z.strictObject({
   formatVersion: count.optional(),
   name: text.pipe(z.string().max(200)).optional(),
   description: text.optional(),
   seed: integer(0).optional(),
+  modules: paths.optional(),
+  relativeTo: z.string().optional(),
   network: z.unknown().optional(),
   steps: z.array(z.unknown(), 'expected a list of steps'),
   checks: z.record(z.string(), z.unknown(), 'expected a map from the names of checks to their settings').nullish(),
@@ -33,18 +48,50 @@ export function loadScenarioFile(path: string): Scenario {
 }
 
 /** `file` names the scenario in messages, and is what the path of a genesis is relative to. */
-export function parseScenario(yaml: string, { file }: { file?: string } = {}): Scenario {
+export function parseScenario(
+  yaml: string,
+  { file, catalogue: given }: { file?: string; catalogue?: Catalogue } = {},
+): Scenario {
   const reader = new Reader(normalizeText(yaml), file ?? '<scenario>')
   const source = readSource(reader)
   const head = reader.check(topLevel, source, [])?.data
-  const network = readNetwork(reader, source.network, file)
-  const nodes = trackNodeNames(network)
-  const steps = readSteps(reader, Array.isArray(source.steps) ? source.steps : [], { definitions: STEPS, nodes })
+  const files = new Files(resolve(dirname(file ?? ''), typeof source.relativeTo === 'string' ? source.relativeTo : ''))
+  const modules = paths.safeParse(source.modules).data?.map((path) => files.resolve(path))
+  const catalogue = given ?? readCatalogue(reader, modules)
+  const network = readNetwork(reader, source.network, { file, files })
+  const nodes = trackNodeNames(network, { files, loads: catalogue.loads })
+  const steps = readSteps(reader, Array.isArray(source.steps) ? source.steps : [], {
+    definitions: catalogue.steps,
+    nodes,
+  })
   checkTransitionNames(reader, network, nodes.names)
-  const checks = readChecks(reader, isPlainMap(source.checks) ? source.checks : {}, CHECKS)
+  const checks = readChecks(reader, isPlainMap(source.checks) ? source.checks : {}, catalogue.checks)
   reader.throwMistakes()
   const name = head?.name ?? (file === undefined ? 'scenario' : parse(file).name)
-  return { name, description: head?.description, seed: head?.seed, network, steps, checks, file, source }
+  return {
+    name,
+    description: head?.description,
+    seed: head?.seed,
+    network,
+    steps,
+    checks,
+    modules,
+    filesFolder: files.folderIfUsed,
+    file,
+    source,
+  }
+}
+
+/** Throws at a module's mistake, without which each of its steps would be reported as unknown. */
+function readCatalogue(reader: Reader, modules: string[] = []): Catalogue {
+  try {
+    return catalogueOf(modules)
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error
+    reader.complain(['modules'], { message: error.message, hint: error.details.join('\n') })
+    reader.throwMistakes()
+    return BUILT_IN
+  }
 }
 
 /** The top-level map without its `x-` keys. Throws where reading on would make no sense. */

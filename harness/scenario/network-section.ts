@@ -5,9 +5,11 @@ import type { Genesis } from '../../base/genesis.ts'
 import { parseGenesis } from '../../base/genesis-json.ts'
 import { readJsonFile, readTextFile } from '../../base/text-file.ts'
 import { planNetwork } from '../network/plan-network.ts'
+import { beaconSchema, clientSchema } from './client-section.ts'
 import { checkFitsConsensus } from './consensus-keys.ts'
 import { isPlainMap, type Path } from './document.ts'
-import { NODES_MAX } from './node-names.ts'
+import { Files } from './files.ts'
+import { firstNodeNames, NODES_MAX } from './node-names.ts'
 import { Reader } from './reader.ts'
 import { CONSENSUS_KINDS, type NetworkConfig, SCENARIO_FORKS } from './scenario.ts'
 import { address, amount, count, duration, integer } from './values.ts'
@@ -36,33 +38,52 @@ const transition = z
     emptyBlockPeriodMs: emptyBlockPeriod,
   }))
 
-const network = z
-  .strictObject({
-    consensus: z.enum(CONSENSUS_KINDS).default('qbft'),
-    validators: validatorCount,
-    followers: followerCount,
-    fork: z.enum(SCENARIO_FORKS).optional(),
-    genesis: z.string().min(1).optional(),
-    chainId: count.transform(BigInt).optional(),
-    gasLimit: count.transform(BigInt).optional(),
-    epochLength: count.optional(),
-    requestTimeout: timeout.optional(),
-    maxRequestTimeout: timeout.optional(),
-    ...settings,
-    transitions: z.array(transition).optional(),
-  })
-  .transform(({ blockTime, emptyBlockPeriod, requestTimeout, maxRequestTimeout, ...rest }) => ({
-    ...rest,
-    blockTimeMs: blockTime,
-    emptyBlockPeriodMs: emptyBlockPeriod,
-    requestTimeoutMs: requestTimeout,
-    maxRequestTimeoutMs: maxRequestTimeout,
-  }))
+const plainKeys = {
+  consensus: z.enum(CONSENSUS_KINDS).default('qbft'),
+  validators: validatorCount,
+  followers: followerCount,
+  fork: z.enum(SCENARIO_FORKS).optional(),
+  genesis: z.string().min(1).optional(),
+  chainId: count.transform(BigInt).optional(),
+  gasLimit: count.transform(BigInt).optional(),
+  epochLength: count.optional(),
+  requestTimeout: timeout.optional(),
+  maxRequestTimeout: timeout.optional(),
+  ...settings,
+  transitions: z.array(transition).optional(),
+}
+
+/** Building a schema is slow, and few scenarios name a client. */
+const plainNetwork = networkSchema(new Files())
+
+function networkSchema(files: Files) {
+  const client = clientSchema(files)
+  const nodes = z.record(z.string(), z.strictObject({ client }))
+  return z
+    .strictObject({
+      ...plainKeys,
+      client: client.optional(),
+      nodes: nodes.optional(),
+      beacon: beaconSchema(files).optional(),
+    })
+    .transform(({ blockTime, emptyBlockPeriod, requestTimeout, maxRequestTimeout, ...rest }) => ({
+      ...rest,
+      blockTimeMs: blockTime,
+      emptyBlockPeriodMs: emptyBlockPeriod,
+      requestTimeoutMs: requestTimeout,
+      maxRequestTimeoutMs: maxRequestTimeout,
+    }))
+}
 
 /** Where the section has mistakes, the result is a guess that lets the steps be checked without echoing them. */
-export function readNetwork(reader: Reader, input: unknown, file?: string): NetworkConfig {
-  const parsed = reader.check(network, input ?? {}, ['network'])
+export function readNetwork(
+  reader: Reader,
+  input: unknown,
+  { file, files }: { file?: string; files: Files },
+): NetworkConfig {
   const written = isPlainMap(input) ? input : {}
+  const namesClients = Object.keys(written).some((key) => /^(client|nodes|beacon)$/i.test(key))
+  const parsed = reader.check(namesClients ? networkSchema(files) : plainNetwork, input ?? {}, ['network'])
   const guess = guessNetwork(written)
   const fits = checkFitsConsensus(reader, written, guess.consensus)
   if (!parsed || !fits) return guess
@@ -73,6 +94,9 @@ export function readNetwork(reader: Reader, input: unknown, file?: string): Netw
     reader.complain(['network'], { message: `${nodeCount} nodes are more than the limit of ${NODES_MAX}` }, 'key')
     return config
   }
+  const names = firstNodeNames(config)
+  for (const name of Object.keys(config.nodes ?? {}))
+    if (!names.includes(name)) reader.complain(['network', 'nodes', name], unknownName('node', name, names), 'key')
   const isSound =
     genesisPath === undefined ||
     blame(reader, ['network', 'genesis'], 'value', () => {

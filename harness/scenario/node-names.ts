@@ -1,6 +1,9 @@
 import { z } from 'zod'
+import { LOADS } from '../load/index.ts'
+import { clientOf } from '../network/plan-clients.ts'
 import { NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
-import type { SchemaParts } from '../steps/step.ts'
+import type { Member, SchemaParts } from '../steps/step.ts'
+import { Files } from './files.ts'
 import type { NetworkConfig } from './scenario.ts'
 import { type Complaint, describeValue, sameName, unknownName } from './wording.ts'
 
@@ -16,14 +19,29 @@ const RESERVED_NAME = /^(con|prn|aux|nul|com\d|lpt\d|localhost|admin|account\d)$
 /** The nodes that exist at a point of a scenario, and schemas that follow that list as it grows. */
 export interface NodeNames {
   names: string[]
+  /** Twins are left out: each is as its original. */
+  members: Map<string, Member>
   parts: SchemaParts
   /** What `newNode` has accepted, so that a step with some other mistake can still introduce its node. */
   offered: string[]
 }
 
-export function trackNodeNames(network: NetworkConfig): NodeNames {
+export function firstNodeNames({ validators, followers }: NetworkConfig): string[] {
   const numbered = (prefix: string, length: number) => Array.from({ length }, (_, index) => `${prefix}${index}`)
-  const names = [...numbered('v', network.validators), ...numbered('f', network.followers)]
+  return [...numbered('v', validators), ...numbered('f', followers)]
+}
+
+export function trackNodeNames(
+  network: NetworkConfig,
+  { files = new Files(), loads = LOADS }: Partial<Pick<SchemaParts, 'files' | 'loads'>> = {},
+): NodeNames {
+  const names = firstNodeNames(network)
+  const members = new Map(
+    names.map((name): [string, Member] => [
+      name,
+      { isValidator: name.startsWith('v'), client: clientOf(network, name) },
+    ]),
+  )
   const offered: string[] = []
 
   function checkKnown(name: string, words: string[]): Complaint | undefined {
@@ -61,8 +79,10 @@ export function trackNodeNames(network: NetworkConfig): NodeNames {
     nodes: z.union([member.transform((name) => [name]), list]),
     newNode: nameSchema('a name for the new node', checkNew),
     network,
+    files,
+    loads,
   }
-  return { names, parts, offered }
+  return { names, members, parts, offered }
 }
 
 function nameSchema(expected: string, check: (name: string) => Complaint | undefined) {

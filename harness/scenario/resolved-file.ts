@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, relative } from 'node:path'
 import { Document, isScalar, isSeq, visit } from 'yaml'
 import { genesisToJson } from '../../base/genesis-json.ts'
 import { SCENARIO_FILE } from '../../reports/record/evidence.ts'
@@ -13,19 +13,21 @@ export function writeResolvedScenario(scenario: Scenario, { folder, seed }: { fo
   const { genesis } = scenario.network
   if (genesis) writeFileSync(join(folder, GENESIS_FILE), `${JSON.stringify(genesisToJson(genesis), null, 2)}\n`)
   const path = join(folder, SCENARIO_FILE)
-  writeFileSync(path, scenarioText(scenario, seed))
+  writeFileSync(path, scenarioText(scenario, seed, folder))
   return path
 }
 
 /** A genesis of its own is expected beside the file. */
-export function scenarioText(scenario: Scenario, seed: number): string {
-  const { description, network, steps, checks } = scenario.source
+export function scenarioText(scenario: Scenario, seed: number, folder = '.'): string {
+  const { description, modules, network, steps, checks } = scenario.source
   const { genesis } = scenario.network
   const document = new Document({
     formatVersion: SCENARIO_FORMAT_VERSION,
     name: scenario.name,
     description,
     seed,
+    relativeTo: scenario.filesFolder && (relative(folder, scenario.filesFolder) || '.'),
+    modules,
     network: genesis && isPlainMap(network) ? { ...network, genesis: GENESIS_FILE } : network,
     steps,
     checks,

@@ -1,5 +1,6 @@
 import type { Genesis } from '../../base/genesis.ts'
 import type { Hex } from '../../base/hex.ts'
+import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
 
 export const SCENARIO_FORMAT_VERSION = 1
 
@@ -42,6 +43,11 @@ export interface NetworkConfig extends ConsensusSettings {
   /** `maxRequestTimeout`, in whole seconds: the cap on a round. */
   maxRequestTimeoutMs?: number
   transitions?: Transition[]
+  /** Of every node that `nodes` gives no other. */
+  client?: ClientSpec
+  nodes?: Record<string, { client: ClientSpec }>
+  /** Lodestar, in place of the built-in beacon node. */
+  beacon?: ClientSpec
 }
 
 export interface Step {
@@ -64,6 +70,10 @@ export interface Scenario {
   steps: Step[]
   /** By check: false turns it off, an object tunes it. */
   checks: Record<string, false | Record<string, unknown>>
+  /** The absolute paths of the modules that add steps, checks and loads. */
+  modules?: string[]
+  /** Set if it names other files than a genesis: the absolute path of the folder that they are relative to. */
+  filesFolder?: string
   file?: string
   /** The document as plain data, with anchors resolved: what a copy of the scenario is written from. */
   source: Record<string, unknown>

@@ -2,6 +2,7 @@ import { stringify } from 'yaml'
 import type { z } from 'zod'
 import type { StepDefinition } from '../steps/step.ts'
 import { variable } from '../steps/variables.ts'
+import { clientRefusal } from './client-demands.ts'
 import { isPlainMap, type Path } from './document.ts'
 import type { NodeNames } from './node-names.ts'
 import type { Reader } from './reader.ts'
@@ -64,7 +65,12 @@ export function readSteps(
     const schema = schemas.get(definition) ?? definition.schema(nodes.parts)
     schemas.set(definition, schema)
     nodes.offered.length = 0
-    const parsed = reader.check(schema, rawArgs ?? undefined, argsPath, `for example: ${definition.examples[0]}`)
+    const parsed = reader.check(
+      schema,
+      rawArgs ?? undefined,
+      argsPath,
+      definition.examples[0] && `for example: ${definition.examples[0]}`,
+    )
     const lists = parsed ? (definition.children?.(parsed.data) ?? []) : []
     if (parsed)
       checkVariables(
@@ -75,6 +81,10 @@ export function readSteps(
     nodes.names.push(...new Set(parsed ? definition.introduces?.(parsed.data) : nodes.offered))
     if (isPlainMap(rawArgs) && typeof rawArgs.as === 'string') save(rawArgs.as, [...argsPath, 'as'])
     if (!parsed) return undefined
+    const refusal = clientRefusal(definition, parsed.data, nodes)
+    if (refusal) reader.complain(argsPath, { message: refusal }, 'key')
+    const joiner = definition.joins?.(parsed.data)
+    if (joiner) nodes.members.set(joiner.name, { ...joiner, client: joiner.client ?? nodes.parts.network.client })
 
     const children = lists.map((list) => readList(list.steps, [...argsPath, ...list.path], depth + 1))
     const text = rawArgs === null ? definition.name : `${definition.name}: ${oneLine(rawArgs)}`

@@ -19,6 +19,7 @@ export const badProposalStep = defineStep({
           .describe(`What is wrong: ${PROPOSAL_FLAWS.join(', ')}. Default: stateRoot.`),
       }),
     ]),
+  demands: (args) => [{ ability: 'misdeeds', on: Array.isArray(args) ? args : args.on }],
   run(args, context) {
     const { on, flaw = 'stateRoot' } = Array.isArray(args) ? { on: args } : args
     return corrupt(context, on, { badProposal: flaw })

@@ -49,6 +49,7 @@ export function defineByzantineStep({
     ...description,
     consensus: 'qbft',
     schema: ({ nodes }) => nodes,
+    demands: (on) => [{ ability: 'misdeeds', on }],
     run: (references, context) => corrupt(context, references, conduct),
     undo: undoConducts,
     fuzz: byzantineFuzz(),

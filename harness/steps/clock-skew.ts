@@ -17,6 +17,7 @@ export const clockSkewStep = defineStep({
         ({ ahead, behind }) => (ahead === undefined) !== (behind === undefined),
         'expected either ahead or behind',
       ),
+  demands: ({ on }) => [{ ability: 'clock', on }],
   async run({ on, ahead = 0, behind = 0 }, { net }) {
     for (const name of await net.resolve(on)) await net.nodes.setClockSkew(name, ahead - behind)
   },

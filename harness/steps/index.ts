@@ -3,6 +3,7 @@ import { bandwidthStep } from './bandwidth.ts'
 import { behaveStep } from './behave.ts'
 import { clockSkewStep } from './clock-skew.ts'
 import { crashStep } from './crash.ts'
+import { deployStep } from './deploy.ts'
 import { diskFaultStep } from './disk-fault.ts'
 import { dropStep } from './drop.ts'
 import { equivocateStep } from './equivocate.ts'
@@ -76,6 +77,7 @@ export const STEPS: StepDefinition[] = [
   loadStep,
   stopLoadStep,
   sendStep,
+  deployStep,
   rpcStep,
   repeatStep,
   parallelStep,

@@ -37,6 +37,7 @@ export const invalidPayloadStep = defineStep({
       ])
       .optional()
   },
+  demands: () => [{ ability: 'sideBuilding', any: 'node' }],
   async run(args = {}, context) {
     const { net } = context
     const { field = 'stateRoot', on } = typeof args === 'string' ? { field: args } : args

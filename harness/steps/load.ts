@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
 import { LOADS } from '../load/index.ts'
-import { obstacleTo } from '../load/kind.ts'
+import { type LoadKind, obstacleTo } from '../load/kind.ts'
 import { chainTerms } from '../load/terms.ts'
 import { baseGenesis } from '../network/base-genesis.ts'
 import { count } from '../scenario/values.ts'
@@ -15,14 +15,14 @@ export const loadStep = defineStep({
   name: 'load',
   summary: 'Sends seeded transactions in the background, until stopLoad or the end, or just so many.',
   examples: ['load: { kind: mixed, tps: 20 }', 'load: { kind: erc20, count: 100, via: [v0, f0] }', 'load'],
-  schema: ({ nodes, network }) =>
+  schema: ({ nodes, network, loads }) =>
     z
       .strictObject({
         kind: z
-          .enum(LOADS.map(({ name }) => name))
+          .enum(loads.map(({ name }) => name))
           .default('transfers')
           .superRefine((name, context) => {
-            const obstacle = obstacleTo(kindNamed(name), chainTerms(baseGenesis(network), network.consensus))
+            const obstacle = obstacleTo(kindNamed(name, loads), chainTerms(baseGenesis(network), network.consensus))
             if (obstacle) context.addIssue(obstacle)
           })
           .describe('What to send: one of `chainquake list loads`. By default transfers.'),
@@ -36,11 +36,11 @@ export const loadStep = defineStep({
         via: nodes.optional().describe('The nodes to send to, while they run. By default all.'),
       })
       .prefault({}),
-  async run({ kind, tps, count, via }, { net, traffic }) {
+  async run({ kind, tps, count, via }, { net, traffic, catalogue }) {
     const names = via && (await net.resolve(via))
     if (names?.length === 0)
       throw new InputError(`the load has no node to send to: via names none (${via?.join(', ')})`)
-    traffic.startLoad({ kind: kindNamed(kind), tps, count, via: names })
+    traffic.startLoad({ kind: kindNamed(kind, catalogue.loads), tps, count, via: names })
   },
   fuzz: {
     role: 'load',
@@ -60,8 +60,8 @@ export const loadStep = defineStep({
   },
 })
 
-function kindNamed(name: string) {
-  const kind = LOADS.find((entry) => entry.name === name)
+function kindNamed(name: string, loads: readonly LoadKind[]) {
+  const kind = loads.find((entry) => entry.name === name)
   if (!kind) throw new InputError(`no kind of load is named ${name}`)
   return kind
 }

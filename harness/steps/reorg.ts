@@ -41,6 +41,7 @@ export const reorgStep = defineStep({
           error: 'a winner has at least one block, so a shorter one needs a depth of 2 or more',
         }),
     ]),
+  demands: () => [{ ability: 'sideBuilding', any: 'validator' }],
   run({ depth, winner = 'longer', transactions = 'kept' }, context) {
     const winnerLength = typeof winner === 'number' ? winner : depth + EXTRA_BLOCKS[winner]
     return reorganize(context, { depth, winnerLength, transactions })

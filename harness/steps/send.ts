@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { InputError } from '../../base/errors.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
+import { type Callable, encodeWith, functionOf } from '../load/abi.ts'
 import { deployedAddress } from '../load/sign.ts'
 import type { SendRequest, Sent } from '../load/singles.ts'
 import type { Traffic } from '../load/traffic.ts'
@@ -24,14 +25,44 @@ function orVariable<Schema extends z.ZodType>(value: Schema) {
   return z.union([value, dollar.pipe(variable)]).optional()
 }
 
+export const senderSchema = orVariable(address).describe(
+  'The sender: $account0 (the default) to $account9, $admin, or a validator.',
+)
+
+/** Makes an InputError of `work` a mistake in the step. */
+export function orRefusal<T>(context: z.RefinementCtx, work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error
+    context.addIssue({ code: 'custom', message: error.message, continue: false })
+    return z.NEVER
+  }
+}
+
+/** With variables among them, only their number is known before the run. */
+export function checkArguments(callable: Callable, args: unknown[] | undefined, context: z.RefinementCtx): void {
+  const isOpen = args?.length === callable.inputs.length && JSON.stringify(args).includes('"$')
+  if (!isOpen) orRefusal(context, () => encodeWith(callable, args))
+}
+
 function schema({ node, network }: SchemaParts) {
   return z
     .strictObject({
       to: orVariable(address).describe('The recipient. Without it, data is the code of a deployment.'),
       value: orVariable(amount).describe('The ether to send, such as 1 ether.'),
       data: orVariable(hexData).describe('The calldata, in hex.'),
+      call: z
+        .string()
+        .transform((signature, context) => orRefusal(context, () => functionOf(signature)))
+        .optional()
+        .describe('In place of data: a function, such as `"transfer(address,uint256)"`.'),
+      args: z
+        .array(z.unknown())
+        .optional()
+        .describe('Its arguments. A number can be an amount, and any a `$variable`.'),
       gas: count.transform(BigInt).optional().describe('The gas limit. By default estimated, with room to spare.'),
-      from: orVariable(address).describe('The sender: $account0 (the default) to $account9, $admin, or a validator.'),
+      from: senderSchema,
       via: node.optional().describe('The node to send it to. By default one that reaches the most validators.'),
       nonce: integer(0).optional().describe("By default the sender's next."),
       maxFeePerGas: amount.optional().describe('The gas price before London. By default it outbids the loads.'),
@@ -46,6 +77,9 @@ function schema({ node, network }: SchemaParts) {
       const refuse = (key: string, message: string) => context.addIssue({ code: 'custom', path: [key], message })
       if (args.to === undefined && args.data === undefined)
         context.addIssue('a transaction needs "to", or else "data" to deploy')
+      if (args.call && args.data !== undefined) refuse('call', 'a transaction has either call or data')
+      else if (args.call) checkArguments(args.call, args.args, context)
+      else if (args.args) refuse('args', 'args are those of a call, and there is none')
       for (const key of RECEIPT_KEYS.filter((name) => args[name] !== undefined)) {
         if (args.error !== undefined) refuse(key, `${key} is about the receipt, and a refused transaction has none`)
         else if (!args.wait) refuse(key, `${key} is about the receipt, which wait: false does not wait for`)
@@ -61,6 +95,7 @@ export const sendStep = defineStep({
   examples: [
     'send: { to: $account1, value: 1 ether }',
     'send: { data: 0x600160005500, as: created, via: f0, within: 10s }',
+    'send: { to: $account1, call: "transfer(address,uint256)", args: [$account2, 5 gwei] }',
     'send: { to: $account1, gas: 20000, error: intrinsic gas too low }',
   ],
   schema,
@@ -76,7 +111,12 @@ export const sendStep = defineStep({
       from: keyAt(filled('from', address, args.from ?? '$account0'), net),
       to: filled('to', address, args.to),
       value: filled('value', amount, args.value),
-      data: filled('data', hexData, args.data),
+      data: args.call
+        ? encodeWith(
+            args.call,
+            args.args?.map((value) => substitute(value, variables)),
+          )
+        : filled('data', hexData, args.data),
       via: args.via === undefined ? undefined : (await net.resolve(args.via))[0],
       gas,
       nonce,

@@ -22,6 +22,7 @@ export const siblingPayloadsStep = defineStep({
         }),
       ])
       .optional(),
+  demands: () => [{ ability: 'sideBuilding', any: 'node' }],
   async run(args = {}, context) {
     const { net } = context
     const { count = 3, transactions = 6, on } = typeof args === 'number' ? { count: args } : args

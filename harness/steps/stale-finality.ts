@@ -13,6 +13,7 @@ export const staleFinalityStep = defineStep({
   examples: ['staleFinality', 'staleFinality: v1'],
   consensus: 'pos',
   schema: ({ nodes }) => z.optional(nodes),
+  demands: (on) => [{ ability: 'steadyFinality', on }],
   async run(references, { net }) {
     const nodes = references ? await net.resolve(references) : net.running()
     await net.until(

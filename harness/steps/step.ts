@@ -1,12 +1,16 @@
 import type { Arbitrary } from 'fast-check'
 import type { z } from 'zod'
 import type { Random } from '../../base/random.ts'
+import type { Ability, ClientSpec } from '../../nodes/adapters/client-spec.ts'
+import type { Check } from '../checks/check.ts'
 import type { World } from '../fuzz/world.ts'
+import type { LoadKind } from '../load/kind.ts'
 import type { Traffic } from '../load/traffic.ts'
 import type { Conducts } from '../runner/conducts.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import type { Membership } from '../runner/membership.ts'
 import type { Capability } from '../runtimes/runtime.ts'
+import type { Files } from '../scenario/files.ts'
 import type { NetworkConfig, Step } from '../scenario/scenario.ts'
 
 /** Schemas that depend on where in its scenario a step stands. */
@@ -18,6 +22,24 @@ export interface SchemaParts {
   /** A name that no node has yet. */
   newNode: z.ZodType<string>
   network: NetworkConfig
+  files: Files
+  loads: readonly LoadKind[]
+}
+
+/** A node, as far as a scenario tells before it runs. */
+export interface Member {
+  isValidator: boolean
+  client?: ClientSpec
+}
+
+/** What a step asks of the clients: of each of these nodes, by default of all, or else of any one of a kind. */
+export type Demand = { ability: Ability } & ({ on?: string | string[] } | { any: 'node' | 'validator' })
+
+/** What a scenario can name: chainquake's own, and then what its modules add. */
+export interface Catalogue {
+  steps: readonly StepDefinition[]
+  checks: readonly Check[]
+  loads: readonly LoadKind[]
 }
 
 export interface StepContext {
@@ -26,6 +48,7 @@ export interface StepContext {
   membership: Membership
   /** Checks will read the history. In a devnet that stays up, none will. */
   isJudged: boolean
+  catalogue: Catalogue
   conducts: Conducts
   random: Random
   /** What `$name` stands for in later steps. */
@@ -56,6 +79,8 @@ export interface StepDefinition<Schema extends z.ZodType = z.ZodType> {
   /** Each is one step in YAML, valid on a network with v0 to v3 and f0. */
   examples: string[]
   needs?: Capability
+  /** A user's. What it asks of the nodes shows only when it runs. */
+  isCustom?: boolean
   /** The one kind of network on which it makes sense. */
   consensus?: NetworkConfig['consensus']
   /** A step written as its bare name is parsed from undefined. */
@@ -64,12 +89,15 @@ export interface StepDefinition<Schema extends z.ZodType = z.ZodType> {
   children?(args: z.output<Schema>): { path: (string | number)[]; steps: unknown }[]
   /** The nodes that exist from this step on. */
   introduces?(args: z.output<Schema>): string[]
+  /** The node that it adds, if that has a key of its own. */
+  joins?(args: z.output<Schema>): Member & { name: string }
+  demands?(args: z.output<Schema>, network: { consensus: string }): Demand[]
   run(
     args: z.output<Schema>,
     context: StepContext & { children: Step[][]; runSteps(steps: Step[]): Promise<void> },
   ): Promise<void>
   /** Ends the fault wherever it still holds. Called once at the end of a run that used the step. */
-  undo?(context: StepContext): Promise<void>
+  undo?(context: StepContext & { runSteps(steps: Step[]): Promise<void> }): Promise<void>
   fuzz?: StepFuzz
 }
 

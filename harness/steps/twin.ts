@@ -1,4 +1,4 @@
-import { nodePlan, originalOf, twinNameOf } from '../network/keys.ts'
+import { originalOf, twinNameOf } from '../network/keys.ts'
 import { NODE_ROLES } from '../network/roles.ts'
 import { byzantineFuzz, resolveValidators } from './byzantine-step.ts'
 import { defineStep } from './step.ts'
@@ -18,7 +18,7 @@ export const twinStep = defineStep({
   introduces: (name) => [twinNameOf(name)],
   async run(name, { net }) {
     await resolveValidators(net, name)
-    await net.add(nodePlan(twinNameOf(name), 'validator'))
+    await net.add({ ...net.nodes.get(name).plan, name: twinNameOf(name) })
     await net.nodes.restart(twinNameOf(name))
   },
   async undo({ net: { nodes } }) {

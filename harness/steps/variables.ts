@@ -25,7 +25,7 @@ export function substitute(value: string, variables: ReadonlyMap<string, string>
 export function substitute(value: unknown, variables: ReadonlyMap<string, string>): unknown
 export function substitute(value: unknown, variables: ReadonlyMap<string, string>): unknown {
   if (Array.isArray(value)) return value.map((item) => substitute(item, variables))
-  if (typeof value === 'object' && value !== null)
+  if (typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value)))
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, substitute(item, variables)]))
   if (typeof value !== 'string' || !VARIABLE.test(value)) return value
   const found = variables.get(value.slice(1))

@@ -20,6 +20,10 @@ export const waitForStep = defineStep({
       within: duration.optional().describe('Default: the liveness bound.'),
       optional: z.boolean().optional().describe('With `true` the scenario goes on if the moment does not come.'),
     }),
+  demands({ moment, on }, { consensus }) {
+    if (moment === 'epoch' && consensus === 'pos') return []
+    return [on ? { ability: 'events', on } : { ability: 'events', any: 'node' }]
+  },
   async run({ moment, on, within, optional }, { net }) {
     const withinMs = within ?? patienceMs(net)
     const nodes = on ? await resolveWatched(net, on) : net.nodes.names()

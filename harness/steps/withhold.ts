@@ -23,6 +23,7 @@ export const withholdStep = defineStep({
         from: nodes.optional().describe('The peers that do not get them. Default: all.'),
       }),
     ]),
+  demands: (args) => [{ ability: 'misdeeds', on: Array.isArray(args) ? args : args.on }],
   async run(args, context) {
     const { net } = context
     const { on, kind = VOTE_KINDS, from } = Array.isArray(args) ? { on: args } : args

@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { InputError } from '../../base/errors.ts'
 import { type Problem, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
+import { loadCatalogue } from '../extensions/modules.ts'
 import { chainTotals } from '../history/canonical-chain.ts'
 import { HISTORY_FILE, readHistoryFile } from '../history/history-file.ts'
 import { judge } from '../runner/judge.ts'
@@ -19,7 +20,12 @@ export async function checkAgain({ scenario, folder, record }: RecordedRun): Pro
   const unsettled: Problem | undefined = isUnsettled
     ? { verdict: 'inconclusive', message: 'the network did not converge at the end' }
     : undefined
-  const judgement = await judge(history, scenario.checks, { problems, unsettled })
+  const judgement = await judge(
+    history,
+    scenario.checks,
+    { problems, unsettled },
+    (await loadCatalogue(scenario.modules)).checks,
+  )
   return {
     name: scenario.name,
     file: scenario.file,

@@ -46,6 +46,7 @@ function runsIn(runFolder: string, only?: string): RecordedRun[] {
     // A campaign that was interrupted has its repro, and no history.
     const file = folder ? join(folder, SCENARIO_FILE) : campaign?.finding && join(runFolder, REPRO_FILE)
     if (!file) return []
+    if (each.range) throw new InputError(`${runFolder} is the check of a running network, which cannot be replayed`)
     const mutant = MUTANT_NAMES.find((name) => name === each.mutant)
     if (each.mutant !== mutant) throw new InputError(`${runFolder} was run with the unknown mutant "${each.mutant}"`)
     if (!Object.hasOwn(RUNTIMES, each.runtime))

@@ -29,7 +29,7 @@ const READERS: Record<string, Reader> = {
 const CALL = ['gas', 'to', 'value', 'input']
 const MARKET = ['chainId', 'nonce', 'maxPriorityFeePerGas', 'maxFeePerGas', ...CALL, 'accessList']
 /** By type, up to the signature. */
-const TRANSACTION_FIELDS = [
+export const TRANSACTION_FIELDS = [
   ['nonce', 'gasPrice', ...CALL],
   ['chainId', 'nonce', 'gasPrice', ...CALL, 'accessList'],
   MARKET,

@@ -7,9 +7,9 @@ import { quorumOf } from './qbft-schedule.ts'
 
 export type NameOf = (address: Hex) => string
 
-const QBFT_MIX_HASH = '0x63746963616c2062797a616e74696e65206661756c7420746f6c6572616e6365'
+export const QBFT_MIX_HASH = '0x63746963616c2062797a616e74696e65206661756c7420746f6c6572616e6365'
 
-export function hashFaults(header: QbftHeader, statedHash: Hex | undefined): string[] {
+export function hashFaults(header: Pick<QbftHeader, 'hash'>, statedHash: Hex | undefined): string[] {
   if (statedHash === undefined || statedHash === header.hash) return []
   return [`states the hash ${statedHash}, but its fields hash to ${header.hash}`]
 }

@@ -58,7 +58,7 @@ export function summarize({ block, ...result }: WitnessReport): string[] {
   ]
 }
 
-function readChain(chain: string): Genesis {
+export function readChain(chain: string): Genesis {
   const known = publicChain(chain)
   if (known) return known
   if (!existsSync(chain))

@@ -24,6 +24,8 @@ export interface NodeSetup {
   clockSkewMs: number
   /** The name of the bug to plant. */
   mutant?: string
+  /** Under proof of stake. */
+  slotMs?: number
 }
 
 export interface NodeCommand {
@@ -31,22 +33,36 @@ export interface NodeCommand {
   args: string[]
   /** By name within `configDir`. Some are keys. */
   files: Record<string, string>
+  /** The arguments of a run that has to end well before the first start on an empty `dataDir`. */
+  initArgs?: string[]
+  environment?: Record<string, string>
 }
 
 export type NodeOutput = { event: NodeEvent } | { log: { level: LogLevel; message: string; fields?: LogFields } }
 
+/** What runs in a place, where that is not the runtime's own client. */
+export interface ProgramSource {
+  /** As a process: the program and its first arguments. Throws `CannotJudgeError` if it is not installed. */
+  program(): string[]
+  /** In a container. */
+  image?: string
+  entrypoint?: string[]
+  /** Those that the image insists on. */
+  ports?: Partial<NodeSite['ports']>
+}
+
 /** How to configure, start and read one kind of node. */
-export interface Adapter {
+export interface Adapter extends ProgramSource {
   readonly name: string
   /** What it answers once it is ready. By default `eth_chainId`. */
   readonly readyMethod?: string
-  /** The program and its first arguments, for a run as a process. An image has them as its entry point. */
-  program(): string[]
+  /** In place of that: a path on its HTTP port that then gives a success. */
+  readonly readyPath?: string
   command(setup: NodeSetup): NodeCommand
   /** Never throws: a line that it cannot read is a log message. */
   readLine(line: string, stream: 'stdout' | 'stderr'): NodeOutput
   /** The JSON-RPC call that sets a running node's clock. */
-  clockSkewCall(skewMs: number): { method: string; params: unknown[] }
+  clockSkewCall?(skewMs: number): { method: string; params: unknown[] }
 }
 
 export function flagArguments(flags: Record<string, string | number>): string[] {

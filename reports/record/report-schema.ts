@@ -49,6 +49,7 @@ const scenario = object({
   image: text.optional(),
   mutant: text.optional(),
   seed: count,
+  range: object({ from: count, to: count }).optional().describe('Of check --rpc: the blocks that it read.'),
   shrunkFrom: count.optional().describe('The number of the fuzz case that it was shrunk from.'),
   verdict,
   fingerprint: text.optional().describe('Of a simulation: a hash over its events.'),

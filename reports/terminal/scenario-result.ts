@@ -43,10 +43,19 @@ function paint(verdict: CheckResult['verdict'], label: string, { colors }: Scree
   return colors[COLORS[verdict]](`${MARKS[verdict]} ${label}`)
 }
 
-function facts({ seed, mutant, blocks, transactions, wallMs, simulatedMs, fingerprint }: ScenarioResult): string {
+function facts({
+  seed,
+  range,
+  mutant,
+  blocks,
+  transactions,
+  wallMs,
+  simulatedMs,
+  fingerprint,
+}: ScenarioResult): string {
   const time = `${simulatedMs === undefined ? '' : `${formatDuration(simulatedMs)} simulated in `}${formatDuration(wallMs)}`
   const parts = [
-    `seed ${seed}`,
+    range ? `from block ${range.from} to ${range.to}` : `seed ${seed}`,
     ...(mutant ? [`mutant ${mutant}`] : []),
     counted(blocks, 'block'),
     counted(transactions, 'transaction'),

@@ -71,7 +71,7 @@ async function runCase(name, testCase) {
 }
 
 /** As docs/conformance.md publishes them. */
-const COUNTS = {"cancun": 94, "eest": 58, "reorg-pow": 21}
+const COUNTS = { cancun: 94, eest: 58, 'reorg-pow': 21 }
 
 describeWithVectors('the Ethereum blockchain tests', () => {
   for (const [folder, count] of Object.entries(COUNTS)) {
@@ -79,7 +79,9 @@ describeWithVectors('the Ethereum blockchain tests', () => {
     const cases = files
       .filter((path) => path.endsWith('.json'))
       .sort()
-      .flatMap((file) => Object.entries(readVector('blockchain', folder, file)).map(([name, testCase]) => ({ file, name, testCase })))
+      .flatMap((file) =>
+        Object.entries(readVector('blockchain', folder, file)).map(([name, testCase]) => ({ file, name, testCase })),
+      )
     it(`${folder} has ${count} tests`, () => expect(cases).toHaveLength(count))
     for (const { file, name, testCase } of cases) it(`${folder}/${file}: ${name}`, () => runCase(name, testCase))
   }

@@ -14,13 +14,15 @@ import { describeWithVectors, readVector, vectorPath } from '../vectors.ts'
 import { fakeTerminal } from '../workplace.ts'
 
 const OUT_OF_SCOPE = /^(eth_simulateV1|testing_)/
-/** As docs/conformance.md publishes them. Each of these is expected to differ, so that the list cannot go stale. */
+/** As docs/conformance.md publishes it. */
 const CASE_COUNT = 116
-const EXCLUDED = {}
 
 const filesUnder = (folder, ending) =>
-  readdirSync(vectorPath('rpc', folder), { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(ending)).sort()
-const yamlUnder = (folder) => filesUnder(folder, '.yaml').map((name) => parse(readFileSync(vectorPath('rpc', folder, name), 'utf8')))
+  readdirSync(vectorPath('rpc', folder), { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith(ending))
+    .sort()
+const yamlUnder = (folder) =>
+  filesUnder(folder, '.yaml').map((name) => parse(readFileSync(vectorPath('rpc', folder, name), 'utf8')))
 
 function readCase(file) {
   const lines = readFileSync(vectorPath('rpc/tests', file), 'utf8').split('\n')
@@ -39,7 +41,8 @@ function resultJudge() {
   const ajv = new Ajv({ strict: false, validateSchema: false })
   const validators = new Map()
   return (method, result) => {
-    if (!validators.has(method)) validators.set(method, ajv.compile({ ...methods.find(({ name }) => name === method).result.schema, components }))
+    if (!validators.has(method))
+      validators.set(method, ajv.compile({ ...methods.find(({ name }) => name === method).result.schema, components }))
     return validators.get(method)(result) ? [] : validators.get(method).errors
   }
 }
@@ -51,7 +54,11 @@ describeWithVectors('the JSON-RPC cases, on a chain imported from Homestead on',
   let [folder, node, facts, flawsOf] = []
 
   async function post(request, url = facts.http, headers = {}) {
-    const response = await fetch(url, { method: 'POST', headers: { 'content-type': 'application/json', ...headers }, body: JSON.stringify(request) })
+    const response = await fetch(url, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', ...headers },
+      body: JSON.stringify(request),
+    })
     return response.json()
   }
 
@@ -62,18 +69,37 @@ describeWithVectors('the JSON-RPC cases, on a chain imported from Homestead on',
     const terminal = fakeTerminal()
     const status = await runCli(['import', vectorPath('rpc/tests/chain.rlp'), ...flags], terminal)
     const forkChoice = readVector('rpc/tests/headfcu.json')
-    expect(terminal.stdout.text + terminal.stderr.text).toBe(`imported 54 blocks; the head is block 54 (${forkChoice.params[0].headBlockHash})\n`)
+    expect(terminal.stdout.text + terminal.stderr.text).toBe(
+      `imported 54 blocks; the head is block 54 (${forkChoice.params[0].headBlockHash})\n`,
+    )
     expect(status).toBe(0)
 
     const ports = ['--port', '0', '--http.port', '0', '--authrpc.port', '0']
     const main = join(PACKAGE_ROOT, 'dist/harness/cli/main.js')
-    node = spawn(process.execPath, [main, 'node', ...flags, ...ports, '--http.api', 'eth,net,debug,txpool', '--log.format', 'json'])
+    node = spawn(process.execPath, [
+      main,
+      'node',
+      ...flags,
+      ...ports,
+      '--http.api',
+      'eth,net,debug,txpool',
+      '--log.format',
+      'json',
+    ])
     facts = await new Promise((resolve, reject) => {
-      createInterface({ input: node.stderr }).on('line', (line) => line.includes('"started"') && resolve(JSON.parse(line).fields))
+      createInterface({ input: node.stderr }).on(
+        'line',
+        (line) => line.includes('"started"') && resolve(JSON.parse(line).fields),
+      )
       node.once('exit', () => reject(new Error('the node ended')))
     })
-    const authorization = bearerToken(Buffer.from(readFileSync(join(folder, 'jwt.hex'), 'utf8').trim(), 'hex'), Date.now())
-    expect(await post(forkChoice, facts.authrpc, { authorization })).toMatchObject({ result: { payloadStatus: { status: 'VALID' } } })
+    const authorization = bearerToken(
+      Buffer.from(readFileSync(join(folder, 'jwt.hex'), 'utf8').trim(), 'hex'),
+      Date.now(),
+    )
+    expect(await post(forkChoice, facts.authrpc, { authorization })).toMatchObject({
+      result: { payloadStatus: { status: 'VALID' } },
+    })
   })
 
   afterAll(async () => {
@@ -91,11 +117,14 @@ describeWithVectors('the JSON-RPC cases, on a chain imported from Homestead on',
   }
 
   it(`are ${CASE_COUNT}`, () => expect(files).toHaveLength(CASE_COUNT))
-  it.each(files)('%s', (file) => (file in EXCLUDED ? expect(runCase(file)).rejects.toThrow() : runCase(file)))
+  it.each(files)('%s', runCase)
 
   // Their runner asks only for the schema, which a wrong trace would fit.
-  it.each(files.filter((file) => /^(debug_trace|eth_createAccessList)/.test(file)))('%s also has the recorded values', async (file) => {
-    for (const { request, recorded } of readCase(file).exchanges)
-      if (recorded.result) expect((await post(request)).result).toMatchObject(recorded.result)
-  })
+  it.each(files.filter((file) => /^(debug_trace|eth_createAccessList)/.test(file)))(
+    '%s also has the recorded values',
+    async (file) => {
+      for (const { request, recorded } of readCase(file).exchanges)
+        if (recorded.result) expect((await post(request)).result).toMatchObject(recorded.result)
+    },
+  )
 })

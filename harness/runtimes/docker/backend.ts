@@ -6,6 +6,7 @@ import type { LaunchOptions } from '../runtime.ts'
 import { removeRun } from './clean-up.ts'
 import type { Stage } from './container.ts'
 import { ask, type Engine } from './engine.ts'
+import { findReadyImage } from './image/client-image.ts'
 import { labelsOf } from './labels.ts'
 import { createPlace } from './place.ts'
 import { type ProxyContainer, startProxyContainer } from './proxy/container.ts'
@@ -76,8 +77,13 @@ export async function openDockerBackend(
   const confirmed = (life: Life): Life => ({ ...life, ended: life.ended.finally(confirm) })
   return {
     proxy,
-    async place({ name }, { beside } = {}) {
-      const place = createPlace(stage, { node: name, ports: await pool.forNode(beside?.published.http.port), store })
+    async place({ name }, { beside, source } = {}) {
+      const ports = await pool.forNode(beside?.published.http.port)
+      const other =
+        source?.image === undefined
+          ? undefined
+          : { ...source, image: await findReadyImage({ docker: engine.docker }, source.image) }
+      const place = createPlace(stage, { node: name, ports, store, other })
       return { ...place, run: (command, options) => making(() => place.run(command, options)).then(confirmed) }
     },
     close,

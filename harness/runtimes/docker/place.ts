@@ -1,4 +1,4 @@
-import type { NodeSite } from '../../../nodes/adapters/adapter.ts'
+import type { NodeSite, ProgramSource } from '../../../nodes/adapters/adapter.ts'
 import type { Place } from '../live/backend.ts'
 import type { DataStore } from '../runtime.ts'
 import { removeOnceFree } from './clean-up.ts'
@@ -15,37 +15,45 @@ const SITE: NodeSite = {
   bindAddress: '0.0.0.0',
   ports: { p2p: 30303, http: 8545, authrpc: 8551 },
 }
+const OWN_ENTRYPOINT = ['node', LAB_PROGRAM_IN_IMAGE]
 const PORT_KINDS = ['http', 'p2p', 'authrpc'] as const
+
+type OtherImage = Pick<ProgramSource, 'entrypoint' | 'ports'> & { image: string }
 
 /** A volume, and a new container on it for each life. */
 export function createPlace(
   stage: Stage,
-  { node, ports, store }: { node: string; ports: NodeSite['ports']; store?: DataStore },
+  { node, ports, store, other }: { node: string; ports: NodeSite['ports']; store?: DataStore; other?: OtherImage },
 ): Place {
+  const site = { ...SITE, ports: { ...SITE.ports, ...other?.ports } }
   const { docker } = stage.engine
   const alias = `node-${node}`
   const labels = { [NODE_LABEL]: node }
   const volume = store ? `chainquake-store-${store.id}-${alias}` : `${stage.network}-${alias}`
   const published = (port: number) => ({ host: LOOPBACK, port })
   return {
-    site: SITE,
-    peerAddress: { host: alias, port: SITE.ports.p2p },
+    site,
+    peerAddress: { host: alias, port: site.ports.p2p },
     published: { http: published(ports.http), p2p: published(ports.p2p), authrpc: published(ports.authrpc) },
-    async run({ args, files }, { limits, onLine }) {
+    async run({ args, files, environment }, { limits, onLine }) {
       // Left to the container, the volume would have no labels. One that exists stays as it is.
       const Labels = { ...stage.labels, ...labels, ...(store && { [STORE_LABEL]: store.id }) }
       await ask(`make the volume of ${node}`, docker.createVolume({ Name: volume, Labels }))
-      return startContainer(stage, {
-        alias,
-        labels,
-        entrypoint: ['node', LAB_PROGRAM_IN_IMAGE],
-        args,
-        files: filesOf(files),
-        volume: { name: volume, path: SITE.dataDir },
-        ports: PORT_KINDS.map((kind) => ({ inside: SITE.ports[kind], published: ports[kind] })),
-        limits,
-        onLine,
-      })
+      return startContainer(
+        { ...stage, image: other?.image ?? stage.image },
+        {
+          alias,
+          labels,
+          entrypoint: other ? other.entrypoint : OWN_ENTRYPOINT,
+          environment,
+          args,
+          files: filesOf(files),
+          volume: { name: volume, path: SITE.dataDir },
+          ports: PORT_KINDS.map((kind) => ({ inside: site.ports[kind], published: ports[kind] })),
+          limits,
+          onLine,
+        },
+      )
     },
     async wipe() {
       await removeOnceFree(`the volume of ${node}`, () => docker.getVolume(volume).remove())

@@ -1,4 +1,4 @@
-import type { NodeCommand, NodeSite } from '../../../nodes/adapters/adapter.ts'
+import type { NodeCommand, NodeSite, ProgramSource } from '../../../nodes/adapters/adapter.ts'
 import type { LinkFault, ResourceLimits } from '../../history/faults.ts'
 import type { NodePlan } from '../../network/plan.ts'
 
@@ -15,7 +15,7 @@ export interface Backend {
    * Calls for several nodes can be under way at once. The order of the calls decides pinned ports, but for
    * a program that runs `beside` another, whose ports then follow that one's.
    */
-  place(node: NodePlan, options?: { beside?: Place }): Promise<Place>
+  place(node: NodePlan, options?: { beside?: Place; source?: ProgramSource }): Promise<Place>
   /** Kills what still runs, and removes all that it made. It can come at any moment, and more than once. */
   close(options: { keepData: boolean }): Promise<void>
 }

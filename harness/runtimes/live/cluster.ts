@@ -6,6 +6,7 @@ import type { NetworkPlan, NodePlan } from '../../network/plan.ts'
 import type { Cluster, ClusterListener } from '../runtime.ts'
 import type { Address, Backend } from './backend.ts'
 import { Clock } from './clock.ts'
+import { LodestarMesh } from './lodestar-mesh.ts'
 import { Member, type ProgramKind } from './member.ts'
 import { CLOSED, type Patience } from './node.ts'
 import { unreachable } from './rpc-client.ts'
@@ -29,6 +30,13 @@ interface LiveClusterOptions {
 export function createLiveCluster({ plan, backend, adapter, mutant, listener, patience }: LiveClusterOptions): Cluster {
   const clock = new Clock()
   const nodes = new Map<string, Member>()
+  const mesh =
+    plan.beaconClient &&
+    new LodestarMesh(
+      plan.beaconClient,
+      plan.nodes.map(({ name }) => name),
+      clock,
+    )
   const underWay = new Set<Promise<void>>()
   let isClosed = false
   let closing: Promise<void> | undefined
@@ -37,6 +45,7 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
     genesis: plan.genesis,
     adapter,
     mutant,
+    slotMs: plan.beacon?.slotMs,
     clock,
     patience: { ...PATIENCE, ...patience },
     listener: {
@@ -77,6 +86,7 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
 
   async function close(keepData: boolean): Promise<void> {
     isClosed = true
+    mesh?.close()
     clock.close()
     for (const { programs } of nodes.values()) for (const each of programs.values()) each.close()
     await backend.close({ keepData })
@@ -93,7 +103,7 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
     add: (added) =>
       tracked(
         whileOpen(async () => {
-          nodes.set(added.name, await Member.place(added, backend, around, plan.beacon))
+          nodes.set(added.name, await Member.place(added, backend, around, { config: plan.beacon, mesh }))
         }),
       ),
     async start(name) {
@@ -102,11 +112,15 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
     },
     stop: (name) => whileOpen(() => node(name).stop()),
     crash: (name) => whileOpen(() => node(name).each((program) => program.crash())),
-    wipe: (name) => tracked(whileOpen(() => node(name).each((program) => program.place.wipe()))),
+    wipe: (name) => tracked(whileOpen(() => node(name).each((program) => program.wipe()))),
     pause: (name) => whileOpen(() => node(name).each((program) => program.pause())),
     resume: (name) => whileOpen(() => node(name).each((program) => program.resume())),
 
-    setLink: (from, to, fault) => whileOpen(() => backend.proxy.setFault(from, to, fault)),
+    setLink: (from, to, fault) =>
+      whileOpen(async () => {
+        await backend.proxy.setFault(from, to, fault)
+        await mesh?.setLink(from, to, fault)
+      }),
     resetLink: (a, b) => whileOpen(() => backend.proxy.reset(a, b)),
     setClockSkew: (name, skewMs) => whileOpen(() => node(name).each((program) => program.setClockSkew(skewMs))),
     async setDiskFault(_name, fault) {

@@ -1,13 +1,24 @@
 import { randomBytes } from 'node:crypto'
 import type { BeaconConfig } from '../../../base/beacon.ts'
+import type { Adapter } from '../../../nodes/adapters/adapter.ts'
 import { beaconAdapter } from '../../../nodes/adapters/beacon.ts'
+import { adapterOf } from '../../../nodes/adapters/client-adapter.ts'
+import { knownClientOf } from '../../../nodes/adapters/known-clients.ts'
+import type { RpcHeader } from '../../history/rpc-objects.ts'
 import type { NodePlan } from '../../network/plan.ts'
 import { serverOf } from '../rpc-routes.ts'
 import type { ClusterListener } from '../runtime.ts'
 import type { Backend, Place } from './backend.ts'
+import type { LodestarMesh } from './lodestar-mesh.ts'
 import { LiveNode, type Surroundings } from './node.ts'
 
 export type ProgramKind = 'client' | 'beacon'
+
+/** Under proof of stake. With a mesh, the beacon nodes are Lodestar. */
+interface Beacons {
+  config?: BeaconConfig
+  mesh?: LodestarMesh
+}
 
 /** One node of the network: a client, and under proof of stake the beacon node that lives and ends with it. */
 export class Member {
@@ -16,25 +27,35 @@ export class Member {
   readonly programs: ReadonlyMap<ProgramKind, LiveNode>
   versions: string[] = []
   readonly #listener: ClusterListener
+  readonly #mesh?: LodestarMesh
   #starting: Promise<unknown> = Promise.resolve()
   /** Set from when one program has ended by itself. It resolves once the other has been killed. */
   #ending?: Promise<unknown>
 
-  static async place(plan: NodePlan, backend: Backend, around: Surroundings, config?: BeaconConfig): Promise<Member> {
-    const place = await backend.place(plan)
-    const beacon = config && {
-      config,
-      place: await backend.place({ ...plan, name: `${plan.name}.beacon` }, { beside: place }),
-    }
-    return new Member(plan, place, around, beacon)
+  static async place(plan: NodePlan, backend: Backend, around: Surroundings, beacons: Beacons): Promise<Member> {
+    const { client } = plan
+    const adapter = client ? adapterOf(client, around.adapter) : around.adapter
+    const place = await backend.place(plan, { source: client && adapter })
+    const engineUrl = `http://${place.peerAddress.host}:${place.site.ports.authrpc}`
+    const { config, mesh } = client && knownClientOf(client)?.alone ? {} : beacons
+    if (!config) return new Member(plan, place, { ...around, adapter })
+    const real = mesh?.adapterFor(plan.name, engineUrl)
+    const beside = await backend.place({ ...plan, name: `${plan.name}.beacon` }, { beside: place, source: real })
+    return new Member(
+      plan,
+      place,
+      { ...around, adapter },
+      { adapter: real ?? beaconAdapter(config, engineUrl), place: beside, mesh },
+    )
   }
 
   private constructor(
     plan: NodePlan,
     place: Place,
     around: Surroundings,
-    beacon?: { config: BeaconConfig; place: Place },
+    beacon?: { adapter: Adapter; place: Place; mesh?: LodestarMesh },
   ) {
+    this.#mesh = beacon?.mesh
     this.plan = plan
     this.#listener = around.listener
     const jwtSecret = randomBytes(32)
@@ -47,18 +68,33 @@ export class Member {
     const programs = new Map<ProgramKind, LiveNode>([['client', this.client]])
     this.programs = programs
     if (!beacon) return
-    const adapter = beaconAdapter(beacon.config, `http://${place.peerAddress.host}:${place.site.ports.authrpc}`)
-    programs.set('beacon', new LiveNode(plan, beacon.place, { ...aroundOf('its beacon node: '), adapter }))
+    programs.set(
+      'beacon',
+      new LiveNode(plan, beacon.place, { ...aroundOf('its beacon node: '), adapter: beacon.adapter }),
+    )
   }
 
   async start(peersOf: (kind: ProgramKind) => Promise<string[]>): Promise<void> {
     await this.#ending
     this.#ending = undefined
-    const starts = Promise.allSettled([...this.programs].map(async ([kind, each]) => each.start(await peersOf(kind))))
+    const mesh = this.#mesh
+    const together = [...this.programs].filter(([kind]) => kind === 'client' || !mesh)
+    const begun = together.map(async ([kind, each]) => each.start(await peersOf(kind)))
+    const starts = Promise.allSettled(begun)
     this.#starting = starts
-    for (const result of await starts) if (result.status === 'rejected') throw result.reason
+    await Promise.all(begun).catch(async (error) => {
+      // A beacon node would wait all its time for a client that is not coming.
+      await Promise.allSettled(together.map(([, each]) => each.crash()))
+      await starts
+      throw error
+    })
     const version = await this.rpc('web3_clientVersion', []).catch(() => undefined)
     if (typeof version === 'string') this.versions = [version]
+    const beacon = this.programs.get('beacon')
+    if (!mesh || !beacon) return
+    mesh.prepare(((await this.rpc('eth_getBlockByNumber', ['0x0', false])) as RpcHeader).hash)
+    await beacon.start([])
+    this.versions.push(await mesh.join(this.plan.name, beacon.place))
   }
 
   /** The beacon node first, so that it does not take the end of its client for a fault. */
@@ -73,7 +109,9 @@ export class Member {
 
   async rpc(method: string, params: readonly unknown[]): Promise<unknown> {
     const server = serverOf(method)
-    if (server === 'beacon') return (this.programs.get('beacon') ?? this.client).rpc('http', method, params)
+    // Without the built-in beacon node, the client says that it has no such method.
+    if (server === 'beacon')
+      return ((!this.#mesh && this.programs.get('beacon')) || this.client).rpc('http', method, params)
     return this.client.rpc(server, method, params)
   }
 

@@ -1,14 +1,16 @@
 import { formatDuration } from '../../../base/duration.ts'
 import { CannotJudgeError } from '../../../base/errors.ts'
 import type { Genesis } from '../../../base/genesis.ts'
-import type { Adapter } from '../../../nodes/adapters/adapter.ts'
+import type { Adapter, NodeCommand } from '../../../nodes/adapters/adapter.ts'
 import type { ResourceLimits } from '../../history/faults.ts'
 import type { NodePlan } from '../../network/plan.ts'
 import { NodeUnreachableError } from '../../runner/errors.ts'
 import type { ClusterListener } from '../runtime.ts'
 import type { LineListener, Place } from './backend.ts'
 import type { Clock } from './clock.ts'
+import { exitReason } from './exit-reason.ts'
 import { LastLines } from './last-lines.ts'
+import { askRest } from './rest.ts'
 import { RpcClient, unreachable } from './rpc-client.ts'
 import { RunningProgram } from './running-program.ts'
 
@@ -28,6 +30,7 @@ export interface Surroundings {
   genesis: Genesis
   adapter: Adapter
   mutant?: string
+  slotMs?: number
   listener: ClusterListener
   clock: Clock
   patience: Patience
@@ -40,6 +43,7 @@ export class LiveNode {
   readonly #around: Surroundings & { jwtSecret: Uint8Array }
   #program?: RunningProgram
   #wasEverReady = false
+  #isInitialized = false
   #isClosed = false
   #limits: ResourceLimits = {}
   #skewMs = 0
@@ -59,10 +63,10 @@ export class LiveNode {
     const { adapter, listener, patience } = this.#around
     const lastLines = new LastLines()
     const program = await this.#run(peers, lastLines)
-    const failure = await program.awaitReadiness(
-      adapter.readyMethod ?? 'eth_chainId',
-      this.#atItsPace(patience.startMs),
-    )
+    const { readyMethod = 'eth_chainId', readyPath } = adapter
+    const probe = (signal: AbortSignal) =>
+      readyPath ? askRest(this.place.published.http, readyPath, { signal }) : program.rpc.call(readyMethod, [])
+    const failure = await program.awaitReadiness(probe, this.#atItsPace(patience.startMs))
     if (this.#isClosed) throw new CannotJudgeError(CLOSED)
     if (!failure) {
       this.#wasEverReady = true
@@ -85,6 +89,11 @@ export class LiveNode {
 
   async crash(): Promise<void> {
     await this.#program?.kill()
+  }
+
+  async wipe(): Promise<void> {
+    this.#isInitialized = false
+    await this.place.wipe()
   }
 
   async pause(): Promise<void> {
@@ -121,7 +130,7 @@ export class LiveNode {
   async #run(peers: string[], lastLines: LastLines): Promise<RunningProgram> {
     if (this.#isClosed) throw new CannotJudgeError(CLOSED)
     const { name, role, key } = this.plan
-    const { genesis, adapter, listener, clock, patience, jwtSecret, mutant } = this.#around
+    const { genesis, adapter, listener, clock, patience, jwtSecret, mutant, slotMs } = this.#around
     const { site, published } = this.place
     const [clockSkewMs, limits] = [this.#skewMs, this.#limits]
     const onLine: LineListener = (line, stream) => {
@@ -139,8 +148,11 @@ export class LiveNode {
       peers,
       clockSkewMs,
       mutant,
+      slotMs,
     }
-    const life = await this.place.run(adapter.command(setup), { limits, onLine })
+    const command = adapter.command(setup)
+    await this.#initialize(command, onLine, lastLines)
+    const life = await this.place.run(command, { limits, onLine })
     if (this.#isClosed) {
       await life.kill()
       throw new CannotJudgeError(CLOSED)
@@ -154,12 +166,25 @@ export class LiveNode {
     return program
   }
 
+  async #initialize({ initArgs, ...command }: NodeCommand, onLine: LineListener, lastLines: LastLines): Promise<void> {
+    if (!initArgs || this.#isInitialized) return
+    const { clock, patience } = this.#around
+    const life = await this.place.run({ ...command, args: initArgs }, { limits: {}, onLine })
+    const cancel = clock.after(patience.startMs, () => void life.kill().catch(() => undefined))
+    const { reason } = await life.ended.finally(cancel)
+    if (reason !== exitReason({ code: 0, signal: null }))
+      throw new CannotJudgeError(`${this.plan.name} could not be initialized: ${reason}`, { details: lastLines.lines })
+    this.#isInitialized = true
+  }
+
   /** A node that cannot hear of its skew now does so when it resumes or starts. */
   #sendSkew(): Promise<void> {
     const sent = this.#skewTurn.then(async () => {
       const [program, skewMs] = [this.#program, this.#skewMs]
       if (!program?.isAnswering || skewMs === this.#programSkewMs) return
-      const { method, params } = this.#around.adapter.clockSkewCall(skewMs)
+      const { adapter } = this.#around
+      if (!adapter.clockSkewCall) throw new CannotJudgeError(`${adapter.name} does not let its clock be set`)
+      const { method, params } = adapter.clockSkewCall(skewMs)
       this.#programSkewMs = undefined
       try {
         await program.rpc.call(method, params)

@@ -50,8 +50,8 @@ export class RunningProgram {
     return this.#isReady && !this.#asked && !this.#hasEnded
   }
 
-  /** Resolves with nothing once it answers RPC. Otherwise it has ended, or been killed, and this says why. */
-  async awaitReadiness(method: string, withinMs: number): Promise<Exit | undefined> {
+  /** Resolves with nothing once it answers the probe. Otherwise it has ended, or been killed, and this says why. */
+  async awaitReadiness(probe: (signal: AbortSignal) => Promise<unknown>, withinMs: number): Promise<Exit | undefined> {
     const { signal } = this.#polling
     let lastFailure = 'it gave no answer'
     let isLate = false
@@ -60,7 +60,7 @@ export class RunningProgram {
       this.letGo('it was not ready in time')
     })
     try {
-      await pRetry(() => this.rpc.call(method, []), {
+      await pRetry(() => probe(signal), {
         retries: Number.POSITIVE_INFINITY,
         minTimeout: 20,
         maxTimeout: 100,

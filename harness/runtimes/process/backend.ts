@@ -33,7 +33,8 @@ export async function createProcessBackend(program: string[], { basePort, store 
 
   return {
     proxy,
-    async place({ name }, { beside } = {}) {
+    async place({ name }, { beside, source } = {}) {
+      const argv = source?.program() ?? program
       const folder = join(root, name)
       const site: NodeSite = {
         dataDir: join(folder, 'data'),
@@ -46,9 +47,11 @@ export async function createProcessBackend(program: string[], { basePort, store 
         site,
         peerAddress: at('p2p'),
         published: { http: at('http'), p2p: at('p2p'), authrpc: at('authrpc') },
-        async run({ args, files }, { onLine }) {
+        async run({ args, files, environment }, { onLine }) {
           if (closing) throw new CannotJudgeError('the network has been closed')
-          const life = furnish(site, files).then(() => runProgram([...program, ...args], { cwd: folder, onLine }))
+          const life = furnish(site, files).then(() =>
+            runProgram([...argv, ...args], { cwd: folder, environment, onLine }),
+          )
           const forget = () => lives.delete(life)
           lives.add(life)
           life.then(({ ended }) => ended).then(forget, forget)

@@ -15,8 +15,11 @@ const OUTPUT_LINGER_MS = 5000
  * we end. The watcher has a group of its own, since a pause must not stop it, and the program waits to begin until the
  * watcher has been told whom to kill.
  */
-export async function runProgram(argv: string[], options: { cwd: string; onLine: LineListener }): Promise<Life> {
-  const shell = $(shellOptions(options.cwd))
+export async function runProgram(
+  argv: string[],
+  options: { cwd: string; environment?: Record<string, string>; onLine: LineListener },
+): Promise<Life> {
+  const shell = $(shellOptions(options))
   const watcher = await spawned(shell`read -r group || exit; read -r _; kill -s KILL -- "-$group"`, argv)
   const program = await spawned(shell`read -r _ && exec ${argv} </dev/null`, argv).catch(async (error) => {
     watcher.child.kill('SIGKILL')
@@ -67,11 +70,13 @@ export async function runProgram(argv: string[], options: { cwd: string; onLine:
 }
 
 /** Sets all that a `ZX_` variable or another user of zx in this process could have changed. */
-function shellOptions(cwd: string): Partial<Options> {
+function shellOptions({ cwd, environment }: { cwd: string; environment?: Record<string, string> }): Partial<Options> {
   return {
     cwd,
     // What a node prints ends up in reports.
-    env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(GITHUB|GH)_TOKEN$/.test(name))),
+    env: Object.fromEntries(
+      Object.entries({ ...process.env, ...environment }).filter(([name]) => !/^(GITHUB|GH)_TOKEN$/.test(name)),
+    ),
     shell: '/bin/sh',
     prefix: '',
     postfix: '',

@@ -14,7 +14,11 @@ const DIFFICULTY_MIN = 131_072n
 const OMMER_DEPTH_MAX = 6
 
 /** Newest first. */
-const REWARDS: [Fork, bigint][] = [['constantinople', 2n * ETHER], ['byzantium', 3n * ETHER], ['frontier', 5n * ETHER]]
+const REWARDS: [Fork, bigint][] = [
+  ['constantinople', 2n * ETHER],
+  ['byzantium', 3n * ETHER],
+  ['frontier', 5n * ETHER],
+]
 const BOMB_DELAYS: [Fork, number][] = [
   ['grayGlacier', 11_400_000],
   ['arrowGlacier', 10_700_000],
@@ -44,11 +48,19 @@ function adjustmentOf(header: Header, parent: Header, spec: ChainSpec): bigint {
 }
 
 /** Each is a valid child of a recent ancestor, and is neither an ancestor nor rewarded already. */
-export function checkOmmers({ header, ommers }: Block, chain: ChainReader, checkHeader: (ommer: Header, parent: Header) => void): void {
+export function checkOmmers(
+  { header, ommers }: Block,
+  chain: ChainReader,
+  checkHeader: (ommer: Header, parent: Header) => void,
+): void {
   if (ommers.length === 0) return
   const ancestors = new Map<Hex, Header>()
   const taken = new Set<Hex>()
-  for (let block = chain.block(header.parentHash); block && ancestors.size <= OMMER_DEPTH_MAX; block = chain.block(block.header.parentHash)) {
+  for (
+    let block = chain.block(header.parentHash);
+    block && ancestors.size <= OMMER_DEPTH_MAX;
+    block = chain.block(block.header.parentHash)
+  ) {
     ancestors.set(block.hash, block.header)
     for (const hash of [block.hash, ...block.ommers.map((ommer) => hashHeader(ommer))]) taken.add(hash)
   }
@@ -66,7 +78,10 @@ export function checkOmmers({ header, ommers }: Block, chain: ChainReader, check
 export function miningRewards({ header, ommers }: Block, spec: ChainSpec): { address: Hex; amount: bigint }[] {
   const reward = REWARDS.find(([fork]) => spec.isActive(fork, header))?.[1] ?? 0n
   return [
-    ...ommers.map(({ coinbase, number }) => ({ address: coinbase, amount: (BigInt(number + 8 - header.number) * reward) / 8n })),
+    ...ommers.map(({ coinbase, number }) => ({
+      address: coinbase,
+      amount: (BigInt(number + 8 - header.number) * reward) / 8n,
+    })),
     { address: header.coinbase, amount: reward + (reward / 32n) * BigInt(ommers.length) },
   ]
 }

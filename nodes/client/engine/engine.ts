@@ -34,7 +34,12 @@ function startEngine({ host, chain, pool, clientVersion }: ConsensusParts): Runn
   return {
     eth,
     handlers: { eth: eth.handler },
-    methods: { ...served, ...identityMethods(served, clientVersion), ...testingMethods(parts), ...badBlockMethods(parts) },
+    methods: {
+      ...served,
+      ...identityMethods(served, clientVersion),
+      ...testingMethods(parts),
+      ...badBlockMethods(parts),
+    },
     usage: () => [...verdicts.usage(), builds.usage(), ...eth.sync.usage()],
     stop() {
       builds.stop()

@@ -3,8 +3,8 @@ import type { Genesis } from '../../../base/genesis.ts'
 import { fromHex } from '../../../base/hex.ts'
 import { InvalidBlockError } from '../chain/errors.ts'
 import { hashHeader } from '../chain/header.ts'
-import { createChainSpec } from '../chain/spec.ts'
 import { checkDifficulty, checkOmmers, miningRewards } from '../chain/proof-of-work.ts'
+import { createChainSpec } from '../chain/spec.ts'
 import type { ChainSpec, ConsensusRules, Header } from '../chain/types.ts'
 
 export const EXTRA_DATA_BYTES_MAX = 32

@@ -44,7 +44,9 @@ export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession
       return { status: 'invalid', output: new Uint8Array(0), gasUsed: 0n, reason: error.message }
     }
 
-    const { failure, output, gas } = await evm.observe(request.observer, () => (sender.isContract ? evm.impersonate(tx, from) : evm.transact(tx, from)))
+    const { failure, output, gas } = await evm.observe(request.observer, () =>
+      sender.isContract ? evm.impersonate(tx, from) : evm.transact(tx, from),
+    )
     evm.close()
     const gasUsed = gas.paid
     if (!failure) return { status: 'success', output, gasUsed }

@@ -25,7 +25,7 @@ export function revertError(output: Uint8Array): RpcError {
 }
 
 /** Undefined for a custom error, and for data that only begins like one of Solidity's two. */
-function reasonOf(output: Uint8Array): string | undefined {
+export function reasonOf(output: Uint8Array): string | undefined {
   const selector = toHex(output.subarray(0, 4))
   const body = output.subarray(4)
   const slice = (start: bigint, length: bigint) =>

@@ -1,6 +1,7 @@
 import { createCommonFromGethGenesis } from '@ethereumjs/common'
 import { describe, expect, it } from 'vitest'
 import { genesisToJson, parseGenesis } from '../../../base/genesis-json.ts'
+import { BUILT_IN } from '../../../harness/extensions/modules.ts'
 import { startingFork } from '../../../harness/network/forks.ts'
 import { parseScenario } from '../../../harness/scenario/load.ts'
 import { parseSteps } from '../../../harness/scenario/loose-steps.ts'
@@ -136,7 +137,12 @@ describe('consensus: pos', () => {
   it('comes from flags, and holds for the steps of a standing devnet', () => {
     const { network } = scenarioFromFlags({ consensus: 'pos', blockTime: '2s' })
     expect(plan(network).beacon.slotMs).toBe(2000)
-    const parseOn = (running) => parseSteps('reorg: { depth: 2 }', { plan: running, nodes: ['v0'], variables: [] })
+    const parseOn = (running) =>
+      parseSteps('reorg: { depth: 2 }', {
+        net: { plan: running, nodes: { names: () => [] } },
+        variables: new Map(),
+        catalogue: BUILT_IN,
+      })
     expect(parseOn(pos())).toHaveLength(1)
     expect(() => parseOn(plan())).toThrow('needs a network with consensus: pos')
   })

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest'
+import { BUILT_IN } from '../../../harness/extensions/modules.ts'
 import { parseScenario } from '../../../harness/scenario/load.ts'
 import { loadStep } from '../../../harness/steps/load.ts'
 import { stopLoadStep } from '../../../harness/steps/stop-load.ts'
@@ -32,7 +33,7 @@ it.each([
 
 it('runs in the background until stopLoad', async () => {
   const world = fakeNetwork()
-  await loadStep.run(argsOf('load: { kind: logs, tps: 2, via: f0 }'), world)
+  await loadStep.run(argsOf('load: { kind: logs, tps: 2, via: f0 }'), { ...world, catalogue: BUILT_IN })
   await world.advance(2200)
   await world.drive(stopLoadStep.run(undefined, world))
   await world.advance(2000)

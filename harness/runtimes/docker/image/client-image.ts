@@ -26,12 +26,14 @@ export async function ensureClientImage(
 }
 
 /** The id of an image that the user named: every node runs the same one, even if the name moves during the run. */
-export async function findReadyImage({ docker }: ImageWork, name: string): Promise<string> {
+export async function findReadyImage({ docker }: Pick<ImageWork, 'docker'>, name: string): Promise<string> {
   // The name becomes part of a URL.
   if (!/^\w[\w.:/@-]*$/.test(name) || name.includes('..')) throw new InputError(`"${name}" is not the name of an image`)
   const id = await imageId(docker, name)
   if (id) return id
   throw new CannotJudgeError(`the Docker engine has no image ${name}`, {
-    details: ['Get it with docker pull or docker load, or leave out --image to have one built.'],
+    details: [
+      "Get it with docker pull or docker load. Only that of chainquake's own client is built, without --image.",
+    ],
   })
 }

@@ -10,7 +10,11 @@ export function badBlockMethods({ verdicts }: { verdicts: Verdicts }): RpcMethod
   return {
     // Transactions by hash, since a bad block's need not have a sender.
     debug_getBadBlocks: method([], () =>
-      verdicts.badBlocks().map((block) => ({ hash: block.hash, block: blockToJson(block, false), rlp: toHex(encodeRlp(blockToRlp(block))) })),
+      verdicts.badBlocks().map((block) => ({
+        hash: block.hash,
+        block: blockToJson(block, false),
+        rlp: toHex(encodeRlp(blockToRlp(block))),
+      })),
     ),
   }
 }

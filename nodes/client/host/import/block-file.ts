@@ -28,7 +28,9 @@ export async function* blocksIn(path: string): AsyncGenerator<{ block: Block; of
       }
     }
   } catch (error) {
-    throw error instanceof DecodeError ? refusal(error.message) : new InputError(`cannot read ${path}: ${fileErrorReason(error)}`)
+    throw error instanceof DecodeError
+      ? refusal(error.message)
+      : new InputError(`cannot read ${path}: ${fileErrorReason(error)}`)
   }
   if (held.length > 0) throw refusal('the file ends in the middle of a block')
   if (offset === 0) throw new InputError(`${path} is empty`)
@@ -42,6 +44,7 @@ function lengthOfFirst(bytes: Buffer): number {
   if (size < 1 || size > 4) throw new DecodeError('no block begins here: expected binary RLP')
   if (bytes.length <= size) return Number.POSITIVE_INFINITY
   const length = 1 + size + bytes.readUIntBE(1, size)
-  if (length > BLOCK_BYTES_MAX) throw new DecodeError(`a block of ${length} bytes is over the limit of ${BLOCK_BYTES_MAX}`)
+  if (length > BLOCK_BYTES_MAX)
+    throw new DecodeError(`a block of ${length} bytes is over the limit of ${BLOCK_BYTES_MAX}`)
   return length
 }

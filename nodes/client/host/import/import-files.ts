@@ -40,7 +40,11 @@ export async function importFiles(order: ImportOrder): Promise<ImportOutcome> {
 
   const closers: (() => Promise<void>)[] = []
   const failure = new AbortController()
-  const surroundings: Surroundings = { tasks: createTasks((error) => failure.abort(error)), log: () => {}, onStop: (close) => closers.push(close) }
+  const surroundings: Surroundings = {
+    tasks: createTasks((error) => failure.abort(error)),
+    log: () => {},
+    onStop: (close) => closers.push(close),
+  }
   try {
     const disk = await openDisk(datadir, { genesisHash, givenFiles: [order.chain, ...files] }, surroundings)
     const host = realHost({ disk, network: NO_PEERS, emit: () => {} }, surroundings)
@@ -49,7 +53,11 @@ export async function importFiles(order: ImportOrder): Promise<ImportOutcome> {
     closers.push(() => chain.close())
 
     const counts = { imported: 0, known: 0 }
-    const outcome = (refusal?: string) => ({ ...counts, head: { number: chain.head().header.number, hash: chain.head().hash }, refusal })
+    const outcome = (refusal?: string) => ({
+      ...counts,
+      head: { number: chain.head().header.number, hash: chain.head().hash },
+      refusal,
+    })
     for (const file of files)
       for await (const { block, offset } of blocksIn(file)) {
         failure.signal.throwIfAborted()
@@ -59,9 +67,18 @@ export async function importFiles(order: ImportOrder): Promise<ImportOutcome> {
           counts[await importBlock(chain, rules, block)]++
         } catch (error) {
           if (error instanceof InvalidBlockError) return outcome(`${subject} is invalid: ${error.message}`)
-          if (!(error instanceof UnknownParentError || error instanceof FutureBlockError || error instanceof ForkChoiceError)) throw error
+          if (
+            !(
+              error instanceof UnknownParentError ||
+              error instanceof FutureBlockError ||
+              error instanceof ForkChoiceError
+            )
+          )
+            throw error
           throw new InputError(`${subject} does not go on from this chain: ${error.message}`, {
-            details: [`The head is block ${chain.head().header.number}. Give the files in order, with their own genesis.`],
+            details: [
+              `The head is block ${chain.head().header.number}. Give the files in order, with their own genesis.`,
+            ],
           })
         }
         order.onBlock(block.header.number)

@@ -31,7 +31,12 @@ export function blockMethods({ chain }: { chain: ChainReader }): RpcMethods {
 
   const uncleAt = reading(({ ommers }, position: bigint) => {
     const header = ommers[Number(position)]
-    return header ? { ...blockToJson({ hash: chain.hashOf(header), header, transactions: [], ommers: [] }, false), transactions: undefined } : null
+    return header
+      ? {
+          ...blockToJson({ hash: chain.hashOf(header), header, transactions: [], ommers: [] }, false),
+          transactions: undefined,
+        }
+      : null
   })
 
   return {

@@ -89,7 +89,8 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
         const result = await run(byBalance ?? allowed, { accessList, observer })
         if (result.status === 'invalid') throw failureOf(result, byBalance)
         const error = result.status === 'reverted' ? 'execution reverted' : result.reason
-        if (JSON.stringify(observer.list()) === JSON.stringify(accessList)) return { accessList, gasUsed: toQuantity(result.gasUsed), error }
+        if (JSON.stringify(observer.list()) === JSON.stringify(accessList))
+          return { accessList, gasUsed: toQuantity(result.gasUsed), error }
         if (runs === LIST_RUNS_MAX) throw aborted(`its access list still changes after ${runs} runs`)
         accessList = observer.list()
         await host.yield()

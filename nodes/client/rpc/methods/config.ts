@@ -14,7 +14,15 @@ const PRECOMPILES: Partial<Record<Fork, Record<string, number>>> = {
   byzantium: { MODEXP: 5, BN254_ADD: 6, BN254_MUL: 7, BN254_PAIRING: 8 },
   istanbul: { BLAKE2F: 9 },
   cancun: { KZG_POINT_EVALUATION: 10 },
-  prague: { BLS12_G1ADD: 11, BLS12_G1MSM: 12, BLS12_G2ADD: 13, BLS12_G2MSM: 14, BLS12_PAIRING_CHECK: 15, BLS12_MAP_FP_TO_G1: 16, BLS12_MAP_FP2_TO_G2: 17 },
+  prague: {
+    BLS12_G1ADD: 11,
+    BLS12_G1MSM: 12,
+    BLS12_G2ADD: 13,
+    BLS12_G2MSM: 14,
+    BLS12_PAIRING_CHECK: 15,
+    BLS12_MAP_FP_TO_G1: 16,
+    BLS12_MAP_FP2_TO_G2: 17,
+  },
   osaka: { P256VERIFY: 256 },
 }
 
@@ -27,10 +35,14 @@ export function configMethods({ chain }: { chain: ChainReader }): RpcMethods {
     const fork = spec.forkAt(position)
     const since = timeOf(genesis.forks.find((activation) => activation.fork === fork))
     const limits = blobLimitsOf(genesis, fork)
-    const precompiles = FORKS.filter((each) => spec.isActive(each, position)).flatMap((each) => Object.entries(PRECOMPILES[each] ?? {}))
+    const precompiles = FORKS.filter((each) => spec.isActive(each, position)).flatMap((each) =>
+      Object.entries(PRECOMPILES[each] ?? {}),
+    )
     return {
       activationTime: since > genesis.header.timestamp ? Number(since) : 0,
-      blobSchedule: spec.isActive('cancun', position) ? { ...limits, baseFeeUpdateFraction: Number(limits.baseFeeUpdateFraction) } : null,
+      blobSchedule: spec.isActive('cancun', position)
+        ? { ...limits, baseFeeUpdateFraction: Number(limits.baseFeeUpdateFraction) }
+        : null,
       chainId: toQuantity(spec.chainId),
       forkId: createForkSchedule(chain.genesisHash, genesis).idAt(position).hash,
       precompiles: Object.fromEntries(precompiles.map(([name, number]) => [name, `0x${toWord(number).slice(-40)}`])),
@@ -42,14 +54,23 @@ export function configMethods({ chain }: { chain: ChainReader }): RpcMethods {
     eth_config: method([], () => {
       const { header } = chain.head()
       const coming = genesis.forks.map(timeOf).filter((timestamp) => timestamp > header.timestamp)
-      const from = (timestamp?: bigint) => (timestamp === undefined ? null : configAt({ number: Number.MAX_SAFE_INTEGER, timestamp }))
+      const from = (timestamp?: bigint) =>
+        timestamp === undefined ? null : configAt({ number: Number.MAX_SAFE_INTEGER, timestamp })
       return { current: configAt(header), next: from(coming[0]), last: from(coming.at(-1)) }
     }),
 
     eth_capabilities: method([], () => {
       const { hash, header } = chain.head()
       const whole = { disabled: false, oldestBlock: '0x0' }
-      return { head: { number: toQuantity(header.number), hash }, state: whole, tx: whole, logs: whole, receipts: whole, blocks: whole, stateproofs: whole }
+      return {
+        head: { number: toQuantity(header.number), hash },
+        state: whole,
+        tx: whole,
+        logs: whole,
+        receipts: whole,
+        blocks: whole,
+        stateproofs: whole,
+      }
     }),
 
     debug_chainConfig: method([], () => genesisToJson(genesis).config),

@@ -17,7 +17,10 @@ const storageRequests = z
   .record(z.string(), z.array(storageKey))
   .transform((requests): [unknown, Hex[]][] => Object.entries(requests))
   .pipe(z.array(z.tuple([address, z.custom<Hex[]>()])).min(1, 'expected at least one address'))
-  .refine((requests) => requests.flatMap(([, keys]) => keys).length <= PROOF_KEYS_MAX, `expected at most ${PROOF_KEYS_MAX} storage keys`)
+  .refine(
+    (requests) => requests.flatMap(([, keys]) => keys).length <= PROOF_KEYS_MAX,
+    `expected at most ${PROOF_KEYS_MAX} storage keys`,
+  )
 
 const slotOf = (key: Hex): Hex => `0x${key.slice(2).padStart(64, '0')}`
 const accountIn = (state: StateView, owner: Hex) => state.account(owner) ?? NO_ACCOUNT
@@ -49,7 +52,9 @@ export function stateMethods({ chain, pool }: { chain: ChainReader; pool: Pool }
 
     eth_getStorageValues: method([storageRequests, blockIdOrLatest], (requests, id) => {
       const state = stateAt(id)
-      return Object.fromEntries(requests.map(([owner, keys]) => [owner, keys.map((key) => toWord(state.storage(owner, slotOf(key))))]))
+      return Object.fromEntries(
+        requests.map(([owner, keys]) => [owner, keys.map((key) => toWord(state.storage(owner, slotOf(key))))]),
+      )
     }),
 
     eth_getProof: method([address, proofKeys, blockIdOrLatest], (owner, keys, id) => {

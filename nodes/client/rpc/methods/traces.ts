@@ -22,12 +22,16 @@ const goDuration = z
   .string()
   .max(40)
   .refine((text) => text !== '' && text.replace(TERM, '') === '', 'expected a duration such as "5s" or "300ms"')
-  .transform((text) => [...text.matchAll(TERM)].reduce((sum, [, count, unit = '']) => sum + Number(count) * (UNIT_MS[unit] ?? 0), 0))
+  .transform((text) =>
+    [...text.matchAll(TERM)].reduce((sum, [, count, unit = '']) => sum + Number(count) * (UNIT_MS[unit] ?? 0), 0),
+  )
 
 const traceConfig = z
   .object({
     tracer: z.enum(['', 'callTracer'], 'expected callTracer, or none for the opcodes').nullish(),
-    tracerConfig: z.strictObject({ onlyTopCall: z.boolean().optional(), withLog: z.literal(false).optional() }).nullish(),
+    tracerConfig: z
+      .strictObject({ onlyTopCall: z.boolean().optional(), withLog: z.literal(false).optional() })
+      .nullish(),
     timeout: goDuration.nullish(),
     disableStack: flag,
     disableStorage: flag,
@@ -49,7 +53,10 @@ export function traceMethods({ host, chain }: { host: Host; chain: ChainReader }
     function spend(count: number): void {
       bytes += count
       if (bytes > RESULT_BYTES_MAX)
-        throw new RpcError(ERROR_CODE.limitExceeded, 'the trace is too long: set limit, or leave out memory or the stack')
+        throw new RpcError(
+          ERROR_CODE.limitExceeded,
+          'the trace is too long: set limit, or leave out memory or the stack',
+        )
     }
     async function pause(): Promise<void> {
       await host.yield()
@@ -59,7 +66,11 @@ export function traceMethods({ host, chain }: { host: Host; chain: ChainReader }
       if (only !== undefined && index !== only) return undefined
       const tracer = config.tracer ? callTracer(config.tracerConfig ?? {}, spend) : opcodeTracer(config, spend)
       tracers.set(index, tracer)
-      return { ...tracer, step: (step) => (steps++ % STEPS_PER_YIELD === 0 ? pause().then(() => tracer.step?.(step)) : tracer.step?.(step)) }
+      return {
+        ...tracer,
+        step: (step) =>
+          steps++ % STEPS_PER_YIELD === 0 ? pause().then(() => tracer.step?.(step)) : tracer.step?.(step),
+      }
     }
 
     await chain.replay(block.hash, { observerOf })

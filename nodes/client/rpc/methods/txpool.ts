@@ -31,7 +31,8 @@ export function txpoolMethods({ pool }: { pool: Pool }): RpcMethods {
     }),
     txpool_contentFrom: method([address], (owner) => {
       const { pending, queued } = split()
-      const own = (all: PooledTransaction[]) => bySenderAndNonce(all.filter(({ sender }) => sender === owner))[checksummed(owner)] ?? {}
+      const own = (all: PooledTransaction[]) =>
+        bySenderAndNonce(all.filter(({ sender }) => sender === owner))[checksummed(owner)] ?? {}
       return { pending: own(pending), queued: own(queued) }
     }),
   }

@@ -18,7 +18,11 @@ const ACCOUNT_DEPTHS: Record<string, number> = {
 }
 
 /** Gathers an EIP-2930 list, on top of `given`. An account that is warm anyway is listed only for its slots. */
-export function accessGatherer(given: readonly AccessListEntry[], spec: ChainSpec, header: Header): Observer & { list(): AccessListEntry[] } {
+export function accessGatherer(
+  given: readonly AccessListEntry[],
+  spec: ChainSpec,
+  header: Header,
+): Observer & { list(): AccessListEntry[] } {
   const slots = new Map(given.map(({ address, storageKeys }) => [address, new Set(storageKeys)]))
   const precompiles = getActivePrecompiles(commonFor(spec.genesis, spec.forkAt(header)))
   const warm = new Set([...precompiles.keys()].map((digits) => `0x${digits}`))
@@ -37,6 +41,8 @@ export function accessGatherer(given: readonly AccessListEntry[], spec: ChainSpe
       return undefined
     },
     list: () =>
-      [...slots].flatMap(([address, keys]) => (keys.size === 0 && warm.has(address) ? [] : { address, storageKeys: [...keys] })),
+      [...slots].flatMap(([address, keys]) =>
+        keys.size === 0 && warm.has(address) ? [] : { address, storageKeys: [...keys] },
+      ),
   }
 }

@@ -1,9 +1,11 @@
-import type { InterpreterStep } from '@ethereumjs/evm'
+import type { ExecResult, InterpreterStep } from '@ethereumjs/evm'
 import { bytesToBigInt, fromHex, type Hex, toHex, toQuantity, toWord } from '../../../../base/hex.ts'
 import { failureWords, type Spend, type Tracer } from './tracer.ts'
 
 const WORD_BYTES = 32
+const CALL_STIPEND = 2300
 const JSON_BYTES = { step: 70, word: 70, stackItem: 30 }
+const ENDINGS = ['STOP', 'RETURN', 'REVERT', 'SELFDESTRUCT']
 const RENAMED: Record<string, string> = { PREVRANDAO: 'DIFFICULTY', BLOBAFEE: 'BLOBBASEFEE' }
 
 export interface OpcodeOptions {
@@ -28,6 +30,8 @@ interface StructLog {
   storage?: Record<Hex, Hex>
 }
 
+type Moment = Pick<InterpreterStep, 'pc' | 'gasLeft' | 'gasRefund' | 'stack' | 'memory'>
+
 /** The default tracer: an entry an opcode. */
 export function opcodeTracer(options: OpcodeOptions, spend: Spend): Tracer {
   const structLogs: StructLog[] = []
@@ -38,39 +42,67 @@ export function opcodeTracer(options: OpcodeOptions, spend: Spend): Tracer {
   async function addStorage(log: StructLog, { address, stack, stateManager }: InterpreterStep): Promise<void> {
     const [key, written] = [stack.at(-1), stack.at(-2)]
     if (key === undefined) return
-    const value = log.op === 'SSTORE' ? written : bytesToBigInt(await stateManager.getStorage(address, fromHex(toWord(key))))
+    const value =
+      log.op === 'SSTORE' ? written : bytesToBigInt(await stateManager.getStorage(address, fromHex(toWord(key))))
     if (value === undefined) return
     log.storage = { ...storages.get(`${address}`), [toWord(key)]: toWord(value) }
     storages.set(`${address}`, log.storage)
     spend(2 * JSON_BYTES.word * Object.keys(log.storage).length)
   }
 
-  return {
-    enter: (message) => void frames.push({ isCreation: !message.to }),
+  function add({ pc, gasLeft, gasRefund, stack, memory }: Moment, op: string, gasCost: number): StructLog | undefined {
+    const frame = frames.at(-1)
+    if (frame) frame.last = undefined
+    if (!frame || (options.limit && structLogs.length >= options.limit)) return undefined
+    const log: StructLog = {
+      pc,
+      op,
+      gas: Number(gasLeft),
+      gasCost,
+      depth: frames.length,
+      refund: gasRefund > 0n ? Number(gasRefund) : undefined,
+      stack: options.disableStack ? undefined : stack.map(toQuantity),
+      memory: options.enableMemory && memory.length > 0 ? wordsOf(memory) : undefined,
+      returnData: options.enableReturnData ? frame.returnData : undefined,
+    }
+    spend(
+      JSON_BYTES.step +
+        JSON_BYTES.stackItem * (log.stack?.length ?? 0) +
+        JSON_BYTES.word * (log.memory?.length ?? 0) +
+        (log.returnData?.length ?? 0),
+    )
+    frame.last = log
+    structLogs.push(log)
+    return log
+  }
 
-    step(step) {
-      const { pc, opcode, gasLeft, gasRefund, depth, stack, memory } = step
-      const frame = frames.at(-1)
-      if (frame) frame.last = undefined
-      if (!frame || (options.limit && structLogs.length >= options.limit)) return undefined
-      const log: StructLog = {
-        pc,
-        op: RENAMED[opcode.name] ?? opcode.name,
-        gas: Number(gasLeft),
-        gasCost: Number(opcode.dynamicFee ?? opcode.fee),
-        depth: depth + 1,
-        refund: gasRefund > 0n ? Number(gasRefund) : undefined,
-        stack: options.disableStack ? undefined : stack.map(toQuantity),
-        memory: options.enableMemory ? wordsOf(memory) : undefined,
-        returnData: options.enableReturnData ? frame.returnData : undefined,
-      }
-      spend(JSON_BYTES.step + JSON_BYTES.stackItem * (log.stack?.length ?? 0) + JSON_BYTES.word * (log.memory?.length ?? 0) + (log.returnData?.length ?? 0))
-      frame.last = log
-      structLogs.push(log)
-      return !options.disableStorage && (log.op === 'SLOAD' || log.op === 'SSTORE') ? addStorage(log, step) : undefined
+  /** Code that runs off its end stops there, which the EVM does not report as a step. */
+  function addImpliedStop({ runState, exceptionError }: ExecResult): void {
+    const op = frames.at(-1)?.last?.op
+    if (!runState || exceptionError || op === undefined || ENDINGS.includes(op)) return
+    const memory = runState.memory.read(0, WORD_BYTES * Number(runState.memoryWordCount))
+    add({ ...runState, pc: runState.programCounter, stack: runState.stack.getStack(), memory }, 'STOP', 0)
+  }
+
+  return {
+    enter({ to, gasLimit, value }) {
+      // As in geth, the cost of a call has the gas that it passes on, without the stipend.
+      const call = to && frames.at(-1)?.last
+      if (call) call.gasCost += Number(gasLimit) - (value > 0n && call.op !== 'DELEGATECALL' ? CALL_STIPEND : 0)
+      frames.push({ isCreation: !to })
     },
 
-    leave({ execResult: { exceptionError, returnValue: output } }) {
+    step(step) {
+      const { name, fee, dynamicFee = fee } = step.opcode
+      const log = add(step, RENAMED[name] ?? name, Number(dynamicFee))
+      return !options.disableStorage && (log?.op === 'SLOAD' || log?.op === 'SSTORE')
+        ? addStorage(log, step)
+        : undefined
+    },
+
+    leave({ execResult }) {
+      addImpliedStop(execResult)
+      const { exceptionError, returnValue: output } = execResult
       const { isCreation, last } = frames.pop() ?? {}
       const isHalted = exceptionError !== undefined && exceptionError.error !== 'revert'
       if (isHalted && last) last.error = failureWords(exceptionError.error)
@@ -85,5 +117,7 @@ export function opcodeTracer(options: OpcodeOptions, spend: Spend): Tracer {
 }
 
 function wordsOf(memory: Uint8Array): Hex[] {
-  return Array.from({ length: memory.length / WORD_BYTES }, (_, index) => toHex(memory.subarray(index * WORD_BYTES, (index + 1) * WORD_BYTES)))
+  return Array.from({ length: memory.length / WORD_BYTES }, (_, index) =>
+    toHex(memory.subarray(index * WORD_BYTES, (index + 1) * WORD_BYTES)),
+  )
 }

@@ -1,14 +1,17 @@
 import { execFileSync } from 'node:child_process'
-import { chmodSync, readFileSync } from 'node:fs'
+import { chmodSync } from 'node:fs'
 import { join } from 'node:path'
+import { buildSync } from 'esbuild'
 import { expect, it } from 'vitest'
 import { PACKAGE_ROOT } from '../../../../base/package.ts'
 import { scratch } from '../../../scratch.ts'
 
 it('takes the first program named anvil on the PATH, where the package is not installed', () => {
-  const source = readFileSync(join(PACKAGE_ROOT, 'dist/harness/verify/anvil/find-anvil.js'), 'utf8')
+  const entryPoints = [join(PACKAGE_ROOT, 'nodes/adapters/find-program.ts')]
+  const source = buildSync({ entryPoints, bundle: true, platform: 'node', format: 'esm', write: false }).outputFiles[0]
+    .text
   const path = scratch({
-    'find.mjs': `${source}\nconsole.log(findAnvil())`,
+    'find.mjs': `${source}\nconsole.log(findProgram('anvil'))`,
     'folder/anvil/file': '',
     'text/anvil': '',
     'bin/anvil': '',

@@ -57,7 +57,10 @@ describeWithVectors('the recorded cases of execution-apis', () => {
   }, 60_000)
 
   it('give the recorded answers, for every method that is served', async () => {
-    const served = readdirSync(vectorPath('rpc/tests')).filter((method) => method in node.methods)
+    // How much of the past a node keeps is its own matter.
+    const served = readdirSync(vectorPath('rpc/tests')).filter(
+      (method) => method in node.methods && method !== 'eth_capabilities',
+    )
     const exchanges = served.sort().flatMap(exchangesOf)
     expect(exchanges.length).toBeGreaterThanOrEqual(94)
 

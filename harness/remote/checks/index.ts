@@ -1,0 +1,51 @@
+import type { CheckResult } from '../../../reports/report.ts'
+import { openFindings } from '../../checks/check.ts'
+import { CHECKS } from '../../checks/index.ts'
+import type { Entry } from '../../history/entries.ts'
+import { rpcConsistency, stateRoot, witnessCompleteness } from './blocks.ts'
+import { agreement, finality } from './chains.ts'
+import { liveness } from './liveness.ts'
+import { seals, validatorSet } from './qbft.ts'
+import type { RemoteCheck, Scope } from './remote-check.ts'
+
+export const REMOTE_CHECKS: RemoteCheck[] = [
+  agreement,
+  stateRoot,
+  seals,
+  validatorSet,
+  liveness,
+  finality,
+  witnessCompleteness,
+  rpcConsistency,
+]
+
+const NOT_REMOTE = 'it needs a network that chainquake runs itself'
+
+/** All the checks of one running network. */
+export function startRemoteChecks(scope: Scope) {
+  const running = REMOTE_CHECKS.map((check) => {
+    const sheet = openFindings(check)
+    return { check, sheet, judge: check.start(scope, sheet.findings) }
+  })
+  return {
+    async see(entry: Entry): Promise<void> {
+      for (const { sheet, judge } of running) await sheet.guard(() => judge.see(entry))
+    },
+    violations: () =>
+      running.flatMap(({ check, sheet }) =>
+        sheet.result().violations.map((violation) => ({ check: check.name, violation })),
+      ),
+    async end(): Promise<CheckResult[]> {
+      for (const { sheet, judge } of running) await sheet.guard(() => judge.end?.())
+      return CHECKS.map(({ name, unit }): CheckResult => {
+        const found = running.find(({ check }) => check.name === name)
+        if (!found)
+          return { name, unit, verdict: 'skipped', reason: NOT_REMOTE, examined: 0, violations: [], violationCount: 0 }
+        const result = found.sheet.result()
+        return result.verdict === 'pass' || result.verdict === 'skipped'
+          ? result
+          : { ...result, summary: found.check.summary }
+      })
+    },
+  }
+}

@@ -1,0 +1,45 @@
+import { z } from 'zod'
+import { readJsonFile } from '../../base/text-file.ts'
+import { constructorOf, encodeWith } from '../load/abi.ts'
+import { amount, count, duration } from '../scenario/values.ts'
+import { checkArguments, orRefusal, senderSchema, sendStep } from './send.ts'
+import { defineStep } from './step.ts'
+import { substitute, variableName } from './variables.ts'
+
+export const deployStep = defineStep({
+  name: 'deploy',
+  summary: 'Deploys a contract from its Foundry or Hardhat artifact, and demands its receipt.',
+  examples: ["deploy: { artifact: { abi: [], bytecode: '0x600160005500' }, as: created }"],
+  schema: ({ node, files }) =>
+    z
+      .strictObject({
+        artifact: z
+          .union([z.string().min(1), z.record(z.string(), z.unknown())])
+          .transform((source, context) =>
+            orRefusal(context, () =>
+              constructorOf(typeof source === 'string' ? readJsonFile(files.resolve(source)) : source),
+            ),
+          )
+          .describe(
+            'The path of its JSON file from the scenario, such as `out/Token.sol/Token.json`, or what that holds.',
+          ),
+        args: z
+          .array(z.unknown())
+          .optional()
+          .describe("The constructor's. A number can be an amount, and any a `$variable`."),
+        as: variableName.optional().describe('Sets $name to its address.'),
+        value: amount.optional().describe('The ether to send with it.'),
+        gas: count.transform(BigInt).optional().describe('The gas limit. By default estimated.'),
+        from: senderSchema,
+        via: node.optional().describe('The node to send it to.'),
+        within: duration.optional().describe('How long the receipt may take.'),
+      })
+      .superRefine(({ artifact, args }, context) => checkArguments(artifact, args, context)),
+  run({ artifact, args = [], ...rest }, context) {
+    const data = encodeWith(
+      artifact,
+      args.map((value) => substitute(value, context.variables)),
+    )
+    return sendStep.run({ ...rest, data, wait: true }, context)
+  },
+})
