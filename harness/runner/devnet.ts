@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { progressBoundMs } from '../checks/promise.ts'
 import { explainStall } from '../checks/stall.ts'
 import type { Fact } from '../history/entries.ts'
@@ -37,6 +38,8 @@ export class Devnet implements NetworkAccess {
     this.journal = journal
     this.#cluster = cluster
     this.#onError = onError
+    // The probes listen to it for each node.
+    setMaxListeners(0, this.#closing.signal)
     this.nodes = new Nodes(cluster, journal)
     this.links = new Links(cluster, journal)
     this.observer = new Observer(cluster, journal, this.nodes)
