@@ -1,4 +1,4 @@
-// Fuzzes each mutant from several seeds, and prints the table of docs/fuzzing.md.
+// Fuzzes each mutant from several seeds, and prints the table of docs/mutants.md.
 // Usage: npm run bench:mutants [-- [--seeds 1,2,3] [--time 3m] [--keep DIR] [mutant...]]
 import { spawnSync } from 'node:child_process'
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
