@@ -42,24 +42,19 @@ export async function runCheck(
   history: History,
   setting?: false | Record<string, unknown>,
 ): Promise<CheckResult> {
-  const { name, unit, isOptIn } = check
-  const skipped = (reason?: string): CheckResult => ({
-    name,
-    examined: 0,
-    unit,
-    violations: [],
-    violationCount: 0,
-    verdict: 'skipped',
-    reason,
-  })
-  if (isOptIn && !setting) return skipped(`it runs with checks: { ${name}: true }`)
-  if (setting === false) return skipped('turned off by the scenario')
+  const { name, isOptIn } = check
+  if (isOptIn && !setting) return skipped(check, `it runs with checks: { ${name}: true }`)
+  if (setting === false) return skipped(check, 'turned off by the scenario')
   const unserved = history.all('node').map(({ client }) => client?.unserved?.[name])
-  if (unserved.length > 0 && unserved.every(Boolean)) return skipped(unserved[0])
+  if (unserved.length > 0 && unserved.every(Boolean)) return skipped(check, unserved[0])
 
   const sheet = openFindings(check, { expectsViolation: setting?.expect === 'violation' })
   await sheet.guard(() => check.judge(history, sheet.findings, setting ?? {}))
   return sheet.result()
+}
+
+export function skipped({ name, unit }: Pick<Check, 'name' | 'unit'>, reason?: string): CheckResult {
+  return { name, examined: 0, unit, violations: [], violationCount: 0, verdict: 'skipped', reason }
 }
 
 /** What a check writes its findings into, and the verdict that they come to. */

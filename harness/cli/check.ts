@@ -1,8 +1,7 @@
 import { Command } from 'commander'
 import { formatDuration } from '../../base/duration.ts'
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
-import { VERSION } from '../../base/package.ts'
-import { REPORT_FORMAT_VERSION, type Report, type ScenarioResult, type Verdict } from '../../reports/report.ts'
+import type { Report, ScenarioResult, Verdict } from '../../reports/report.ts'
 import { createLiveProgress } from '../../reports/terminal/live-progress.ts'
 import { renderScenario } from '../../reports/terminal/scenario-result.ts'
 import { screenOf } from '../../reports/terminal/screen.ts'
@@ -60,15 +59,11 @@ async function check(options: CheckOptions, terminal: Terminal, signal: AbortSig
   const { checkNetwork } = await import('../remote/check-network.ts')
   const { readChain } = await import('../verify/witness-files.ts')
   const { createRunFolder } = await import('../suite/run-folder.ts')
-  const { publish } = await import('../suite/publish.ts')
+  const { publish, stamped } = await import('../suite/publish.ts')
   const screen = screenOf(terminal.stdout, terminal.env)
   const live = createLiveProgress(terminal.stdout, screen)
-  const reportOf = (scenarios: ScenarioResult[]): Report => ({
-    formatVersion: REPORT_FORMAT_VERSION,
-    version: VERSION,
-    verdict: scenarios[0]?.verdict ?? 'inconclusive',
-    scenarios,
-  })
+  const reportOf = (scenarios: ScenarioResult[]): Report =>
+    stamped({ verdict: scenarios[0]?.verdict ?? 'inconclusive', scenarios })
   let folder: RunFolder | undefined
 
   const result = await checkNetwork({

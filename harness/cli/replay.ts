@@ -1,8 +1,7 @@
 import { join } from 'node:path'
 import { Command, Option } from 'commander'
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
-import { VERSION } from '../../base/package.ts'
-import { REPORT_FORMAT_VERSION, type ScenarioResult, type Verdict, worstVerdict } from '../../reports/report.ts'
+import { type ScenarioResult, type Verdict, worstVerdict } from '../../reports/report.ts'
 import { renderComparison, renderHeld } from '../../reports/terminal/replay.ts'
 import { renderScenario } from '../../reports/terminal/scenario-result.ts'
 import { screenOf } from '../../reports/terminal/screen.ts'
@@ -100,13 +99,8 @@ async function replay(
   const jobs = runs.map((run) => ({ job: jobOf(run, options), record: run.record }))
   const out = options.out === undefined ? undefined : createRunFolder(options.out)
   const results: ScenarioResult[] = []
-  const { publish } = await import('../suite/publish.ts')
-  const reportWith = (verdict: Verdict) => ({
-    formatVersion: REPORT_FORMAT_VERSION,
-    version: VERSION,
-    verdict,
-    scenarios: results,
-  })
+  const { publish, stamped } = await import('../suite/publish.ts')
+  const reportWith = (verdict: Verdict) => stamped({ verdict, scenarios: results })
   for (const { job, record: before } of jobs) {
     out?.writeReport(reportWith('inconclusive'))
     const folder = out?.add(job.scenario, job.seed)

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { CannotJudgeError, ChainquakeError, messageOf } from '../../base/errors.ts'
+import { schemaFlaw } from '../../base/schema-flaw.ts'
 import { ExpectationError } from '../runner/errors.ts'
 import { StepFailure } from '../runner/step-runner.ts'
 import { dataToYaml, stepsOfCall } from '../scenario/loose-steps.ts'
@@ -23,9 +24,7 @@ export function customStep(step: CustomStep): StepDefinition {
         try {
           if (!JSON.stringify(written ?? null).includes('"$')) parsed(written)
         } catch (error) {
-          context.addIssue(
-            error instanceof z.core.$ZodError ? z.prettifyError(error).replace(/\s+/g, ' ').slice(2) : messageOf(error),
-          )
+          context.addIssue(error instanceof z.core.$ZodError ? schemaFlaw(error) : messageOf(error))
         }
       }),
     run: (written, context) =>

@@ -1,11 +1,10 @@
 import { join } from 'node:path'
-import { VERSION } from '../../base/package.ts'
 import { type Campaign, REPRO_FILE } from '../../reports/campaign.ts'
-import { REPORT_FORMAT_VERSION, type Report, type ScenarioResult, type Verdict } from '../../reports/report.ts'
+import type { Report, ScenarioResult, Verdict } from '../../reports/report.ts'
 import type { RuntimeSettings } from '../runtimes/runtime.ts'
 import { parseScenario } from '../scenario/load.ts'
 import { scenarioText } from '../scenario/resolved-file.ts'
-import { publish } from '../suite/publish.ts'
+import { publish, stamped } from '../suite/publish.ts'
 import type { RunFolder } from '../suite/run-folder.ts'
 import type { Lane } from '../suite/run-jobs.ts'
 import { selectionOf } from '../suite/selection.ts'
@@ -51,15 +50,7 @@ export async function runCampaign(plan: Plan, options: CampaignOptions): Promise
 
   function record(verdict: Verdict, results: ScenarioResult[] = []) {
     const scenarios = results.map((result) => ({ ...result, shrunkFrom: campaign.finding?.case }))
-    const report = {
-      formatVersion: REPORT_FORMAT_VERSION,
-      version: VERSION,
-      verdict,
-      shard,
-      selection,
-      campaign,
-      scenarios,
-    }
+    const report = stamped({ verdict, shard, selection, campaign, scenarios })
     folder.writeReport(report)
     return report
   }

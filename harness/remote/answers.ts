@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { type Hex, lowerHex } from '../../base/hex.ts'
+import { schemaFlaw } from '../../base/schema-flaw.ts'
 import type { RpcBlock, RpcReceipt } from '../history/rpc-objects.ts'
 import { RpcAnswerError } from '../runner/errors.ts'
 import type { Endpoint, ReadMethod } from './endpoint.ts'
@@ -66,7 +67,7 @@ export async function ask<Value>(
     if (!error) return { value: data }
     return {
       lack: 'refused',
-      reason: endpoint.struck(`its answer is malformed: ${z.prettifyError(error).replace(/\s+/g, ' ').slice(2)}`),
+      reason: endpoint.struck(`its answer is malformed: ${schemaFlaw(error)}`),
     }
   } catch (error) {
     if (!(error instanceof RpcAnswerError)) throw error

@@ -14,7 +14,7 @@ import { REMEMBERED_BLOCKS } from './follower.ts'
 import { type NetworkFacts, type Sighted, survey } from './survey.ts'
 import { type Range, rangeOf, watch } from './watch.ts'
 
-export const REMOTE_RUNTIME = 'rpc'
+const REMOTE_RUNTIME = 'rpc'
 const FOLDER = 'network'
 
 export interface CheckOrder extends Range {

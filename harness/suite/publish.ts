@@ -1,13 +1,19 @@
 import { join } from 'node:path'
+import { VERSION } from '../../base/package.ts'
 import { REPRO_FILE } from '../../reports/campaign.ts'
 import { renderHtml } from '../../reports/html/html.ts'
 import { renderJunit } from '../../reports/junit.ts'
 import { renderMarkdown } from '../../reports/markdown/markdown.ts'
 import { scenarioTextOf } from '../../reports/record/evidence.ts'
 import { pathWithin, type RunRecord, recordOf } from '../../reports/record/run-record.ts'
-import type { Report } from '../../reports/report.ts'
+import { REPORT_FORMAT_VERSION, type Report } from '../../reports/report.ts'
 import { parseScenario } from '../scenario/load.ts'
 import type { RunFolder } from './run-folder.ts'
+
+/** A report as this version writes it. */
+export function stamped<Content extends Omit<Report, 'formatVersion' | 'version'>>(content: Content) {
+  return { formatVersion: REPORT_FORMAT_VERSION, version: VERSION, ...content }
+}
 
 /** Writes the last `report.json` of a run, and every other format beside it. */
 export async function publish(folder: RunFolder, report: Report): Promise<void> {

@@ -1,17 +1,10 @@
 import { join } from 'node:path'
-import { VERSION } from '../../base/package.ts'
-import {
-  type Problem,
-  REPORT_FORMAT_VERSION,
-  type Report,
-  type ScenarioResult,
-  worstVerdict,
-} from '../../reports/report.ts'
+import { type Problem, type Report, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
 import { INTERRUPTED } from '../runner/interrupted.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 import { shippedScenarios } from './find-scenarios.ts'
 import { type Job, type JobEnd, unjudged } from './job.ts'
-import { publish } from './publish.ts'
+import { publish, stamped } from './publish.ts'
 import type { RunFolder } from './run-folder.ts'
 import { type JobOptions, runJobs } from './run-jobs.ts'
 
@@ -55,14 +48,7 @@ export async function runSuite(scenarios: readonly Scenario[], options: SuiteOpt
   function record(): Report {
     const results = entries.map(resultOf)
     const verdict = worstVerdict(results)
-    const report = {
-      formatVersion: REPORT_FORMAT_VERSION,
-      version: VERSION,
-      verdict,
-      shard,
-      selection,
-      scenarios: results,
-    }
+    const report = stamped({ verdict, shard, selection, scenarios: results })
     folder.writeReport(report)
     return report
   }

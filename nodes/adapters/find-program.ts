@@ -11,7 +11,7 @@ export const INSTALLABLE = {
 } as const
 export type Installable = keyof typeof INSTALLABLE
 
-export function isInstallable(name: string): name is Installable {
+function isInstallable(name: string): name is Installable {
   return Object.hasOwn(INSTALLABLE, name)
 }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Hex } from '../../../base/hex.ts'
+import { schemaFlaw } from '../../../base/schema-flaw.ts'
 import type { BlockId } from '../../history/entries.ts'
 import { ServedBranch } from '../../history/served-branch.ts'
 import type { Heads, ServedFact } from '../../history/served-facts.ts'
@@ -52,10 +53,7 @@ export class Life {
     })
     const { data, error } = form.safeParse(answer ?? null)
     if (!error) return data
-    throw new RefusalError(
-      method,
-      `its answer is malformed: ${z.prettifyError(error).replace(/\s+/g, ' ').slice(2, 200)}`,
-    )
+    throw new RefusalError(method, `its answer is malformed: ${schemaFlaw(error).slice(0, 198)}`)
   }
 
   head(): Promise<BlockId> {

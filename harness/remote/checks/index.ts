@@ -1,5 +1,5 @@
 import type { CheckResult } from '../../../reports/report.ts'
-import { openFindings } from '../../checks/check.ts'
+import { openFindings, skipped } from '../../checks/check.ts'
 import { CHECKS } from '../../checks/index.ts'
 import type { Entry } from '../../history/entries.ts'
 import { rpcConsistency, stateRoot, witnessCompleteness } from './blocks.ts'
@@ -8,7 +8,7 @@ import { liveness } from './liveness.ts'
 import { seals, validatorSet } from './qbft.ts'
 import type { RemoteCheck, Scope } from './remote-check.ts'
 
-export const REMOTE_CHECKS: RemoteCheck[] = [
+const REMOTE_CHECKS: RemoteCheck[] = [
   agreement,
   stateRoot,
   seals,
@@ -39,8 +39,7 @@ export function startRemoteChecks(scope: Scope) {
       for (const { sheet, judge } of running) await sheet.guard(() => judge.end?.())
       return CHECKS.map(({ name, unit }): CheckResult => {
         const found = running.find(({ check }) => check.name === name)
-        if (!found)
-          return { name, unit, verdict: 'skipped', reason: NOT_REMOTE, examined: 0, violations: [], violationCount: 0 }
+        if (!found) return skipped({ name, unit }, NOT_REMOTE)
         const result = found.sheet.result()
         return result.verdict === 'pass' || result.verdict === 'skipped'
           ? result

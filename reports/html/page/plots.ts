@@ -9,7 +9,7 @@ export function color(name: string): () => string {
   return () => getComputedStyle(document.body).getPropertyValue(`--${name}`)
 }
 
-export const AXIS: uPlot.Axis = {
+const AXIS: uPlot.Axis = {
   stroke: color('muted'),
   font: '11px system-ui, sans-serif',
   grid: { stroke: color('grid'), width: 1 },
