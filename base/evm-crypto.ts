@@ -1,14 +1,10 @@
-import { createHash } from 'node:crypto'
 import type { CustomCrypto } from '@ethereumjs/common'
 import { calculateSigRecovery, type KZG, setLengthLeft } from '@ethereumjs/util'
 import { fromHex, type Hex, toHex } from './hex.ts'
 import { keccak } from './keccak.ts'
 import { kzg } from './kzg.ts'
+import { sha256 } from './sha256.ts'
 import { recoverPublicKey } from './signature.ts'
-
-export function sha256(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(createHash('sha256').update(bytes).digest())
-}
 
 function ecrecover(hash: Uint8Array, v: bigint, r: Uint8Array, s: Uint8Array, chainId?: bigint): Uint8Array {
   const parity = calculateSigRecovery(v, chainId)

@@ -1,14 +1,21 @@
 import { createKeccak } from 'hash-wasm'
-import type { Hex } from './hex.ts'
+import { HEAP_BYTES_MAX, type Hex, toHex } from './hex.ts'
 
 const hasher = await createKeccak(256)
+// The hasher asks for its input's `buffer`, which costs more than a copy does where the input is short.
+const scratch = new Uint8Array(new ArrayBuffer(HEAP_BYTES_MAX))
 
 export function keccak(bytes: Uint8Array): Uint8Array {
-  return hasher.init().update(bytes).digest('binary')
+  const isShort = bytes.length <= HEAP_BYTES_MAX
+  if (isShort) scratch.set(bytes)
+  return hasher
+    .init()
+    .update(isShort ? scratch.subarray(0, bytes.length) : bytes)
+    .digest('binary')
 }
 
 export function keccakHex(bytes: Uint8Array): Hex {
-  return `0x${hasher.init().update(bytes).digest('hex')}`
+  return toHex(keccak(bytes))
 }
 
 /** The code hash of an account without code. */

@@ -2,7 +2,7 @@ import secp256k1 from 'secp256k1'
 import { bytesToBigInt, type Hex, toHex } from './hex.ts'
 import { keccak } from './keccak.ts'
 
-const HALF_ORDER = 0x7fffffffffffffffffffffffffffffff5d576e7357a4501ddfe92f46681b20a0n
+export const HALF_ORDER = 0x7fffffffffffffffffffffffffffffff5d576e7357a4501ddfe92f46681b20a0n
 
 /** 65 bytes `r ‖ s ‖ v` with v 0 or 1, over a bare hash. The same input always gives the same bytes. */
 export function sign(hash: Uint8Array, privateKey: Uint8Array): Uint8Array {
@@ -30,7 +30,7 @@ export function recoverAddress(hash: Uint8Array, signature: Uint8Array): Hex | u
 
 /** Anyone can turn a signature into a second one with a high s, so protocols refuse those. */
 export function hasHighS(signature: Uint8Array): boolean {
-  return bytesToBigInt(signature.subarray(32, 64)) > HALF_ORDER
+  return bytesToBigInt(signature.slice(32, 64)) > HALF_ORDER
 }
 
 /** 64 bytes, as in an enode URL. */
@@ -39,7 +39,7 @@ export function publicKeyOf(privateKey: Uint8Array): Uint8Array {
 }
 
 export function addressOfPublicKey(publicKey: Uint8Array): Hex {
-  return toHex(keccak(publicKey).subarray(12))
+  return toHex(keccak(publicKey).slice(12))
 }
 
 export function addressOf(privateKey: Uint8Array): Hex {

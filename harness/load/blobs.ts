@@ -1,8 +1,8 @@
 import { RLP } from '@ethereumjs/rlp'
-import { sha256 } from '../../base/evm-crypto.ts'
 import { fromHex, type Hex, toHex } from '../../base/hex.ts'
 import { kzg } from '../../base/kzg.ts'
 import { createRandom } from '../../base/random.ts'
+import { sha256 } from '../../base/sha256.ts'
 
 const BLOB_BYTES = 131_072
 const ELEMENT_BYTES = 32

@@ -1,6 +1,6 @@
-import { sha256 } from '../../../base/evm-crypto.ts'
 import { fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import type { Random } from '../../../base/random.ts'
+import { sha256 } from '../../../base/sha256.ts'
 import deposits from '../../../fixtures/compiled/Deposits.json' with { type: 'json' }
 import { encodeCall } from '../../network/contract.ts'
 import type { LoadKind } from '../kind.ts'

@@ -1,5 +1,5 @@
-import { bigIntToBytes, fromHex } from '../../../base/hex.ts'
-import { keccakHex } from '../../../base/keccak.ts'
+import { bigIntToBytes, fromHex, type Hex } from '../../../base/hex.ts'
+import { EMPTY_TRIE_ROOT, keccakHex } from '../../../base/keccak.ts'
 import { listRoot } from '../state/list-root.ts'
 import { DecodeError } from './errors.ts'
 import { headerFromRlp, headerToRlp } from './header.ts'
@@ -51,10 +51,20 @@ function withdrawalFromRlp(item: RlpItem): Withdrawal {
 
 type BodyRoots = Pick<Header, 'transactionsRoot' | 'ommersHash' | 'withdrawalsRoot'>
 
+// A body is checked when it is built or read, proposed, and imported. Its list never changes.
+const transactionRoots = new WeakMap<Body['transactions'], Hex>()
+
+function rootOf(transactions: Body['transactions']): Hex {
+  if (transactions.length === 0) return EMPTY_TRIE_ROOT
+  const root = transactionRoots.get(transactions) ?? listRoot(transactions.map((tx) => tx.raw))
+  transactionRoots.set(transactions, root)
+  return root
+}
+
 /** The fields by which a header commits to this body. */
 export function bodyRoots({ transactions, ommers, withdrawals }: Body): BodyRoots {
   const roots: BodyRoots = {
-    transactionsRoot: listRoot(transactions.map((tx) => tx.raw)),
+    transactionsRoot: rootOf(transactions),
     ommersHash: keccakHex(encodeRlp(ommers.map(headerToRlp))),
   }
   if (withdrawals) roots.withdrawalsRoot = listRoot(withdrawals.map(withdrawalToRlp).map(encodeRlp))

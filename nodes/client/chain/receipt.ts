@@ -1,8 +1,8 @@
-import { concatBytes } from '@ethereumjs/util'
+import { LRUCache } from 'lru-cache'
 import { bigIntToBytes, fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import { keccak } from '../../../base/keccak.ts'
 import { DecodeError } from './errors.ts'
-import { encodeRlp, type RlpItem, readBigInt, readBytes, readHex, readList, readNumber } from './rlp.ts'
+import { encodeRlp, encodeTyped, type RlpItem, readBigInt, readBytes, readHex, readList, readNumber } from './rlp.ts'
 import type { Log, Receipt } from './types.ts'
 
 const BLOOM_BYTES = 256
@@ -10,7 +10,7 @@ const BLOOM_BYTES = 256
 /** The consensus form, which the receipts root is made of. */
 export function encodeReceipt({ type, outcome, cumulativeGasUsed, logs }: Receipt): Uint8Array {
   const fields = [outcomeToRlp(outcome), bigIntToBytes(cumulativeGasUsed), bloomBytes(logs), logs.map(logToRlp)]
-  return type === 0 ? encodeRlp(fields) : concatBytes(Uint8Array.of(type), encodeRlp(fields))
+  return type === 0 ? encodeRlp(fields) : encodeTyped(type, fields)
 }
 
 /** The form without a bloom, as eth/69 sends it and as it is stored. */
@@ -59,13 +59,23 @@ export function logsBloom(logs: readonly Log[]): Hex {
 }
 
 /** The three of a bloom's 2048 bits that an address or a topic sets, counted from the least significant. */
-export function bloomBits(entry: Hex): number[] {
-  const hash = keccak(fromHex(entry))
-  const pairs = new DataView(hash.buffer, hash.byteOffset)
-  return [0, 2, 4].map((offset) => pairs.getUint16(offset) % (8 * BLOOM_BYTES))
+export function bloomBits(entry: Hex): readonly number[] {
+  return bitsByEntry.memo(entry)
 }
 
+// An entry is asked for by its receipt and by its block, and most logs repeat an address and a topic.
+const bitsByEntry = new LRUCache<Hex, number[]>({
+  max: 8192,
+  memoMethod(entry) {
+    const hash = keccak(fromHex(entry))
+    return [0, 2, 4].map((at) => (256 * (hash[at] ?? 0) + (hash[at + 1] ?? 0)) % (8 * BLOOM_BYTES))
+  },
+})
+
+const EMPTY_BLOOM = new Uint8Array(BLOOM_BYTES)
+
 function bloomBytes(logs: readonly Log[]): Uint8Array {
+  if (logs.length === 0) return EMPTY_BLOOM
   const bloom = new Uint8Array(BLOOM_BYTES)
   for (const entry of new Set(logs.flatMap((log) => [log.address, ...log.topics]))) {
     for (const bit of bloomBits(entry)) {

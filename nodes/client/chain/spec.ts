@@ -7,8 +7,11 @@ function isReached(activation: ForkActivation, { number, timestamp }: BlockPosit
 }
 
 export function createChainSpec(genesis: Genesis): ChainSpec {
-  const forkAt = (position: BlockPosition): Fork =>
-    genesis.forks.findLast((activation) => isReached(activation, position))?.fork ?? 'frontier'
+  const newestFirst = genesis.forks.toReversed()
+  function forkAt(position: BlockPosition): Fork {
+    for (const activation of newestFirst) if (isReached(activation, position)) return activation.fork
+    return 'frontier'
+  }
   const blobLimitsAt = (position: BlockPosition) => blobLimitsOf(genesis, forkAt(position))
 
   const spec: ChainSpec = {

@@ -1,11 +1,11 @@
 import { bigIntMin } from '@ethereumjs/util'
 import type { Fork } from '../../../base/genesis.ts'
 import type { Hex } from '../../../base/hex.ts'
-import { hasHighS } from '../../../base/signature.ts'
+import { HALF_ORDER } from '../../../base/signature.ts'
 import { InvalidTransactionError } from './errors.ts'
 import { GAS_PER_BLOB } from './fee-market.ts'
 import { intrinsicGas } from './intrinsic-gas.ts'
-import { senderOf, signatureOf } from './transaction.ts'
+import { senderOf } from './transaction.ts'
 import type { BlockPosition, ChainSpec, Transaction } from './types.ts'
 
 /** What a transaction asks for, whoever signed it. A call has no more than this. */
@@ -42,7 +42,7 @@ export function checkTransaction(
     if (!spec.isActive('spuriousDragon', position)) refuse('a signature cannot name a chain id before spuriousDragon')
     if (tx.chainId !== spec.chainId) refuse(`invalid chain id: signed for chain ${tx.chainId}, not ${spec.chainId}`)
   }
-  if (spec.isActive('homestead', position) && hasHighS(signatureOf(tx))) refuse('invalid signature: its s is high')
+  if (spec.isActive('homestead', position) && tx.s > HALF_ORDER) refuse('invalid signature: its s is high')
   senderOf(tx)
 }
 

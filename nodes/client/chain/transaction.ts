@@ -1,13 +1,15 @@
-import { concatBytes } from '@ethereumjs/util'
+import { LRUCache } from 'lru-cache'
 import { bigIntToBytes, fromHex, type Hex, toWord } from '../../../base/hex.ts'
 import { keccak, keccakHex } from '../../../base/keccak.ts'
+import { HALF_ORDER, recoverAddress } from '../../../base/signature.ts'
 import { startsList } from '../state/trie/rlp.ts'
 import { DecodeError, InvalidTransactionError } from './errors.ts'
-import { decodeRlp, encodeRlp, type RlpItem, readBigInt, readBytes, readHex, readList } from './rlp.ts'
+import { decodeRlp, encodeRlp, encodeTyped, type RlpItem, readBigInt, readBytes, readHex, readList } from './rlp.ts'
 import { signerOf } from './signer.ts'
 import type { AccessListEntry, Authorization, Transaction } from './types.ts'
 
 const FIELD_COUNTS = { 0: 9, 1: 11, 2: 12, 3: 14, 4: 13 }
+const AUTHORIZATION_MAGIC = 5
 const EMPTY = new Uint8Array(0)
 
 /** Reads the canonical encoding: an RLP list, or a type byte and then one. */
@@ -108,27 +110,38 @@ function legacyChainId(v: bigint): bigint | undefined {
 }
 
 /** 65 bytes `r ‖ s ‖ parity`. */
-export function signatureOf({ type, v, r, s }: Transaction): Uint8Array {
-  const parity = type === 0 ? (v + 1n) % 2n : v
+function signatureOf(r: bigint, s: bigint, parity: bigint): Uint8Array {
   return fromHex(`${toWord(r)}${toWord(s).slice(2)}0${parity}`)
 }
 
 function signingHash({ type, raw, chainId }: Transaction): Uint8Array {
   const payload = type === 0 ? raw : raw.subarray(1)
   const fields = readList(decodeRlp(payload, 'a transaction'), 'a transaction').slice(0, -3)
-  if (type !== 0) return keccak(concatBytes(Uint8Array.of(type), encodeRlp(fields)))
+  if (type !== 0) return keccak(encodeTyped(type, fields))
   if (chainId !== undefined) fields.push(bigIntToBytes(chainId), EMPTY, EMPTY)
   return keccak(encodeRlp(fields))
 }
 
-const senders = new WeakMap<Transaction, Hex>()
+// A node meets one transaction as several objects: in its pool, in a payload and on its disk.
+const senders = new LRUCache<Hex, Hex>({ max: 20_000 })
+// Those that it holds on to must not be recovered again, however many they are.
+const heldSenders = new WeakMap<Transaction, Hex>()
 
 /** Throws `InvalidTransactionError` if the signature is nobody's. */
 export function senderOf(tx: Transaction): Hex {
-  const known = senders.get(tx)
-  if (known) return known
-  const sender = signerOf(signingHash(tx), signatureOf(tx))
+  const held = heldSenders.get(tx)
+  if (held) return held
+  const { hash, type, v, r, s } = tx
+  const sender = senders.get(hash) ?? recoverAddress(signingHash(tx), signatureOf(r, s, type === 0 ? (v + 1n) % 2n : v))
   if (!sender) throw new InvalidTransactionError('invalid signature: it recovers to no sender')
-  senders.set(tx, sender)
+  senders.set(hash, sender)
+  heldSenders.set(tx, sender)
   return sender
+}
+
+/** Who signed an authorization of EIP-7702, or undefined if its signature is not valid. */
+export function authorityOf({ chainId, address, nonce, yParity, r, s }: Authorization): Hex | undefined {
+  if (yParity > 1n || s > HALF_ORDER) return undefined
+  const signed = encodeTyped(AUTHORIZATION_MAGIC, [bigIntToBytes(chainId), fromHex(address), bigIntToBytes(nonce)])
+  return signerOf(keccak(signed), signatureOf(r, s, yParity))
 }

@@ -1,6 +1,6 @@
 import { concatBytes } from '@ethereumjs/util'
-import { sha256 } from '../../../base/evm-crypto.ts'
 import { bytesToBigInt, fromHex, type Hex, toHex } from '../../../base/hex.ts'
+import { sha256 } from '../../../base/sha256.ts'
 import { InvalidBlockError } from '../chain/errors.ts'
 import type { Log } from '../chain/types.ts'
 
@@ -22,10 +22,11 @@ export function typedRequests(dataByType: readonly Uint8Array[]): Uint8Array[] {
 
 /** Of requests that begin with their type byte. */
 export function hashRequests(requests: readonly Uint8Array[]): Hex {
+  if (requests.length === 0) return NO_REQUESTS_HASH
   return toHex(sha256(concatBytes(...requests.map((request) => sha256(request)))))
 }
 
-export const NO_REQUESTS_HASH = hashRequests([])
+export const NO_REQUESTS_HASH = toHex(sha256(new Uint8Array(0)))
 
 /** EIP-6110. Throws `InvalidBlockError` for a deposit event of another layout. */
 export function depositRequests(logs: readonly Log[], depositContract: Hex): Uint8Array {

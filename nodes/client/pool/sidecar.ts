@@ -1,8 +1,8 @@
 import { concatBytes } from '@ethereumjs/util'
-import { sha256 } from '../../../base/evm-crypto.ts'
 import { type Hex, toHex } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
 import { kzg } from '../../../base/kzg.ts'
+import { sha256 } from '../../../base/sha256.ts'
 import { DecodeError, InvalidTransactionError } from '../chain/errors.ts'
 import { decodeRlp, encodeRlp, type RlpItem, readBytes, readList, readNumber } from '../chain/rlp.ts'
 

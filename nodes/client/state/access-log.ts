@@ -104,8 +104,15 @@ export class AccessLog {
   /** Of the steps that have ended, in no order. */
   accessList(): AccountAccess[] {
     return [...new Set([...this.#accounts.keys(), ...this.#named])].map((address) => {
-      const { slots, ...fieldChanges } = this.#accounts.get(address) ?? newAccountLog()
-      const account: AccountAccess = { address, storageChanges: [], storageReads: [], ...fieldChanges }
+      const { slots, balanceChanges, nonceChanges, codeChanges } = this.#accounts.get(address) ?? newAccountLog()
+      const account: AccountAccess = {
+        address,
+        storageChanges: [],
+        storageReads: [],
+        balanceChanges,
+        nonceChanges,
+        codeChanges,
+      }
       for (const [slot, { changes }] of slots) {
         if (changes.length > 0) account.storageChanges.push({ slot, changes })
         else account.storageReads.push(slot)

@@ -1,8 +1,9 @@
 import { bigIntToBytes, bytesToBigInt, fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
+import { encodeRlp } from '../chain/rlp.ts'
 import { StateError } from './errors.ts'
 import type { ReadNode } from './trie/node.ts'
-import { decodeString, encodeString, joinList, splitList } from './trie/rlp.ts'
+import { decodeString, splitList } from './trie/rlp.ts'
 import type { Account } from './types.ts'
 
 /**
@@ -58,8 +59,7 @@ export function nodeReader(state: FlatState, trie: string): ReadNode {
 }
 
 export function encodeAccount({ nonce, balance, storageRoot, codeHash }: Account): Uint8Array {
-  const fields = [bigIntToBytes(nonce), bigIntToBytes(balance), fromHex(storageRoot), fromHex(codeHash)]
-  return joinList(fields.map(encodeString))
+  return encodeRlp([bigIntToBytes(nonce), bigIntToBytes(balance), fromHex(storageRoot), fromHex(codeHash)])
 }
 
 export function readAccount(state: FlatState, address: Hex): Account | undefined {

@@ -1,6 +1,14 @@
 import { bigIntToBytes, fromHex, type Hex, toWord } from '../../../base/hex.ts'
-import { decodeRlp, type RlpItem, readBigInt, readBytes, readHex, readList, readNumber } from '../chain/rlp.ts'
-import { encodeString, joinList } from '../state/trie/rlp.ts'
+import {
+  decodeRlp,
+  encodeRlp,
+  type RlpItem,
+  readBigInt,
+  readBytes,
+  readHex,
+  readList,
+  readNumber,
+} from '../chain/rlp.ts'
 
 /**
  * A value after the step that changed it. Step 0 is the system calls before the transactions, 1 to n are the
@@ -23,30 +31,26 @@ export interface AccountAccess {
 
 /** The canonical RLP, whatever the order of the accounts, slots and changes. */
 export function encodeAccessList(list: readonly AccountAccess[]): Uint8Array {
-  return joinList(sortedBy(list, ({ address }) => address).map(encodeAccount))
+  return encodeRlp(sortedBy(list, ({ address }) => address).map(accountToRlp))
 }
 
-function encodeAccount(account: AccountAccess): Uint8Array {
-  const storageChanges = sortedBy(account.storageChanges, ({ slot }) => slot).map(({ slot, changes }) =>
-    joinList([encodeInteger(BigInt(slot)), encodeChanges(changes, encodeInteger)]),
-  )
-  return joinList([
-    encodeString(fromHex(account.address)),
-    joinList(storageChanges),
-    joinList(account.storageReads.toSorted().map((slot) => encodeInteger(BigInt(slot)))),
-    encodeChanges(account.balanceChanges, encodeInteger),
-    encodeChanges(account.nonceChanges, encodeInteger),
-    encodeChanges(account.codeChanges, encodeString),
+function accountToRlp(account: AccountAccess): RlpItem {
+  const storageChanges = sortedBy(account.storageChanges, ({ slot }) => slot).map(({ slot, changes }) => [
+    bigIntToBytes(BigInt(slot)),
+    changesToRlp(changes, bigIntToBytes),
   ])
+  return [
+    fromHex(account.address),
+    storageChanges,
+    account.storageReads.toSorted().map((slot) => bigIntToBytes(BigInt(slot))),
+    changesToRlp(account.balanceChanges, bigIntToBytes),
+    changesToRlp(account.nonceChanges, bigIntToBytes),
+    changesToRlp(account.codeChanges, (code) => code),
+  ]
 }
 
-function encodeChanges<Value>(changes: readonly Change<Value>[], encode: (value: Value) => Uint8Array): Uint8Array {
-  const ordered = sortedBy(changes, ({ index }) => index)
-  return joinList(ordered.map(({ index, value }) => joinList([encodeInteger(index), encode(value)])))
-}
-
-function encodeInteger(value: bigint | number): Uint8Array {
-  return encodeString(bigIntToBytes(value))
+function changesToRlp<Value>(changes: readonly Change<Value>[], toBytes: (value: Value) => Uint8Array): RlpItem {
+  return sortedBy(changes, ({ index }) => index).map(({ index, value }) => [bigIntToBytes(index), toBytes(value)])
 }
 
 function sortedBy<Item>(items: readonly Item[], keyOf: (item: Item) => Hex | number): readonly Item[] {

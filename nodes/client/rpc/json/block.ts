@@ -1,7 +1,7 @@
 import { optionalQuantity, toQuantity } from '../../../../base/hex.ts'
 import { blockToRlp } from '../../chain/block.ts'
 import { hashHeader } from '../../chain/header.ts'
-import { encodeRlp } from '../../chain/rlp.ts'
+import { encodedLength } from '../../chain/rlp.ts'
 import type { HashedBlock, Withdrawal } from '../../chain/types.ts'
 import { transactionToJson } from './transaction.ts'
 
@@ -35,16 +35,24 @@ export function headerToJson({ hash, header }: HashedBlock) {
   }
 }
 
+const sizes = new WeakMap<HashedBlock, number>()
+
+function sizeOf(block: HashedBlock): number {
+  const size = sizes.get(block) ?? encodedLength(blockToRlp(block))
+  sizes.set(block, size)
+  return size
+}
+
 export function blockToJson(block: HashedBlock, fullTransactions: boolean) {
-  return {
-    ...headerToJson(block),
-    size: toQuantity(encodeRlp(blockToRlp(block)).length),
+  // Under Node 20 a literal that adds fields after a spread takes ten times as long.
+  return Object.assign(headerToJson(block), {
+    size: toQuantity(sizeOf(block)),
     transactions: block.transactions.map((transaction, index) =>
       fullTransactions ? transactionToJson(transaction, { block, index }) : transaction.hash,
     ),
     uncles: block.ommers.map((ommer) => hashHeader(ommer)),
     withdrawals: block.withdrawals?.map(withdrawalToJson),
-  }
+  })
 }
 
 function withdrawalToJson({ index, validatorIndex, address, amountGwei }: Withdrawal) {

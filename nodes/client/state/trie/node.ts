@@ -1,4 +1,5 @@
 import { fromHex, toHex } from '../../../../base/hex.ts'
+import { encodeRlp } from '../../chain/rlp.ts'
 import { decodeString, EMPTY_STRING, encodeString, joinList, splitList } from './rlp.ts'
 
 // Keys and paths are strings of hex digits, one a nibble, counted from the root. No key of a trie is a prefix of
@@ -63,14 +64,14 @@ export function decodeNode(bytes: Uint8Array, path: string): TrieNode {
 export function encodeNode(node: TrieNode, path: string): Uint8Array {
   switch (node.kind) {
     case 'leaf':
-      return joinList([packNibbles(node.key.slice(path.length), 2), encodeString(node.value)])
+      return encodeRlp([packNibbles(node.key.slice(path.length), 2), node.value])
     case 'extension':
-      return joinList([packNibbles(node.to.slice(path.length), 0), node.branch])
+      return joinList([encodeString(packNibbles(node.to.slice(path.length), 0)), node.branch])
     case 'branch':
       return joinList([...node.children.map((child) => child ?? EMPTY_STRING), EMPTY_STRING])
   }
 }
 
 function packNibbles(nibbles: string, flag: number): Uint8Array {
-  return encodeString(fromHex(nibbles.length % 2 === 1 ? `0x${flag + 1}${nibbles}` : `0x${flag}0${nibbles}`))
+  return fromHex(nibbles.length % 2 === 1 ? `0x${flag + 1}${nibbles}` : `0x${flag}0${nibbles}`)
 }

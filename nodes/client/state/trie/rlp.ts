@@ -1,17 +1,23 @@
 // RLP for bytes that this node wrote itself. Items stay encoded, so that a list can be changed in one place
 // without decoding the rest, and nothing is validated: input from outside goes through chain/rlp.ts.
 
-const STRING = 0x80
-const LIST = 0xc0
+import { HEAP_BYTES_MAX } from '../../../../base/hex.ts'
+
+export const STRING = 0x80
+export const LIST = 0xc0
 const SHORT_LENGTH_MAX = 55
 
 export const EMPTY_STRING = Uint8Array.of(STRING)
 
 export function encodeString(bytes: Uint8Array): Uint8Array {
-  if (bytes.length === 1 && (bytes[0] ?? STRING) < STRING) return bytes
+  if (isOwnEncoding(bytes)) return bytes
   const item = withHeader(STRING, bytes.length)
   item.set(bytes, item.length - bytes.length)
   return item
+}
+
+export function isOwnEncoding(bytes: Uint8Array): boolean {
+  return bytes.length === 1 && (bytes[0] ?? STRING) < STRING
 }
 
 /** The list of these encoded items. */
@@ -32,24 +38,37 @@ export function splitList(list: Uint8Array): Uint8Array[] {
   const items: Uint8Array[] = []
   for (let start = headerLength(list, 0); start < list.length; ) {
     const end = start + headerLength(list, start) + payloadLength(list, start)
-    items.push(list[start] === STRING ? EMPTY_STRING : list.subarray(start, end))
+    items.push(list[start] === STRING ? EMPTY_STRING : part(list, start, end))
     start = end
   }
   return items
 }
 
 export function decodeString(item: Uint8Array): Uint8Array {
-  return item.subarray(headerLength(item, 0))
+  return part(item, headerLength(item, 0), item.length)
+}
+
+/** A short array is copied from, since a view of it would move it off the heap. */
+function part(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return bytes.length > HEAP_BYTES_MAX ? bytes.subarray(start, end) : bytes.slice(start, end)
 }
 
 /** Room for a whole item, with its header filled in. */
 function withHeader(kind: number, length: number): Uint8Array {
-  let lengthBytes = 0
-  if (length > SHORT_LENGTH_MAX) for (let rest = length; rest > 0; rest >>>= 8) lengthBytes++
-  const item = new Uint8Array(1 + lengthBytes + length)
-  item[0] = kind + (lengthBytes === 0 ? length : SHORT_LENGTH_MAX + lengthBytes)
-  for (let index = lengthBytes, rest = length; index > 0; index--, rest >>>= 8) item[index] = rest & 0xff
+  const item = new Uint8Array(headerLengthFor(length) + length)
+  writeHeader(item, 0, kind, length)
   return item
+}
+
+/** Of the shortest header for a payload of this length, which is the only one allowed. */
+export function headerLengthFor(length: number): number {
+  return length <= SHORT_LENGTH_MAX ? 1 : 5 - (Math.clz32(length) >> 3)
+}
+
+export function writeHeader(bytes: Uint8Array, start: number, kind: number, length: number): void {
+  const lengthBytes = headerLengthFor(length) - 1
+  bytes[start] = kind + (lengthBytes === 0 ? length : SHORT_LENGTH_MAX + lengthBytes)
+  for (let index = lengthBytes, rest = length; index > 0; index--, rest >>>= 8) bytes[start + index] = rest & 0xff
 }
 
 export function startsList(bytes: Uint8Array, start = 0): boolean {

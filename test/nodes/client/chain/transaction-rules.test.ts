@@ -50,7 +50,7 @@ describe('checkTransaction', () => {
     [2, { gasLimit: 25_319n }, /has 25319 and needs 25320/],
     [2, { gasLimit: 2n ** 24n + 1n }, /gas limit too high/],
     [2, { to: undefined, data: new Uint8Array(49_153), gasLimit: 10n ** 6n }, /max initcode size/],
-    [2, { r: 0n }, /recovers to no sender/],
+    [2, { r: 0n, hash: toWord(1) }, /recovers to no sender/],
     [3, { blobHashes: [] }, /needs a blob/],
     [3, { blobHashes: blobHashes(7) }, /too many blobs: 7, over 6/],
     [3, { blobHashes: [toWord(1)] }, /not of version 1/],

@@ -1,7 +1,7 @@
-import { sha256 } from '../../../../base/evm-crypto.ts'
 import { toHex } from '../../../../base/hex.ts'
 import { keccakHex } from '../../../../base/keccak.ts'
 import { kzg } from '../../../../base/kzg.ts'
+import { sha256 } from '../../../../base/sha256.ts'
 import { decodeRlp, encodeRlp } from '../../../../nodes/client/chain/rlp.ts'
 import { createPool } from '../../../../nodes/client/pool/pool.ts'
 import { ACCOUNTS, mine, openTestChain, plainRules, signTransaction, testGenesis } from '../chain/test-chain.ts'
