@@ -83,7 +83,7 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
     let yieldedAtMs = host.clock.monotonicMs()
 
     function derive(): { changes: StateChanges; layer: StateLayer } {
-      const changes = state.changes()
+      const changes = state.draft.changes()
       changesByRoot.push(changes.accounts)
       return { changes, layer: store.derive(parent, changes) }
     }
@@ -121,9 +121,8 @@ export function createBlockRunner({ host, spec, rules, store, openSession }: Col
 
       async finish(body) {
         for (const { address, amount } of rules.rewards({ ...body, header }))
-          if (amount > 0n) await evm.credit(address, amount)
-        for (const { address, amountGwei } of body.withdrawals ?? [])
-          await evm.credit(address, amountGwei * WEI_PER_GWEI)
+          if (amount > 0n) evm.credit(address, amount)
+        for (const { address, amountGwei } of body.withdrawals ?? []) evm.credit(address, amountGwei * WEI_PER_GWEI)
         const logs = receipts.flatMap((receipt) => receipt.logs)
         const requests = await collectRequests(system, logs)
         const accessList = accesses.finish(header.gasLimit)

@@ -3,7 +3,7 @@ import type { EVMMockBlockchainInterface } from '@ethereumjs/evm'
 import { createVM, type VM } from '@ethereumjs/vm'
 import { fromHex, ZERO_HASH } from '../../../base/hex.ts'
 import { EvmState } from '../state/evm-state.ts'
-import type { StateView } from '../state/types.ts'
+import type { LoggedDraft } from '../state/logged-draft.ts'
 import type { AncestorHashes } from './ancestry.ts'
 import { exactlyReadingOpcodes } from './exact-reads.ts'
 import { boundedPrecompiles, type Meter, type Pause, pausingOpcodes } from './pausing.ts'
@@ -26,20 +26,19 @@ export class Machine {
   #ancestors: AncestorHashes
   #vm: VM | undefined
 
-  constructor(common: Common, view: StateView, ancestors: AncestorHashes, pause?: Pause) {
+  constructor(common: Common, draft: LoggedDraft, ancestors: AncestorHashes, pause?: Pause) {
     this.common = common
     this.meter = pause && { pause, gasSincePause: 0n }
-    this.state = new RootlessState(view)
+    this.state = new RootlessState(draft)
     this.#ancestors = ancestors
   }
 
-  reset(view: StateView, ancestors: AncestorHashes, pause?: Pause): void {
+  reset(draft: LoggedDraft, ancestors: AncestorHashes, pause?: Pause): void {
     if (this.meter && pause) Object.assign(this.meter, { pause, gasSincePause: 0n })
-    this.state.reset(view)
+    this.state.reset(draft)
     this.#ancestors = ancestors
   }
 
-  /** Made on first use, because most blocks of an idle chain need no EVM. */
   async vm(): Promise<VM> {
     if (this.#vm) return this.#vm
     const blockchain: EVMMockBlockchainInterface = {
@@ -60,7 +59,7 @@ export class Machine {
 
 /** Making a VM builds its opcode tables anew, so machines are used again. Each has one user at a time. */
 interface MachinePool {
-  take(common: Common, view: StateView, ancestors: AncestorHashes, pause?: Pause): Machine
+  take(common: Common, draft: LoggedDraft, ancestors: AncestorHashes, pause?: Pause): Machine
   /** Only for a machine that threw nothing: an error can leave its journal halfway through a transaction. */
   giveBack(machine: Machine): void
 }
@@ -69,11 +68,11 @@ export function createMachinePool(): MachinePool {
   const idle: Machine[] = []
 
   return {
-    take(common, view, ancestors, pause) {
+    take(common, draft, ancestors, pause) {
       const index = idle.findLastIndex((machine) => machine.common === common && !machine.meter === !pause)
       const [used] = index < 0 ? [] : idle.splice(index, 1)
-      used?.reset(view, ancestors, pause)
-      return used ?? new Machine(common, view, ancestors, pause)
+      used?.reset(draft, ancestors, pause)
+      return used ?? new Machine(common, draft, ancestors, pause)
     },
     giveBack(machine) {
       idle.push(machine)

@@ -4,6 +4,8 @@ import { EVMError, type EVMOpts, getActivePrecompiles, getOpcodesForHF, type Pre
 const JUMPDEST = 0x5b
 /** Some milliseconds of the interpreter's work. */
 const GAS_PER_PAUSE = 50_000n
+/** What the quick EVM, which cannot pause, may spend of such a run. */
+export const GAS_BEFORE_PAUSE = 45_000
 /** Entering a frame means reading its whole code, for which the caller pays next to nothing. */
 const FRAME_WEIGHT_GAS = 5000n
 /** A precompile cannot pause, so a run that pauses lets none use more than this at once. */

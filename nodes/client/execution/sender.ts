@@ -1,6 +1,6 @@
 import type { Hex } from '../../../base/hex.ts'
 import { isDelegation } from '../chain/transaction-rules.ts'
-import type { EvmState } from '../state/evm-state.ts'
+import type { LoggedDraft } from '../state/logged-draft.ts'
 
 interface Sender {
   nonce: bigint
@@ -9,7 +9,7 @@ interface Sender {
   isContract: boolean
 }
 
-export function readSender(state: EvmState, sender: Hex, delegationsAllowed: boolean): Sender {
+export function readSender(state: LoggedDraft, sender: Hex, delegationsAllowed: boolean): Sender {
   const { nonce, balance, code } = state.peek(sender)
   return { nonce, balance, isContract: code.length > 0 && !(delegationsAllowed && isDelegation(code)) }
 }

@@ -1,11 +1,10 @@
 import type { AccountFields, StateManagerInterface } from '@ethereumjs/common'
 import { Account, Address } from '@ethereumjs/util'
-import { bigIntToBytes, bytesToBigInt, fromHex, type Hex, toHex } from '../../../base/hex.ts'
+import { bigIntToBytes, bytesToBigInt, fromHex, toHex } from '../../../base/hex.ts'
 import { EMPTY_CODE_HASH, EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
-import { AccessLog } from './access-log.ts'
-import { NEW_ACCOUNT, StateDraft } from './draft.ts'
+import type { AccessLog } from './access-log.ts'
 import { StateError } from './errors.ts'
-import type { StateChanges, StateView } from './types.ts'
+import type { LoggedDraft } from './logged-draft.ts'
 
 const NO_CODE = fromHex(EMPTY_CODE_HASH)
 const NO_STORAGE = fromHex(EMPTY_TRIE_ROOT)
@@ -18,13 +17,9 @@ const SOME_STORAGE = new Uint8Array(32).fill(0xff)
  */
 export const SYSTEM_CALLER = new Address(fromHex('0xfffffffffffffffffffffffffffffffffffffffe'))
 
-/**
- * What the EVM reads and writes while it runs one block. The view underneath is never changed: `changes()` goes to
- * `StateStore.derive`, which is also the only source of roots.
- */
+/** A block's draft as the library's EVM reads and writes it. It gives no roots: those come from `StateStore.derive`. */
 export class EvmState implements StateManagerInterface {
-  #draft: StateDraft
-  #log: AccessLog
+  #state: LoggedDraft
   readonly #originalSlots = new Map<string, Uint8Array>()
 
   /** Each slot as the transaction found it. The EVM asks before it first writes a slot, to price the write. */
@@ -38,40 +33,27 @@ export class EvmState implements StateManagerInterface {
     clear: (): void => this.#originalSlots.clear(),
   }
 
-  constructor(view: StateView) {
-    this.#draft = new StateDraft(view)
-    this.#log = new AccessLog(this.#draft)
+  constructor(state: LoggedDraft) {
+    this.#state = state
   }
 
-  /** Forgets every write and checkpoint, so that one VM can run block after block. */
-  reset(view: StateView): void {
-    this.#draft = new StateDraft(view)
-    this.#log = new AccessLog(this.#draft)
+  /** So that one VM can run block after block. */
+  reset(state: LoggedDraft): void {
+    this.#state = state
     this.#originalSlots.clear()
   }
 
-  changes(): StateChanges {
-    return this.#draft.changes()
-  }
-
-  /** Of everything but `peek`. */
   get log(): AccessLog {
-    return this.#log
-  }
-
-  /** For judging a transaction, which must leave no trace if it is turned down. */
-  peek(address: Hex): { nonce: bigint; balance: bigint; code: Uint8Array } {
-    const { nonce, balance, codeHash } = this.#draft.account(address) ?? NEW_ACCOUNT
-    return { nonce, balance, code: this.#draft.code(codeHash) }
+    return this.#state.log
   }
 
   /** A new object each time, because the VM changes accounts in place before it decides to put them. */
   async getAccount(address: Address): Promise<Account | undefined> {
     if (address === SYSTEM_CALLER) return undefined
-    const key = this.#read(address)
-    const fields = this.#draft.account(key)
+    const key = toHex(address.bytes)
+    const fields = this.#state.account(key)
     if (!fields) return undefined
-    const storageRoot = this.#draft.hasStorage(key) ? SOME_STORAGE : NO_STORAGE
+    const storageRoot = this.#state.draft.hasStorage(key) ? SOME_STORAGE : NO_STORAGE
     const codeHash = fields.codeHash === EMPTY_CODE_HASH ? NO_CODE : fromHex(fields.codeHash)
     return new Account(fields.nonce, fields.balance, storageRoot, codeHash)
   }
@@ -79,27 +61,19 @@ export class EvmState implements StateManagerInterface {
   async putAccount(address: Address, account?: Account): Promise<void> {
     if (!account) return this.deleteAccount(address)
     const codeHash = account.codeHash === NO_CODE ? EMPTY_CODE_HASH : toHex(account.codeHash)
-    this.#draft.setAccount(this.#write(address), { nonce: account.nonce, balance: account.balance, codeHash })
+    this.#state.change(toHex(address.bytes), { nonce: account.nonce, balance: account.balance, codeHash })
   }
 
   async deleteAccount(address: Address): Promise<void> {
-    this.#draft.deleteAccount(this.#write(address))
+    this.#state.deleteAccount(toHex(address.bytes))
   }
 
   async modifyAccountFields(address: Address, { nonce, balance, codeHash }: AccountFields): Promise<void> {
-    const key = this.#write(address)
-    const before = this.#draft.account(key) ?? NEW_ACCOUNT
-    this.#draft.setAccount(key, {
-      nonce: nonce ?? before.nonce,
-      balance: balance ?? before.balance,
-      codeHash: codeHash ? toHex(codeHash) : before.codeHash,
-    })
+    this.#state.change(toHex(address.bytes), { nonce, balance, codeHash: codeHash && toHex(codeHash) })
   }
 
   async getCode(address: Address): Promise<Uint8Array> {
-    const { codeHash } = this.#draft.account(this.#read(address)) ?? NEW_ACCOUNT
-    this.#log.readCode(codeHash)
-    return this.#draft.code(codeHash)
+    return this.#state.code(toHex(address.bytes))
   }
 
   async getCodeSize(address: Address): Promise<number> {
@@ -108,7 +82,7 @@ export class EvmState implements StateManagerInterface {
 
   async putCode(address: Address, code: Uint8Array): Promise<void> {
     // A copy, since deployed code can be a window on the EVM's memory.
-    this.#draft.setCode(this.#write(address), new Uint8Array(code))
+    this.#state.setCode(toHex(address.bytes), new Uint8Array(code))
   }
 
   async getStorage(address: Address, slot: Uint8Array): Promise<Uint8Array> {
@@ -118,26 +92,24 @@ export class EvmState implements StateManagerInterface {
   async putStorage(address: Address, slot: Uint8Array, value: Uint8Array): Promise<void> {
     if (slot.length !== 32 || value.length > 32)
       throw new StateError(`a slot has 32 bytes and its value at most 32, not ${slot.length} and ${value.length}`)
-    const [owner, key] = [toHex(address.bytes), toHex(slot)]
-    this.#log.willWriteSlot(owner, key)
-    this.#draft.setStorage(owner, key, bytesToBigInt(value))
+    this.#state.setStorage(toHex(address.bytes), toHex(slot), bytesToBigInt(value))
   }
 
   async clearStorage(address: Address): Promise<void> {
-    this.#draft.clearStorage(this.#write(address))
+    this.#state.clearStorage(toHex(address.bytes))
   }
 
   async checkpoint(): Promise<void> {
-    this.#draft.checkpoint()
+    this.#state.draft.checkpoint()
   }
 
   async commit(): Promise<void> {
-    this.#draft.commit()
+    this.#state.draft.commit()
     this.#endOutermostCall()
   }
 
   async revert(): Promise<void> {
-    this.#draft.revert()
+    this.#state.draft.revert()
     this.#endOutermostCall()
   }
 
@@ -160,26 +132,12 @@ export class EvmState implements StateManagerInterface {
     throw new StateError('a block in progress cannot be copied: make another EvmState on the view')
   }
 
-  #read(address: Address): Hex {
-    const key = toHex(address.bytes)
-    this.#log.readAccount(key)
-    return key
-  }
-
-  #write(address: Address): Hex {
-    const key = toHex(address.bytes)
-    this.#log.willWriteAccount(key)
-    return key
-  }
-
   #storage(address: Address, slot: Uint8Array): Uint8Array {
-    const [owner, key] = [toHex(address.bytes), toHex(slot)]
-    this.#log.readSlot(owner, key)
-    return bigIntToBytes(this.#draft.storage(owner, key))
+    return bigIntToBytes(this.#state.storage(toHex(address.bytes), toHex(slot)))
   }
 
   /** `runTx` clears the original slots itself, but a bare `runCall` does not. */
   #endOutermostCall(): void {
-    if (this.#draft.checkpointCount === 0) this.#originalSlots.clear()
+    if (this.#state.draft.checkpointCount === 0) this.#originalSlots.clear()
   }
 }

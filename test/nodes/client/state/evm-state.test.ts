@@ -10,6 +10,7 @@ import { fromHex, toHex, toWord } from '../../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../../base/keccak.ts'
 import { StateError } from '../../../../nodes/client/state/errors.ts'
 import { EvmState } from '../../../../nodes/client/state/evm-state.ts'
+import { LoggedDraft } from '../../../../nodes/client/state/logged-draft.ts'
 import { address, block, change, changes, openStore } from './reference.ts'
 
 const at = (index) => createAddressFromString(address(index))
@@ -19,15 +20,17 @@ const commonOf = (hardfork) => new Common({ chain: Mainnet, hardfork, customCryp
 /** Our state beside the library's. `seal` ends a block and compares the roots. */
 function pair(common) {
   const { store, extend } = openStore()
-  const ours = new EvmState(store.view(block(0)))
+  let logged = new LoggedDraft(store.view(block(0)))
+  const ours = new EvmState(logged)
   const theirs = new MerkleStateManager({ common })
   let head = block(0)
   async function seal() {
-    extend(head, block(head.number + 1), ours.changes())
+    extend(head, block(head.number + 1), logged.draft.changes())
     head = block(head.number + 1)
     if (head.number % 2 === 0) store.persist(head)
     expect(store.view(head).root).toBe(toHex(await theirs.getStateRoot()))
-    ours.reset(store.view(head))
+    logged = new LoggedDraft(store.view(head))
+    ours.reset(logged)
   }
   return { ours, theirs, seal }
 }
@@ -160,7 +163,8 @@ describe('EvmState', () => {
     await fc.assert(property, { seed: 1, numRuns: 40 })
   })
 
-  const open = () => new EvmState(openStore(changes({ 0: change({ storage: { 1: 5n } }) })).store.view(block(0)))
+  const newDraft = () => new LoggedDraft(openStore(changes({ 0: change({ storage: { 1: 5n } }) })).store.view(block(0)))
+  const open = (logged = newDraft()) => new EvmState(logged)
 
   it('shows a storage root as storage comes and goes', async () => {
     const state = open()
@@ -180,14 +184,15 @@ describe('EvmState', () => {
   })
 
   it('is not changed through an object that it gave or took', async () => {
-    const state = open()
+    const logged = newDraft()
+    const state = open(logged)
     const account = await state.getAccount(at(0))
     await state.putAccount(at(0), account)
     account.balance = 99n
     const code = Uint8Array.of(1)
     await state.putCode(at(0), code)
     code[0] = 2
-    state.changes().accounts.get(address(0)).storage.set(toWord(1), 7n)
+    logged.draft.changes().accounts.get(address(0)).storage.set(toWord(1), 7n)
     expect(await observe(state, at(0))).toEqual([0n, 1n, '0x01', ['0x', '0x05']])
   })
 
@@ -205,14 +210,15 @@ describe('EvmState', () => {
   })
 
   it('leaves out what was only read, reverted or destroyed', async () => {
-    const state = open()
+    const logged = newDraft()
+    const state = open(logged)
     await state.getStorage(at(0), word(1))
     await state.checkpoint()
     await state.putCode(at(1), Uint8Array.of(1))
     await state.revert()
     await state.putCode(at(2), Uint8Array.of(2))
     await state.deleteAccount(at(2))
-    expect(state.changes()).toEqual(changes({ 2: null }))
+    expect(logged.draft.changes()).toEqual(changes({ 2: null }))
   })
 
   it('refuses what it cannot do', async () => {
