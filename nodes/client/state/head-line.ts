@@ -31,9 +31,10 @@ interface Collaborators {
   versions: Versions
   overlay: Overlay
   lengthMax: number
+  entriesMax: number
 }
 
-export function createHeadLine({ base, versions, overlay, lengthMax }: Collaborators): HeadLine {
+export function createHeadLine({ base, versions, overlay, lengthMax, entriesMax }: Collaborators): HeadLine {
   const candidates = new LRUCache<Hex, BlockLayer>({ max: CANDIDATES_KEPT })
   let line: BlockLayer[] = []
   let mostHeld = 0
@@ -82,8 +83,11 @@ export function createHeadLine({ base, versions, overlay, lengthMax }: Collabora
         line.pop()
         overlay.pop()
       }
+      let entryCount = line.reduce((count, { entries }) => count + entries.size, 0)
       for (const block of joining.reverse().slice(0, lengthMax - line.length)) {
+        if (entryCount >= entriesMax) break
         const layer = layerOf(block)
+        entryCount += layer.entries.size
         candidates.delete(block.hash)
         line.push(layer)
         overlay.push(layer)

@@ -16,13 +16,15 @@ interface StateStoreOptions {
   overlay?: Overlay
   /** The most layers held between the base and the head. A head that is further ahead is read from the disk. */
   lineLengthMax?: number
+  /** The line takes no further layer once it holds this many entries. */
+  lineEntriesMax?: number
 }
 
 export function createStateStore(disk: Disk, options: StateStoreOptions = {}): StateStore {
-  const { overlay = createOverlay(), lineLengthMax = 16 } = options
+  const { overlay = createOverlay(), lineLengthMax = 512, lineEntriesMax = 100_000 } = options
   const versions = openVersions(disk)
   const base = openBase(disk, versions)
-  const line = createHeadLine({ base, versions, overlay, lengthMax: lineLengthMax })
+  const line = createHeadLine({ base, versions, overlay, lengthMax: lineLengthMax, entriesMax: lineEntriesMax })
   let lineageOf = createLineages(versions, base)
   let head: StoredBlock | undefined
   /** Counts the moves of the base and the head. After one, a view must find out anew where its state lies. */

@@ -181,12 +181,12 @@ describe('a block on any branch', () => {
 
   it('keeps memory within its limits through long branches that are never finalized', () =>
     withChain({}, async (chain) => {
-      const empty = Array.from({ length: 40 }, () => [])
+      const empty = Array.from({ length: 530 }, () => [])
       for (const extraData of ['0x01', '0x02']) {
         const branch = await growBranch(chain, GENESIS, empty, { extraData })
         await chain.setForkChoice({ head: branch.at(-1).hash })
       }
       expect(chain.usage().filter(({ size, limit }) => size > limit)).toEqual([])
-      expect(chain.usage()).toContainEqual({ name: 'state layers', size: 20, limit: 20 })
+      expect(chain.usage()).toContainEqual({ name: 'state layers', size: 516, limit: 516 })
     }))
 })

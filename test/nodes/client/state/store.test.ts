@@ -35,6 +35,16 @@ describe('layers', () => {
     expect([store.view(block(1)), store.usage()[0].size]).toEqual([undefined, 0])
   })
 
+  it('are read from the disk once those in memory hold too many entries', () => {
+    const { store, extend } = openStore(changes(), { lineEntriesMax: 5 })
+    for (let number = 1; number <= 10; number++) {
+      extend(block(number - 1), block(number), paying(BigInt(number)))
+      store.setHead(block(number))
+    }
+    // Each has an account and a trie node.
+    expect([store.layerCount(), balanceAt(store, block(10))]).toEqual([3, 10n])
+  })
+
   it('stay within their limit in memory, however long the base stays and however many siblings come', () => {
     const { store, extend } = openStore(changes(), { lineLengthMax: 3 })
     for (let number = 1; number <= 10; number++) {
