@@ -1,6 +1,7 @@
 import type { Genesis } from '../../../base/genesis.ts'
 import type { Consensus, ConsensusParts, RunningConsensus } from '../consensus.ts'
 import { startMergedEth } from '../p2p/eth.ts'
+import { createHeadTurns } from './head-turns.ts'
 import { badBlockMethods } from './methods/bad-blocks.ts'
 import { blobMethods } from './methods/blobs.ts'
 import { bodyMethods } from './methods/bodies.ts'
@@ -23,7 +24,7 @@ function startEngine({ host, chain, pool, clientVersion }: ConsensusParts): Runn
   const verdicts = createVerdicts(host, chain)
   const builds = createPayloadBuilds({ host, chain, pool })
   const eth = startMergedEth({ host, chain, pool }, verdicts)
-  const parts = { host, chain, pool, verdicts, builds, backfill: eth.sync }
+  const parts = { host, chain, pool, verdicts, builds, backfill: eth.sync, inHeadTurn: createHeadTurns() }
   const served = {
     ...newPayloadMethods(parts),
     ...forkChoiceMethods(parts),

@@ -7,6 +7,7 @@ import type { Backfill } from '../../p2p/backfill/backfill.ts'
 import { method } from '../../rpc/params.ts'
 import type { RpcMethods } from '../../rpc/types.ts'
 import { invalidAttributes, invalidForkChoice } from '../errors.ts'
+import type { InHeadTurn } from '../head-turns.ts'
 import { blockAttributesOf } from '../payload.ts'
 import type { PayloadBuilds } from '../payload-builds.ts'
 import {
@@ -31,6 +32,7 @@ interface Parts {
   verdicts: Verdicts
   builds: PayloadBuilds
   backfill: Pick<Backfill, 'want'>
+  inHeadTurn: InHeadTurn
 }
 
 interface Answer {
@@ -38,16 +40,11 @@ interface Answer {
   payloadId: Hex | null
 }
 
-export function forkChoiceMethods({ chain, verdicts, builds, backfill }: Parts): RpcMethods {
-  let lastCall: Promise<unknown> = Promise.resolve()
-
-  /** A call can have to wait for its head's execution, and a later one must not overtake it. */
+export function forkChoiceMethods({ chain, verdicts, builds, backfill, inHeadTurn }: Parts): RpcMethods {
   function versioned(version: number, schema: z.ZodType<Attributes>) {
     return (state: ForkChoiceState, given: unknown): Promise<Answer> => {
       const read = (head: Header) => (given === undefined ? undefined : readAttributes(version, schema, given, head))
-      const answer = lastCall.then(() => update(state, read))
-      lastCall = answer.catch(() => {})
-      return answer
+      return inHeadTurn(() => update(state, read))
     }
   }
 

@@ -8,9 +8,11 @@ import { ERROR_CODE, invalidParams } from '../../rpc/errors.ts'
 import { bytes, hash, method } from '../../rpc/params.ts'
 import { RpcError, type RpcMethods } from '../../rpc/types.ts'
 import { type BuiltPayload, builtPayloadOf, builtPayloadToJson, offerOfPool } from '../built-payload.ts'
+import type { InHeadTurn } from '../head-turns.ts'
 import { blockAttributesOf, decodeTransactions } from '../payload.ts'
 import { EXTRA_DATA_BYTES_MAX } from '../rules.ts'
 import { type Attributes, attributesOfAnyFork } from '../structures.ts'
+import type { Verdicts } from '../verdicts.ts'
 
 const transactionList = z.array(bytes).optional()
 const extraData = bytes
@@ -23,18 +25,29 @@ const FORK_OF_ATTRIBUTE = [
   ['slotNumber', 'amsterdam'],
 ] as const
 
-export function testingMethods({ chain, pool }: { chain: Chain; pool: Pool }): RpcMethods {
+interface Parts {
+  chain: Chain
+  pool: Pool
+  verdicts: Verdicts
+  inHeadTurn: InHeadTurn
+}
+
+export function testingMethods({ chain, pool, verdicts, inHeadTurn }: Parts): RpcMethods {
   const { spec } = chain
 
-  function checkAttributes(attributes: Attributes, parent: Header): void {
+  function checkAttributes(attributes: Attributes, parent: Header, place: number): void {
     const { timestamp } = attributes
     if (timestamp <= parent.timestamp)
-      throw invalidParams(`invalid argument 1: timestamp ${timestamp} is not after the parent's ${parent.timestamp}`)
+      throw invalidParams(
+        `invalid argument ${place}: timestamp ${timestamp} is not after the parent's ${parent.timestamp}`,
+      )
     const position = { number: parent.number + 1, timestamp }
     for (const [field, fork] of FORK_OF_ATTRIBUTE) {
       const isNeeded = spec.isActive(fork, position)
       if (isNeeded !== (attributes[field] !== undefined))
-        throw invalidParams(`invalid argument 1: ${spec.forkAt(position)} ${isNeeded ? 'needs' : 'has no'} ${field}`)
+        throw invalidParams(
+          `invalid argument ${place}: ${spec.forkAt(position)} ${isNeeded ? 'needs' : 'has no'} ${field}`,
+        )
     }
   }
 
@@ -63,21 +76,35 @@ export function testingMethods({ chain, pool }: { chain: Chain; pool: Pool }): R
     return `transaction ${transactions.length - 1} would make the block larger than this node builds them`
   }
 
-  async function buildBlock(parentHash: Hex, given: Attributes, encoded?: Uint8Array[], extra?: Hex) {
+  /** `place` is that of the attributes among the call's parameters. */
+  async function build(parentHash: Hex, place: number, given: Attributes, encoded?: Uint8Array[], extra?: Hex) {
     const parent = chain.header(parentHash)
     if (!parent) throw new RpcError(ERROR_CODE.notFound, `block ${parentHash} not found`)
-    checkAttributes(given, parent)
+    checkAttributes(given, parent, place)
     const attributes = blockAttributesOf(given, extra)
     try {
-      const built = encoded
+      return encoded
         ? await buildOfList(parentHash, attributes, decodeTransactions(encoded))
         : await buildFromPool(parentHash, attributes)
-      return builtPayloadToJson(spec, built)
     } catch (error) {
-      if (error instanceof DecodeError) throw invalidParams(`invalid argument 2: ${error.message}`)
+      if (error instanceof DecodeError) throw invalidParams(`invalid argument ${place + 1}: ${error.message}`)
       throw error instanceof InvalidBlockError ? new RpcError(ERROR_CODE.refused, error.message) : error
     }
   }
 
-  return { testing_buildBlockV1: method([hash, attributesOfAnyFork, transactionList, extraData], buildBlock) }
+  return {
+    testing_buildBlockV1: method([hash, attributesOfAnyFork, transactionList, extraData], async (parentHash, ...rest) =>
+      builtPayloadToJson(spec, await build(parentHash, 1, ...rest)),
+    ),
+
+    testing_commitBlockV1: method([attributesOfAnyFork, transactionList, extraData], (...params) =>
+      inHeadTurn(async () => {
+        const { block } = await build(chain.head().hash, 0, ...params)
+        const { status, validationError } = await verdicts.offer(block)
+        if (status !== 'VALID') throw new RpcError(ERROR_CODE.refused, validationError ?? `the block is ${status}`)
+        await chain.setForkChoice({ head: block.hash, safe: chain.safe()?.hash, finalized: chain.finalized()?.hash })
+        return block.hash
+      }),
+    ),
+  }
 }

@@ -166,3 +166,34 @@ describe('testing_buildBlockV1', () => {
         await expect(build(given)).rejects.toMatchObject(refusal(code, message))
     }))
 })
+
+describe('testing_commitBlockV1', () => {
+  const commit = (node, parent, list) =>
+    node.call('testing_commitBlockV1', attributesAfter(parent, { slotNumber: undefined }), list)
+
+  it('makes the block that testing_buildBlockV1 gives the head', () =>
+    withEngine({}, async ({ node }) => {
+      await node.send(PAYMENTS[0])
+      const built = await node.engine.buildBlock(hashOf(node.genesis), attributesAfter(node.genesis), null)
+      expect(await commit(node, node.genesis, null)).toBe(hashOf(built))
+      expect(await node.hashAt('latest')).toBe(hashOf(built))
+      expect(await node.call('txpool_status')).toEqual({ pending: '0x0', queued: '0x0' })
+      await expect(commit(node, node.genesis, null)).rejects.toMatchObject(refusal(-32602, 'argument 0: timestamp'))
+    }))
+
+  it('builds each of two calls at once on the other', () =>
+    withEngine({}, async ({ node }) => {
+      const at = (timestamp) =>
+        node.call('testing_commitBlockV1', attributesAfter(node.genesis, { slotNumber: undefined, timestamp }))
+      const hashes = await Promise.all([at('0x1000'), at('0x1001')])
+      expect([await node.hashAt('0x1'), await node.hashAt('0x2')]).toEqual(hashes)
+    }))
+
+  it('leaves the head where it is if a transaction cannot be included', () =>
+    withEngine({}, async ({ node }) => {
+      await expect(commit(node, node.genesis, [toHex(PAYMENTS[1])])).rejects.toMatchObject(
+        refusal(-32000, 'nonce too high'),
+      )
+      expect(await node.hashAt('latest')).toBe(hashOf(node.genesis))
+    }))
+})
