@@ -3,17 +3,15 @@ import { join, posix } from 'node:path'
 import { CannotJudgeError } from '../../../../base/errors.ts'
 import type { TarEntry } from '../tar.ts'
 import { type ImagePlatform, packageFiles, readManifest } from './packages.ts'
-
-const CLIENT_PROGRAM = 'dist/nodes/client/host/main.js'
-const LAB_PROGRAM = 'dist/nodes/lab/main.js'
-const PROXY_PROGRAM = 'dist/harness/runtimes/docker/proxy/main.js'
+import { BUNDLE_NOTICES, PROGRAMS } from './programs.ts'
 
 /** Where nodes/Dockerfile puts them. */
-export const LAB_PROGRAM_IN_IMAGE = `/app/${LAB_PROGRAM}`
-export const PROXY_PROGRAM_IN_IMAGE = `/app/${PROXY_PROGRAM}`
+export const LAB_PROGRAM_IN_IMAGE = `/app/${PROGRAMS.lab}`
+export const PROXY_PROGRAM_IN_IMAGE = `/app/${PROGRAMS.proxy}`
 
-/** Any quoted name counts as an import, so that a worker's file and what `createRequire` loads are found too. */
-const QUOTED = /(?<=['"])[\w@./-]+(?=['"])/g
+/** The name in `from 'x'`, `import 'x'`, `import('x')`, or `createRequire(…)('x')`. */
+const IMPORTED = /(?:\bfrom|\bimport|require|\))\s*\(?\s*['"]([\w@./-]+)['"]/g
+const DOC_COMMENT_LINE = /^ *\* .*/gm
 const PACKAGE_NAME = /^(@[^/]+\/)?[^/]+/
 
 export interface ImageContents {
@@ -26,19 +24,21 @@ export interface ImageContents {
 /** The client and the link proxy of the package at `root`, with just the files and packages that they import. */
 export function readImageContents(root: string, platform: ImagePlatform): ImageContents {
   const { dependencies = {} } = readManifest(root)
-  const paths = new Set([CLIENT_PROGRAM, LAB_PROGRAM, PROXY_PROGRAM])
+  const paths = new Set(Object.values(PROGRAMS))
   const packages = new Set<string>()
   const own: TarEntry[] = []
   for (const path of paths) {
     const content = readOwn(root, path)
     own.push({ path: `app/${path}`, content })
-    for (const [name] of content.toString().matchAll(QUOTED)) {
+    for (const [, name = ''] of content.toString().replace(DOC_COMMENT_LINE, '').matchAll(IMPORTED)) {
       const file = posix.join(posix.dirname(path), name)
       const packageName = PACKAGE_NAME.exec(name)?.[0] ?? name
       if (/^\.\.?\/.+\.js(on)?$/.test(name) && existsSync(join(root, file))) paths.add(file)
       else if (Object.hasOwn(dependencies, packageName)) packages.add(packageName)
     }
   }
+  if (existsSync(join(root, BUNDLE_NOTICES)))
+    own.push({ path: `app/${BUNDLE_NOTICES}`, content: readOwn(root, BUNDLE_NOTICES) })
   const installed = packageFiles(root, [...packages].sort(), platform)
   return {
     entries: [
