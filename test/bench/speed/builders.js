@@ -1,4 +1,5 @@
-// Each gives the milliseconds from the first signed transaction to a block of them all, with its state root.
+// Each takes lists of signed transactions, and gives for each the milliseconds from its first one to a block of them all,
+// with its state root.
 import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
@@ -11,7 +12,7 @@ import { Caches, MerkleStateManager } from '@ethereumjs/statemanager'
 import { createTxFromRLP } from '@ethereumjs/tx'
 import { Account, createAddressFromString } from '@ethereumjs/util'
 import { createVM, runBlock } from '@ethereumjs/vm'
-import { fromHex, toWord } from '../../../dist/base/hex.js'
+import { fromHex, toQuantity, toWord } from '../../../dist/base/hex.js'
 import { bearerToken } from '../../../dist/base/jwt.js'
 import { requireProgram } from '../../../dist/nodes/adapters/find-program.js'
 import { CLI, newFolder, timed } from './measure.js'
@@ -29,8 +30,23 @@ async function post(url, calls, headers) {
   return (await response.json()).map(({ result, error }) => (error ? assert.fail(error.message) : result))
 }
 
+async function timeBlock(url, transactions, build, number) {
+  const calls = transactions.map((raw) => ['eth_sendRawTransaction', raw])
+  const durationMs = await timed(async () => {
+    for (let at = 0; at < calls.length; at += BATCH_SIZE) await post(url, calls.slice(at, at + BATCH_SIZE))
+    await build(number)
+  })
+  const [receipts, { stateRoot }] = await post(url, [
+    ['eth_getBlockReceipts', toQuantity(number)],
+    ['eth_getBlockByNumber', toQuantity(number), false],
+  ])
+  assert.equal(receipts.filter(({ status }) => status === '0x1').length, transactions.length)
+  assert.notEqual(BigInt(stateRoot), 0n)
+  return durationMs
+}
+
 /** `start` gives the process, the words of the line that says it is ready, and what to make of that line. */
-async function overHttp(genesis, transactions, start) {
+async function overHttp(genesis, blocks, start) {
   const folder = newFolder()
   writeFileSync(join(folder, 'genesis.json'), JSON.stringify(genesis))
   const { child, output, words, connect } = start(folder)
@@ -40,49 +56,32 @@ async function overHttp(genesis, transactions, start) {
       createInterface({ input: output }).on('line', (text) => text.includes(words) && resolve(text)),
     )
     const { url, build } = await connect(await Promise.race([line, ended.then(() => assert.fail('the node ended'))]))
-    const durationMs = await timed(async () => {
-      for (let at = 0; at < transactions.length; at += BATCH_SIZE)
-        await post(
-          url,
-          transactions.slice(at, at + BATCH_SIZE).map((raw) => ['eth_sendRawTransaction', raw]),
-        )
-      await build()
-    })
-    const [receipts, { stateRoot }] = await post(url, [
-      ['eth_getBlockReceipts', '0x1'],
-      ['eth_getBlockByNumber', '0x1', false],
-    ])
-    assert.equal(receipts.filter(({ status }) => status === '0x1').length, transactions.length)
-    assert.notEqual(BigInt(stateRoot), 0n)
-    return durationMs
+    const durationsMs = []
+    for (const transactions of blocks)
+      durationsMs.push(await timeBlock(url, transactions, build, durationsMs.length + 1))
+    return durationsMs
   } finally {
     child.kill('SIGKILL')
     await ended
   }
 }
 
-export function byChainquake(genesis, transactions) {
-  return overHttp(genesis, transactions, (cwd) => {
+export function byChainquake(genesis, blocks) {
+  return overHttp(genesis, blocks, (cwd) => {
     const flags = '--chain genesis.json --datadir data --port 0 --http.port 0 --authrpc.port 0 --log.format json'
     const child = spawn(process.execPath, [CLI, 'node', ...flags.split(' ')], { cwd })
     async function connect(line) {
-      const { http, authrpc, genesis: parent } = JSON.parse(line).fields
+      const { http, authrpc } = JSON.parse(line).fields
       const secret = Buffer.from(readFileSync(join(cwd, 'data/jwt.hex'), 'utf8').trim(), 'hex')
-      const engine = async (...call) =>
-        (await post(authrpc, [call], { authorization: bearerToken(secret, Date.now()) }))[0]
-      async function build() {
+      function build(number) {
         const attributes = {
-          timestamp: '0x1',
+          timestamp: toQuantity(number),
           prevRandao: toWord(0),
           suggestedFeeRecipient: `0x${'c0'.repeat(20)}`,
           withdrawals: [],
         }
-        const { executionPayload } = await engine('testing_buildBlockV1', parent, attributes, null, null)
-        await engine('engine_newPayloadV2', executionPayload)
-        await engine('engine_forkchoiceUpdatedV2', {
-          headBlockHash: executionPayload.blockHash,
-          safeBlockHash: parent,
-          finalizedBlockHash: parent,
+        return post(authrpc, [['testing_commitBlockV1', attributes]], {
+          authorization: bearerToken(secret, Date.now()),
         })
       }
       return { url: http, build }
@@ -91,8 +90,8 @@ export function byChainquake(genesis, transactions) {
   })
 }
 
-export function byAnvil(genesis, transactions) {
-  return overHttp(genesis, transactions, (cwd) => {
+export function byAnvil(genesis, blocks) {
+  return overHttp(genesis, blocks, (cwd) => {
     const flags = `--init genesis.json --hardfork shanghai --chain-id 1337 --gas-limit ${GAS_LIMIT} --no-mining --accounts 0 --order fifo --host 127.0.0.1 --port 0`
     const child = spawn(requireProgram('anvil'), flags.split(' '), { cwd })
     async function connect(line) {
@@ -104,8 +103,8 @@ export function byAnvil(genesis, transactions) {
   })
 }
 
-/** The library as it comes, from raw bytes, in this process. */
-export async function byRunBlock({ alloc }, raws) {
+/** The library as it comes, from raw bytes, in this process. Only the first block. */
+export async function byRunBlock({ alloc }, [raws]) {
   const common = createCustomCommon({ chainId: 1337 }, Mainnet, { hardfork: 'shanghai' })
   const stateManager = new MerkleStateManager({ common, caches: new Caches() })
   for (const [key, { balance, code, storage = {} }] of Object.entries(alloc)) {
@@ -117,7 +116,7 @@ export async function byRunBlock({ alloc }, raws) {
   }
   await stateManager.getStateRoot()
   const vm = await createVM({ common, stateManager })
-  return timed(async () => {
+  const durationMs = await timed(async () => {
     const transactions = raws.map((raw) => createTxFromRLP(fromHex(raw), { common }))
     const block = createBlock(
       { header: { number: 1, gasLimit: GAS_LIMIT, baseFeePerGas: 10 ** 9 }, transactions, withdrawals: [] },
@@ -126,4 +125,5 @@ export async function byRunBlock({ alloc }, raws) {
     const { receipts } = await runBlock(vm, { block, generate: true, skipBlockValidation: true })
     assert.equal(receipts.filter(({ status }) => status === 1).length, raws.length)
   })
+  return [durationMs]
 }

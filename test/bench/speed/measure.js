@@ -30,9 +30,20 @@ export async function medians(rounds, measurements) {
   return Object.fromEntries(Object.entries(samples).map(([name, list]) => [name, middleOf(list)]))
 }
 
-/** What a new Node process prints. Work that fails has no speed. */
-export function runNode(...args) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: newFolder(), encoding: 'utf8' })
-  if (status !== 0) throw new Error(`node ${args.join(' ')} ended with ${status}\n${stdout}${stderr}`)
+/** What a new process prints. Work that fails has no speed. */
+function run(program, args) {
+  const { status, stdout, stderr } = spawnSync(program, args, { cwd: newFolder(), encoding: 'utf8' })
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${status}\n${stdout}${stderr}`)
   return stdout
+}
+
+export const runNode = (...args) => run(process.execPath, args)
+
+/** V8's own threads too stay on these cores. */
+export const runNodeOn = (cores, ...args) => run('taskset', ['--cpu-list', cores.join(), process.execPath, ...args])
+
+/** None where there is no taskset. */
+export function coresAllowed() {
+  const mask = /: ([0-9a-f]+)$/m.exec(spawnSync('taskset', ['-p', `${process.pid}`], { encoding: 'utf8' }).stdout ?? '')
+  return [...BigInt(`0x${mask?.[1] ?? 0}`).toString(2)].reverse().flatMap((bit, core) => (bit === '1' ? core : []))
 }

@@ -4,11 +4,12 @@ import { buildSync } from 'esbuild'
 import { keccak } from '../../../dist/base/keccak.js'
 import { recoverPublicKey, sign } from '../../../dist/base/signature.js'
 import { byAnvil, byChainquake, byRunBlock } from './builders.js'
-import { CLI, medians, ROOT, runNode, timed } from './measure.js'
+import { CLI, coresAllowed, medians, ROOT, runNode, runNodeOn, timed } from './measure.js'
 import { startOf, startOfEmptyContainers } from './starts.js'
 import { genesisWith, paymentsOf, TRANSACTION_COUNT } from './workload.js'
 
-const FUZZ_RUNS = 60
+/** The command's default. */
+const FUZZ_RUNS = 100
 const SIGNATURES_PER_BLOCK = 13
 
 const perSecond = (count, durationMs) => (1000 * count) / durationMs
@@ -24,14 +25,28 @@ async function signaturesMs() {
   return (await timed(() => digests.map((digest) => recoverPublicKey(digest, sign(digest, key))))) / blocks
 }
 
+/** For each builder, the rate of a fresh node's first block, and of its third. */
 function buildRates(rounds, kind, builders) {
-  const [genesis, transactions] = [genesisWith(), paymentsOf(kind)]
+  const [genesis, blocks] = [genesisWith(), [0, 1, 2].map((before) => paymentsOf(kind, before))]
   const rated = Object.entries(builders).map(([name, build]) => [
     name,
-    async () => perSecond(TRANSACTION_COUNT, await build(genesis, transactions)),
+    async () => {
+      const [first, , third] = (await build(genesis, blocks)).map((ms) => perSecond(TRANSACTION_COUNT, ms))
+      return { first, third }
+    },
   ])
   return medians(rounds, Object.fromEntries(rated))
 }
+
+const besideAnvil = (work, { own, anvil }, bound) =>
+  ['first', 'third'].map((block) => ({
+    work: `${work}, ${block} block`,
+    unit: 'tx/s',
+    value: own[block],
+    against: 'anvil',
+    baseline: anvil[block],
+    ...bound,
+  }))
 
 /**
  * Each group gives rows. A row's bound is on `value / baseline`, or on its value if it has no baseline. A group that
@@ -39,21 +54,15 @@ function buildRates(rounds, kind, builders) {
  */
 export const GROUPS = {
   async transfers(rounds) {
-    const { own, anvil } = await buildRates(rounds, 'ether', { own: byChainquake, anvil: byAnvil })
-    return [{ work: 'transfers', unit: 'tx/s', value: own, against: 'anvil', baseline: anvil, atLeast: 1 }]
+    return besideAnvil('transfers', await buildRates(rounds, 'ether', { own: byChainquake, anvil: byAnvil }), {
+      atLeast: 1,
+    })
   },
 
   async erc20(rounds) {
-    const { own, anvil, stock } = await buildRates(rounds, 'token', {
-      own: byChainquake,
-      anvil: byAnvil,
-      stock: byRunBlock,
-    })
-    const row = { work: 'ERC-20 transfers', unit: 'tx/s', value: own }
-    return [
-      { ...row, against: 'stock `runBlock`', baseline: stock, atLeast: 5 },
-      { ...row, against: 'anvil', baseline: anvil },
-    ]
+    const rates = await buildRates(rounds, 'token', { own: byChainquake, anvil: byAnvil, stock: byRunBlock })
+    const rows = besideAnvil('ERC-20 transfers', rates)
+    return [{ ...rows[0], against: 'stock `runBlock`', baseline: rates.stock.first, atLeast: 5 }, ...rows]
   },
 
   async simulator(rounds) {
@@ -94,8 +103,10 @@ export const GROUPS = {
   },
 
   async fuzz(rounds) {
-    const rateOn = (jobs) => async () =>
-      perSecond(FUZZ_RUNS, await timed(() => runNode(CLI, 'fuzz', '--runs', FUZZ_RUNS, '--seed', 1, '--jobs', jobs)))
+    const cores = coresAllowed()
+    if (cores.length < 2) return 'it needs 2 cores, and taskset to keep to them'
+    const rateOn = (count) => async () =>
+      perSecond(FUZZ_RUNS, await timed(() => runNodeOn(cores.slice(0, count), CLI, 'fuzz', '--seed', 1)))
     const { two, one } = await medians(rounds, { two: rateOn(2), one: rateOn(1) })
     const row = { work: 'fuzzing on 2 cores', unit: 'runs/s', value: two }
     return [
@@ -155,7 +166,7 @@ export const GROUPS = {
 
   async accounts(rounds) {
     const transactions = paymentsOf('ether')
-    const among = (count) => () => byChainquake(genesisWith(count), transactions)
+    const among = (count) => async () => (await byChainquake(genesisWith(count), [transactions]))[0]
     const { many, usual } = await medians(rounds, { many: among(100_000), usual: among(10_000) })
     return [
       {

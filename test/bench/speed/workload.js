@@ -54,9 +54,10 @@ export function genesisWith(bystanders = 0) {
   }
 }
 
-/** Signed payments of `ether` or of the `token`, each to a new account. */
-export function paymentsOf(kind) {
-  return Array.from({ length: TRANSACTION_COUNT }, (_, index) => {
+/** Signed payments of `ether` or of the `token`, each to a new account, for the block after so many of them. */
+export function paymentsOf(kind, blocksBefore = 0) {
+  return Array.from({ length: TRANSACTION_COUNT }, (_, position) => {
+    const index = blocksBefore * TRANSACTION_COUNT + position
     const to = addressAt(index)
     const call =
       kind === 'ether'
