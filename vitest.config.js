@@ -15,6 +15,7 @@ export default defineConfig({
           include: ['{test,examples}/**/*.test.ts'],
           exclude: ['test/live/**'],
           maxWorkers: '100%',
+          setupFiles: ['test/tune-v8.ts'],
         },
       },
       { extends: true, test: { name: 'bench', include: ['test/bench/*.measure.ts'], sequence: { groupOrder: 2 } } },

@@ -1,6 +1,6 @@
-import { decodeAbiParameters } from 'viem/utils'
 import { messageOf } from '../../base/errors.ts'
 import { type Hex, lowerHex } from '../../base/hex.ts'
+import { viemUtils } from '../../base/viem-utils.ts'
 import type { History } from '../history/history.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
 import { readExtraData } from '../verify/qbft-header.ts'
@@ -69,7 +69,7 @@ export async function contractSet(oracle: Reexecution, hash: Hex, contract: Hex)
   try {
     const answer = await oracle.call(hash, contract, GET_VALIDATORS)
     if (answer === '0x') throw new Error('it returned no data')
-    const [addresses] = decodeAbiParameters([{ type: 'address[]' }], answer)
+    const [addresses] = viemUtils().decodeAbiParameters([{ type: 'address[]' }], answer)
     return freshTally(addresses.map(lowerHex))
   } catch (error) {
     return { unknown: `getValidators() of ${contract} failed: ${messageOf(error).split('\n')[0]}` }

@@ -19,8 +19,11 @@ import { runCommand } from './run.ts'
 import { statusCommand } from './status.ts'
 import type { Terminal } from './terminal.ts'
 import { upCommand } from './up.ts'
+import { tuneV8ForSimulations } from './v8-settings.ts'
 import { validateCommand } from './validate.ts'
 import { verifyCommand } from './verify.ts'
+
+const SIMULATING = ['run', 'fuzz', 'replay']
 
 const CLOSING_HELP = `
 Example:
@@ -60,6 +63,9 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(nodeCommand())
     .addCommand(importCommand(terminal, onVerdict))
     .addCommand(keyCommand())
+  program.hook('preSubcommand', (_, command) => {
+    if (SIMULATING.includes(command.name())) tuneV8ForSimulations()
+  })
   attach(program, terminal)
   try {
     await program.parseAsync(args, { from: 'user' })

@@ -69,8 +69,9 @@ export class History {
   headerOf(commit: EntryOf<'commit'>): RpcHeader | undefined {
     const block = this.block(commit.hash)?.block
     if (!block || !commit.differs) return block
-    const fields = Object.entries({ ...block, ...commit.differs }).filter(([, value]) => value !== null)
-    return Object.fromEntries(fields) as unknown as RpcHeader
+    const header: Record<string, unknown> = { ...block, ...commit.differs }
+    for (const field in header) if (header[field] === null) delete header[field]
+    return header as unknown as RpcHeader
   }
 
   /** Undefined for chainquake's own. */

@@ -1,8 +1,8 @@
 import type { AbiParameter } from 'viem'
-import { encodeAbiParameters, parseAbiItem, toFunctionSelector } from 'viem/utils'
 import { z } from 'zod'
 import { InputError, messageOf } from '../../base/errors.ts'
 import { type Hex, isHexData, lowerHex } from '../../base/hex.ts'
+import { viemUtils } from '../../base/viem-utils.ts'
 import { amount } from '../scenario/values.ts'
 
 /** Code or a selector, which its arguments follow. */
@@ -32,8 +32,8 @@ export function constructorOf(json: unknown): Callable {
 /** From `transfer(address,uint256)`. Throws `InputError`. */
 export function functionOf(signature: string): Callable {
   try {
-    const item = parseAbiItem(`function ${signature.replace(/^function /, '')}`)
-    if (item.type === 'function') return { prefix: toFunctionSelector(item), inputs: item.inputs }
+    const item = viemUtils().parseAbiItem(`function ${signature.replace(/^function /, '')}`)
+    if (item.type === 'function') return { prefix: viemUtils().toFunctionSelector(item), inputs: item.inputs }
   } catch {
     // viem's message is about its own API.
   }
@@ -45,10 +45,12 @@ export function encodeWith({ prefix, inputs }: Callable, args: readonly unknown[
   if (args.length !== inputs.length)
     throw new InputError(`args has ${args.length} values, for (${inputs.map(({ type }) => type).join(', ')})`)
   try {
-    return `${prefix}${encodeAbiParameters(
-      inputs,
-      inputs.map((input, index) => typed(input, args[index])),
-    ).slice(2)}`
+    return `${prefix}${viemUtils()
+      .encodeAbiParameters(
+        inputs,
+        inputs.map((input, index) => typed(input, args[index])),
+      )
+      .slice(2)}`
   } catch (cause) {
     throw new InputError(`args does not fit: ${messageOf(cause).split('\n')[0]}`, { cause })
   }

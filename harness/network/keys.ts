@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import type { Hex } from '../../base/hex.ts'
 import { keccak } from '../../base/keccak.ts'
 import { addressOf } from '../../base/signature.ts'
@@ -9,10 +10,17 @@ const LOAD_SENDER_COUNT = 16
 const BLOB_SENDER_COUNT = 8
 const SIDE_PAYLOAD_SENDER_COUNT = 2
 
+const keys = new LRUCache<string, KeyPair>({
+  max: 1024,
+  memoMethod(label) {
+    const privateKey = keccak(new TextEncoder().encode(`chainquake/${label}`))
+    return { address: addressOf(privateKey), privateKey }
+  },
+})
+
 /** The same key for a label in every run, whatever the seed. Anyone can derive it: it is for devnets only. */
 export function keyOf(label: string): KeyPair {
-  const privateKey = keccak(new TextEncoder().encode(`chainquake/${label}`))
-  return { address: addressOf(privateKey), privateKey }
+  return keys.memo(label)
 }
 
 export function nodePlan(name: string, role: NodePlan['role']): NodePlan {

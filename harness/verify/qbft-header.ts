@@ -1,4 +1,5 @@
 import { RLP } from '@ethereumjs/rlp'
+import { LRUCache } from 'lru-cache'
 import { fromHex, type Hex, toHex } from '../../base/hex.ts'
 import { recoverAddress } from '../../base/signature.ts'
 import { type HeaderFields, hashFields } from './header-fields.ts'
@@ -81,8 +82,15 @@ export function readQbftHeader(header: HeaderFields): QbftHeader {
   return { ...header, extra, hash, sealHash: extra.round === 0 ? hash : hashFields(header, encodeUnsealed(extra)) }
 }
 
+// The nodes' copies of a header differ in which seals they hold, but most seals are in several.
+const recovered = new LRUCache<string, Hex>({ max: 1024 })
+
 /** Who made each seal, in their order; undefined for one that is no signature. */
 export function signersOf({ extra, sealHash }: QbftHeader): (Hex | undefined)[] {
-  const signed = fromHex(sealHash)
-  return extra.seals.map((seal) => recoverAddress(signed, fromHex(seal)))
+  return extra.seals.map((seal) => {
+    const key = sealHash + seal
+    const signer = recovered.get(key) ?? recoverAddress(fromHex(sealHash), fromHex(seal))
+    recovered.set(key, signer)
+    return signer
+  })
 }

@@ -19,7 +19,12 @@ export const blockId = z.object({ number, hash: hex })
 
 const block = blockId
   .extend({ parentHash: hex, transactions: z.array(z.unknown()) })
-  .transform(({ transactions, ...header }) => ({ ...header, transactionCount: transactions.length }))
+  .transform(({ number, hash, parentHash, transactions }) => ({
+    number,
+    hash,
+    parentHash,
+    transactionCount: transactions.length,
+  }))
 
 const placed = z.object({ blockHash: hex, blockNumber: number, transactionIndex: number })
 const placeOf = ({ blockHash, blockNumber, transactionIndex }: z.output<typeof placed>) => ({

@@ -1,19 +1,17 @@
 import type { Random } from '../../../base/random.ts'
-import { SortedMap } from '../../../base/sorted-map.ts'
+import { Table } from '../../../nodes/client/host/disk/table.ts'
 import { type Disk, DiskError, type DiskWrite } from '../../../nodes/client/host/host.ts'
 import type { DiskFault } from '../../history/faults.ts'
 import type { SimProcess } from './process.ts'
 
 const SYNC_US = { min: 200, max: 3000 }
 
-type Table = SortedMap<string, Uint8Array>
-
 /** A node's disk, which outlives its processes and loses unsynced writes in a crash. */
 export class SimDisk {
   #fault: DiskFault | null = null
   #writesUntilCrash = Number.POSITIVE_INFINITY
   readonly #random: Random
-  readonly #tables = new Map<string, Table>()
+  readonly #tables = new Map<string, Table<Uint8Array>>()
   /** For each batch not yet synced, oldest first, the writes that take it back. */
   #undos: DiskWrite[][] = []
   #batchesWritten = 0
@@ -90,10 +88,10 @@ export class SimDisk {
     return undo.reverse()
   }
 
-  #table(name: string): Table {
+  #table(name: string): Table<Uint8Array> {
     let table = this.#tables.get(name)
     if (!table) {
-      table = new SortedMap<string, Uint8Array>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0))
+      table = new Table()
       this.#tables.set(name, table)
     }
     return table

@@ -4,6 +4,7 @@ import { SortedMap } from '../../../base/sorted-map.ts'
 
 /** How many events run before signals, progress output and other real work get a turn. */
 const EVENTS_PER_TURN = 2000
+const UNTRACED_LENGTH_MAX = 4096
 
 interface SimEvent {
   atUs: number
@@ -21,6 +22,8 @@ export class Scheduler {
   #sequence = 0
   readonly #queue = new SortedMap<SimEvent, undefined>(undefined, (a, b) => a.atUs - b.atUs || a.sequence - b.sequence)
   readonly #trace = createHash('sha256')
+  /** Text that the hash has yet to take: a call to it costs more than a line does. */
+  #untraced = ''
   /** The drives under way, each by the function that fails it. */
   readonly #drivers = new Set<(error: unknown) => void>()
   #isStopped = false
@@ -42,10 +45,13 @@ export class Scheduler {
 
   /** Makes the content of an event part of the fingerprint. */
   trace(content: string | Uint8Array): void {
-    this.#trace.update(content)
+    if (typeof content === 'string') this.#untraced += content
+    if (typeof content !== 'string' || this.#untraced.length > UNTRACED_LENGTH_MAX) this.#flushTrace()
+    if (typeof content !== 'string') this.#trace.update(content)
   }
 
   fingerprint(): string {
+    this.#flushTrace()
     return this.#trace.copy().digest('hex').slice(0, 32)
   }
 
@@ -71,6 +77,11 @@ export class Scheduler {
     })
   }
 
+  #flushTrace(): void {
+    this.#trace.update(this.#untraced)
+    this.#untraced = ''
+  }
+
   async #run(): Promise<void> {
     this.#isPumping = true
     try {
@@ -82,7 +93,7 @@ export class Scheduler {
         if (!event) throw new Error('the simulation waits for something that no event can bring')
         this.#queue.delete(event)
         this.#nowUs = event.atUs
-        this.#trace.update(`${event.atUs} ${event.label}\n`)
+        this.trace(`${event.atUs} ${event.label}\n`)
         event.run()
         if (count % EVENTS_PER_TURN === 0) await setImmediate()
       }

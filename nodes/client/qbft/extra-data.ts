@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { bigIntToBytes, fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import { DecodeError } from '../chain/errors.ts'
 import { decodeRlp, encodeRlp, type RlpItem, readBytes, readHex, readList, readNumber } from '../chain/rlp.ts'
@@ -24,8 +25,15 @@ export function encodeExtraData({ vanity, validators, vote, round, seals }: Extr
   return toHex(encodeRlp([vanity, validators.map(fromHex), voteItem, bigIntToBytes(round), seals]))
 }
 
+// Nearly every rule reads the extraData of the newest few headers.
+const recentlyRead = new LRUCache<Hex, ExtraData>({ max: 64, memoMethod: (extraData) => readExtraData(extraData) })
+
+export function decodeExtraData(extraData: Hex): Readonly<ExtraData> {
+  return recentlyRead.memo(extraData)
+}
+
 /** Items after the fifth are skipped, as Besu skips them. */
-export function decodeExtraData(extraData: Hex): ExtraData {
+function readExtraData(extraData: Hex): ExtraData {
   const [vanity, validators, vote, round, seals] = readList(decodeRlp(fromHex(extraData), 'extraData'), 'extraData')
   const decoded = {
     vanity: readBytes(vanity, 'the vanity in extraData'),

@@ -6,6 +6,8 @@ import { decodeExtraData, encodeExtraData, tryDecodeExtraData } from './extra-da
 /** "ctical byzantine fault tolerance": the mixHash of every QBFT block. */
 export const QBFT_MIX_HASH: Hex = '0x63746963616c2062797a616e74696e65206661756c7420746f6c6572616e6365'
 
+const digests = new WeakMap<Header, { round: number; digest: Hex }>()
+
 /** Leaves out the round and the seals, in which honest nodes' copies of one block may differ. */
 export function blockHashOf(header: Header): Hex {
   return header.number === 0 ? hashHeader(header) : digestOf(header, 0)
@@ -18,7 +20,12 @@ export function blockHashOf(header: Header): Hex {
 export function digestOf(header: Header, round?: number): Hex {
   const extra = tryDecodeExtraData(header.extraData)
   if (!extra) return hashHeader(header)
-  return hashHeader({ ...header, extraData: encodeExtraData({ ...extra, round: round ?? extra.round, seals: [] }) })
+  const signedRound = round ?? extra.round
+  const known = digests.get(header)
+  if (known?.round === signedRound) return known.digest
+  const digest = hashHeader({ ...header, extraData: encodeExtraData({ ...extra, round: signedRound, seals: [] }) })
+  digests.set(header, { round: signedRound, digest })
+  return digest
 }
 
 /** The same block, as it is proposed in `round`, or as it is committed there with `seals`. */

@@ -56,7 +56,7 @@ function idOf({ code, payload }: Packet): string {
 export function createInbox({ host, sync, peers, resendMs }: InboxOptions): Inbox {
   // For so long the same bytes are an echo. It is shorter than the time between re-sends, so those get through.
   const echoMs = resendMs / 2
-  const sightings = new LRUCache<string, Sighting>({ max: SIGHTINGS_MAX })
+  const sightings = new LRUCache<string, Sighting>({ maxSize: SIGHTINGS_MAX, sizeCalculation: () => 1 })
   const relay = new Relay(host.clock, peers, resendMs)
   const future = new FutureMessages()
   let height = 0

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import type { VoteKind } from '../../../base/node-events.ts'
 import { hasHighS } from '../../../base/signature.ts'
 import { blockFromRlp, blockToRlp } from '../chain/block.ts'
@@ -39,8 +40,22 @@ function messageToRlp(message: Message): RlpItem {
   return message.signed
 }
 
+// Nodes in one process are handed the very same bytes. Only the latest are kept, since a payload can outlive its use.
+const recentlyRead = new LRUCache<Uint8Array, Message>({
+  maxSize: 256 * 1024,
+  sizeCalculation: (_, bytes) => bytes.length,
+})
+
 /** Reads the classic form and that of Besu 26.1, and recovers every author. Throws `DecodeError`. */
-export function decodeMessage({ code, payload }: Packet): Message {
+export function decodeMessage(packet: Packet): Message {
+  const known = recentlyRead.get(packet.payload)
+  if (known && MESSAGE_CODES[known.kind] === packet.code) return known
+  const message = readMessage(packet)
+  recentlyRead.set(packet.payload, message)
+  return message
+}
+
+function readMessage({ code, payload }: Packet): Message {
   const item = decodeRlp(payload, 'a QBFT message')
   if (code === MESSAGE_CODES.proposal) return readProposal(item)
   if (code === MESSAGE_CODES.prepare) return readPrepare(item)
@@ -55,16 +70,16 @@ export function readPrepares(item: RlpItem | undefined): Prepare[] {
 
 function readPrepare(item: RlpItem): Prepare {
   const [signed, digest] = readSigned(item, 'prepare', [3])
-  return { ...signed, kind: 'prepare', digest: readHex(digest, "a prepare's digest", 32) }
+  return { kind: 'prepare', digest: readHex(digest, "a prepare's digest", 32), ...signed }
 }
 
 function readCommit(item: RlpItem): Commit {
   const [signed, digest, seal] = readSigned(item, 'commit', [4])
   return {
-    ...signed,
     kind: 'commit',
     digest: readHex(digest, "a commit's digest", 32),
     seal: readBytes(seal, "a commit's seal", 65),
+    ...signed,
   }
 }
 

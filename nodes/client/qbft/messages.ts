@@ -1,9 +1,10 @@
 import { bigIntToBytes, fromHex, type Hex } from '../../../base/hex.ts'
 import { keccak } from '../../../base/keccak.ts'
 import type { VoteKind } from '../../../base/node-events.ts'
-import { addressOf, sign } from '../../../base/signature.ts'
+import { addressOf } from '../../../base/signature.ts'
 import { blockToRlp } from '../chain/block.ts'
 import { encodeRlp, type RlpItem } from '../chain/rlp.ts'
+import { signAs } from '../chain/signer.ts'
 import type { Block } from '../chain/types.ts'
 import { digestOf } from './hashes.ts'
 
@@ -79,7 +80,7 @@ export function createMessageSigner(privateKey: Uint8Array): MessageSigner {
 
   function signedAs<Kind extends VoteKind>(kind: Kind, { height, round }: Position, ...rest: RlpItem[]) {
     const payload = [bigIntToBytes(height), bigIntToBytes(round), ...rest]
-    return { kind, height, round, author, signed: [payload, sign(signingHash(kind, payload), privateKey)] }
+    return { kind, height, round, author, signed: [payload, signAs(author, signingHash(kind, payload), privateKey)] }
   }
 
   return {
@@ -91,10 +92,10 @@ export function createMessageSigner(privateKey: Uint8Array): MessageSigner {
       roundChanges,
       prepares,
     }),
-    prepare: (at, digest) => ({ ...signedAs('prepare', at, fromHex(digest)), digest }),
+    prepare: (at, digest) => ({ digest, ...signedAs('prepare', at, fromHex(digest)) }),
     commit(at, digest) {
-      const seal = sign(fromHex(digest), privateKey)
-      return { ...signedAs('commit', at, fromHex(digest), seal), digest, seal }
+      const seal = signAs(author, fromHex(digest), privateKey)
+      return { digest, seal, ...signedAs('commit', at, fromHex(digest), seal) }
     },
     roundChange(at, certificate) {
       const prepared = certificate && { round: certificate.round, digest: digestOf(certificate.block.header) }

@@ -27,7 +27,12 @@ export class Relay {
   readonly #clock: Clock
   readonly #peers: Peers
   readonly #resendMs: number
-  readonly #passages = new LRUCache<string, Passage>({ max: MESSAGES_MAX, dispose: ({ cancel }) => cancel?.() })
+  // With `max` it would clear room for that many at every height.
+  readonly #passages = new LRUCache<string, Passage>({
+    maxSize: MESSAGES_MAX,
+    sizeCalculation: () => 1,
+    dispose: ({ cancel }) => cancel?.(),
+  })
   readonly #offers = new Map<string, { sinceMs: number; count: number }>()
 
   constructor(clock: Clock, peers: Peers, resendMs: number) {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { SortedMap } from '../../../../base/sorted-map.ts'
 import { type Disk, DiskError, type Host } from '../host.ts'
+import { Table } from './table.ts'
 
 const RETRY_MS = { first: 100, max: 5000 }
 const KEY_LENGTH_MAX = 500
@@ -26,7 +26,7 @@ export function createBufferedDisk(
   { spawn, log }: Pick<Host, 'spawn' | 'log'>,
 ): Disk & { close(): Promise<void> } {
   /** What reads see in place of the store. */
-  const uncommitted = new SortedMap<string, Uint8Array | null>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0))
+  let uncommitted = new Table<Uint8Array | null>()
   let waiting = new Map<string, Uint8Array | null>()
   let syncs: { batches: number; resolve(): void }[] = []
   let batchesWritten = 0
@@ -39,7 +39,8 @@ export function createBufferedDisk(
       const batches = batchesWritten
       waiting = new Map()
       await commitPatiently(changes)
-      for (const key of changes.keys()) if (!waiting.has(key)) uncommitted.delete(key)
+      if (waiting.size === 0) uncommitted = new Table()
+      else for (const key of changes.keys()) if (!waiting.has(key)) uncommitted.delete(key)
       batchesCommitted = batches
       for (const sync of syncs) if (sync.batches <= batches) sync.resolve()
       syncs = syncs.filter((sync) => sync.batches > batches)
@@ -68,7 +69,7 @@ export function createBufferedDisk(
     let next = newer.next()
     for (const entry of store.entries(from, to)) {
       for (; !next.done && next.value[0] <= entry[0]; next = newer.next()) yield next.value
-      if (!uncommitted.has(entry[0])) yield entry
+      if (uncommitted.get(entry[0]) === undefined) yield entry
     }
     for (; !next.done && next.value[0] < to; next = newer.next()) yield next.value
   }

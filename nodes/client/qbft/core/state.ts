@@ -29,7 +29,6 @@ export interface HeightState extends HeightSetup {
 
 export function initialState(setup: HeightSetup): HeightState {
   return {
-    ...setup,
     round: { number: 0, timerStarted: false },
     pace: 'waiting',
     decided: false,
@@ -38,6 +37,7 @@ export function initialState(setup: HeightSetup): HeightState {
     commits: new Votes(),
     roundChanges: new Map(),
     actions: [],
+    ...setup,
   }
 }
 
