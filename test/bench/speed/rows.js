@@ -10,6 +10,9 @@ import { genesisWith, paymentsOf, TRANSACTION_COUNT } from './workload.js'
 
 /** The command's default. */
 const FUZZ_RUNS = 100
+/** What a second core is worth on this machine, which a shared host can make much less than a whole one. */
+const BUSY_THREADS = `for (let left = os.availableParallelism(); left--; )
+  new worker_threads.Worker('for (let sum = 0, i = 0; i < 2e9; i++) sum ^= i', { eval: true })`
 const SIGNATURES_PER_BLOCK = 13
 
 const perSecond = (count, durationMs) => (1000 * count) / durationMs
@@ -107,11 +110,19 @@ export const GROUPS = {
     if (cores.length < 2) return 'it needs 2 cores, and taskset to keep to them'
     const rateOn = (count) => async () =>
       perSecond(FUZZ_RUNS, await timed(() => runNodeOn(cores.slice(0, count), CLI, 'fuzz', '--seed', 1)))
-    const { two, one } = await medians(rounds, { two: rateOn(2), one: rateOn(1) })
+    const loopsOn = (count) => async () =>
+      perSecond(count, await timed(() => runNodeOn(cores.slice(0, count), '-e', BUSY_THREADS)))
+    const { two, one, twoLoops, oneLoop } = await medians(rounds, {
+      two: rateOn(2),
+      twoLoops: loopsOn(2),
+      one: rateOn(1),
+      oneLoop: loopsOn(1),
+    })
     const row = { work: 'fuzzing on 2 cores', unit: 'runs/s', value: two }
     return [
       { ...row, atLeast: 3 },
       { ...row, against: 'one core', baseline: one, atLeast: 1.7 },
+      { work: 'a bare loop on 2 cores', unit: 'loops/s', value: twoLoops, against: 'one core', baseline: oneLoop },
     ]
   },
 

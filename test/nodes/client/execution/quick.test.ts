@@ -3,7 +3,7 @@ import { hashAuthorization } from 'viem/utils'
 import { describe, expect, it } from 'vitest'
 import { fromHex, toWord, ZERO_ADDRESS } from '../../../../base/hex.ts'
 import { keccakHex } from '../../../../base/keccak.ts'
-import { intrinsicGas } from '../../../../nodes/client/chain/intrinsic-gas.ts'
+import { intrinsicGas, intrinsicPrices } from '../../../../nodes/client/chain/intrinsic-gas.ts'
 import { createChainSpec } from '../../../../nodes/client/chain/spec.ts'
 import { createEvmSessions } from '../../../../nodes/client/execution/evm-session.ts'
 import { OPERATIONS } from '../../../../nodes/client/execution/quick/operations.ts'
@@ -34,21 +34,8 @@ const push = (word) => {
 }
 const weighted = (...pairs) => fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })))
 const small = fc.bigInt(0n, 3n)
-const edge = fc.constantFrom(
-  31n,
-  32n,
-  33n,
-  43n,
-  44n,
-  255n,
-  256n,
-  299n,
-  300n,
-  2n ** 53n,
-  2n ** 255n - 1n,
-  2n ** 255n,
-  WORD_MAX,
-)
+const EDGES = [0n, 1n, 31n, 32n, 43n, 44n, 255n, 256n, 299n, 300n, 2n ** 53n, 2n ** 255n - 1n, 2n ** 255n, WORD_MAX]
+const edge = fc.constantFrom(...EDGES)
 const word = weighted([2, small], [2, edge], [1, fc.bigInt(0n, WORD_MAX)])
 const offset = weighted([20, fc.bigInt(0n, 100n)], [3, fc.bigInt(0n, 70_000n)], [1, edge])
 const opcodesFrom = (first, last) =>
@@ -179,19 +166,39 @@ describe.each(['shanghai', 'prague', 'osaka'])('the quick EVM under %s', (fork) 
     expect(counts.passedOn).toBeGreaterThan(RUNS / 20)
   })
 
+  const atEdges = (opcode) =>
+    EDGES.flatMap((a) => EDGES.map((b) => `${push(b)}${push(a)}${byte(opcode)}5f5fa1`)).join('')
+  const pure = OPERATIONS.flatMap((known, opcode) =>
+    known && (opcode < 0x20 || opcode === 0x35 || opcode === 0x40) ? opcode : [],
+  )
+
   it.each([
-    ['a stack of 1,024 words', '5f'.repeat(1024)],
-    ['one of 1,025', '5f'.repeat(1025)],
-    ['a jump into a pushed value', '600456605b'],
-    ['a loop that runs out of gas', '5b5f56'],
-  ])('agrees on %s', async (_, code) => {
-    const fields = { to: CONTRACT, value: 0n, data: new Uint8Array(), maxFeePerGas: 7n, maxPriorityFeePerGas: 0n }
-    const tx = contentsOf({ ...fields, accessList: [], authorizations: [], spareGas: 3000n })
-    const run = (open) =>
-      open(stateWith(code, fork), { header, feeRecipient: RICH, baseFee: 7n, blobBaseFee: 1n }).transact(
-        tx,
-        SENDER.address,
-      )
-    expect(await run(either)).toEqual(await run(library))
+    ['a stack of 1,024 words', '5f'.repeat(1024), 3000n, true],
+    ['one of 1,025', '5f'.repeat(1025), 3000n, false],
+    ['a jump into a pushed value', '600456605b', 3000n, false],
+    ['a loop that runs out of gas', '5b5f56', 3000n, false],
+    ['a write with no more than the stipend left', '5f5f55', 2304n, false],
+    ['one with a little more', '5f5f55', 2305n, true],
+    ...(fork === 'osaka' ? pure : []).map((opcode) => [
+      `opcode ${byte(opcode)} at the edges`,
+      atEdges(opcode),
+      10n ** 6n,
+      true,
+    ]),
+  ])('agrees on %s', async (_, code, spareGas, isQuick) => {
+    const fields = {
+      to: CONTRACT,
+      value: 0n,
+      data: new Uint8Array(40).fill(7),
+      maxFeePerGas: 7n,
+      maxPriorityFeePerGas: 0n,
+    }
+    const tx = contentsOf({ ...fields, accessList: [], authorizations: [], spareGas })
+    tx.gasLimit = BigInt(intrinsicPrices(tx, spec, header).upFront) + spareGas
+    const [view, environment] = [stateWith(code, fork), { header, feeRecipient: RICH, baseFee: 7n, blobBaseFee: 1n }]
+    const expected = await library(view, environment).transact(tx, SENDER.address)
+    const quick = new QuickEvm(new LoggedDraft(view), { ...environment, hashOfAncestor }, spec)
+    expect(expected.failure === undefined).toBe(isQuick)
+    expect(quick.transact(tx, SENDER.address)).toEqual(isQuick ? expected : undefined)
   })
 })
