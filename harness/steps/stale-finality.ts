@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { toQuantity } from '../../base/hex.ts'
+import type { BeaconStatus } from '../../base/beacon.ts'
+import { type Hex, toQuantity } from '../../base/hex.ts'
 import { finalityInFlightMs } from '../checks/pos-promise.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { engineOf, ignoreRefusal } from '../payloads/side-payloads.ts'
@@ -30,8 +31,21 @@ async function nameOlder(net: Devnet, node: string): Promise<void> {
   const finalized = Number((await headerAt('finalized'))?.number ?? 0)
   if (finalized === 0) return
   const { hash } = await headerAt(toQuantity(finalized - 1))
-  const head = await headerAt('latest')
-  const state = { headBlockHash: head.hash, safeBlockHash: hash, finalizedBlockHash: hash }
-  await engineOf(net, node).forkChoiceUpdated(state, { timestamp: head.timestamp })
+  let head: RpcHeader | null = await headerAt('latest')
+  while (head) {
+    const state = { headBlockHash: head.hash, safeBlockHash: hash, finalizedBlockHash: hash }
+    await engineOf(net, node).forkChoiceUpdated(state, { timestamp: head.timestamp })
+    head = await headOvertaken(net, node, head.hash)
+  }
   await net.observer.look(node)
+}
+
+/**
+ * The beacon node's head, if it has moved on from the one that was just named. The call may then have taken its move
+ * back, and the built-in beacon node names a head only once.
+ */
+async function headOvertaken(net: Devnet, node: string, named: Hex): Promise<RpcHeader | null> {
+  const status = await net.rpc<BeaconStatus>(node, 'beacon_status', []).catch(ignoreRefusal)
+  if (!status || status.head.hash === named) return null
+  return net.rpc<RpcHeader | null>(node, 'eth_getBlockByHash', [status.head.hash, false])
 }
