@@ -69,7 +69,7 @@ function judgeSubscribers(history: History, logs: RecordedLogs, findings: Findin
     for (const [index, { node, changes, heads, atMs }] of polls.entries()) {
       findings.examine()
       const branch = heads && index >= lastNews ? ServedBranch.during(history, heads) : undefined
-      const fault = changes.map((run) => follower.apply(run)).find(Boolean) ?? (branch && follower.compare(branch))
+      const fault = follower.apply(changes) ?? (branch && follower.compare(branch))
       if (!fault) continue
       findings.violation(`a subscriber to ${node}'s logs ${fault.phrase}`, { node, block: fault.block, atMs })
       break

@@ -18,6 +18,7 @@ export class LogFollower {
   readonly #held = new Map<Hex, LogRun>()
   /** The blocks in the order in which their logs came. One that has lost them all is dropped once it is last. */
   readonly #order: Hex[] = []
+  #isFirstPoll = true
 
   constructor(history: History, recorded: RecordedLogs, start: BlockId) {
     this.#history = history
@@ -25,8 +26,18 @@ export class LogFollower {
     this.#start = new ServedBranch(history, start)
   }
 
-  /** These rules are of the order of the messages alone, so they hold whatever the head does meanwhile. */
-  apply({ block, isRemoved, logs }: LogRun): Fault {
+  /** One poll's messages. These rules are of their order alone, so they hold whatever the head does meanwhile. */
+  apply(runs: readonly LogRun[]): Fault {
+    // The start is read a moment after the filter is made. A branch that the node left in between shows as logs that
+    // the first poll brings and takes back, and how much of it is older than the filter cannot be known.
+    const takenBack = new Set(this.#isFirstPoll ? runs.flatMap((run) => (run.isRemoved ? run.block.hash : [])) : [])
+    this.#isFirstPoll = false
+    const mayPrecedeStart = (block: BlockId) =>
+      takenBack.has(block.hash) && this.#history.descendsFrom(block, this.#start.head) !== true
+    return runs.map((run) => this.#applyRun(run, mayPrecedeStart(run.block))).find(Boolean)
+  }
+
+  #applyRun({ block, isRemoved, logs }: LogRun, mayPrecedeStart: boolean): Fault {
     const held = this.#held.get(block.hash)
     if (isRemoved) {
       const removed = new Set(logs.map(String))
@@ -44,7 +55,7 @@ export class LogFollower {
       const phrase = `got logs of ${named(block)} before those of ${named(newest)}, which it does not follow, were removed`
       return { block: newest.number, phrase }
     }
-    return held
+    return held || mayPrecedeStart
       ? undefined
       : this.#faultIn(new ServedBranch(this.#history, block), newest?.number ?? 1, block.number - 1)
   }

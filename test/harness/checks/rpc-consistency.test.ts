@@ -176,3 +176,19 @@ describe('the rpc-consistency check', () => {
     })
   })
 })
+
+describe('a reorg between the making of a filter and the reading of its start', () => {
+  const leaving = [added('a3'), removed('a3'), removed('a2'), added('b2')]
+  const ending = [reading(heads('b2')), { ...audit(heads('b2')), isLast: true }]
+
+  it('is no fault, though the logs of the old branch came only from its tip', async () => {
+    expect(await judge(filter('b2'), poll(...leaving), ...ending)).toMatch(/^pass/)
+  })
+
+  it('excuses no gap above the start, in a later poll, or in logs that stay', async () => {
+    const gap = /^fail: .* is left with 0 logs of block 2/
+    expect(await judge(filter('a1'), poll(...leaving), ...ending)).toMatch(gap)
+    expect(await judge(filter('b2'), audit(heads('b2')), poll(...leaving), ...ending)).toMatch(gap)
+    expect(await judge(filter('b2'), poll(added('a3')), ...ending)).toMatch(gap)
+  })
+})
