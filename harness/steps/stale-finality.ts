@@ -7,6 +7,9 @@ import { engineOf, ignoreRefusal } from '../payloads/side-payloads.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { defineStep } from './step.ts'
 
+/** On a disk slower than a slot the head has always moved on, and the beacon node's own calls then follow these. */
+const CALLS_MAX = 3
+
 export const staleFinalityStep = defineStep({
   name: 'staleFinality',
   summary:
@@ -32,7 +35,7 @@ async function nameOlder(net: Devnet, node: string): Promise<void> {
   if (finalized === 0) return
   const { hash } = await headerAt(toQuantity(finalized - 1))
   let head: RpcHeader | null = await headerAt('latest')
-  while (head) {
+  for (let calls = 0; head && calls < CALLS_MAX; calls++) {
     const state = { headBlockHash: head.hash, safeBlockHash: hash, finalizedBlockHash: hash }
     await engineOf(net, node).forkChoiceUpdated(state, { timestamp: head.timestamp })
     head = await headOvertaken(net, node, head.hash)
