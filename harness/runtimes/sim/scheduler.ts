@@ -45,9 +45,13 @@ export class Scheduler {
 
   /** Makes the content of an event part of the fingerprint. */
   trace(content: string | Uint8Array): void {
-    if (typeof content === 'string') this.#untraced += content
-    if (typeof content !== 'string' || this.#untraced.length > UNTRACED_LENGTH_MAX) this.#flushTrace()
-    if (typeof content !== 'string') this.#trace.update(content)
+    if (typeof content === 'string') {
+      this.#untraced += content
+      if (this.#untraced.length > UNTRACED_LENGTH_MAX) this.#flushTrace()
+    } else {
+      this.#flushTrace()
+      this.#trace.update(content)
+    }
   }
 
   fingerprint(): string {

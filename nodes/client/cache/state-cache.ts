@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache'
 import type { Hex } from '../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import type { Account, AccountChange, StateChanges } from '../state/types.ts'
+import { counted } from './counted.ts'
 
 export interface CacheSizes {
   accounts: number
@@ -22,8 +23,6 @@ export class StateCache {
   #lastStorageId = 0
 
   constructor({ accounts, slots, codeBytes }: CacheSizes) {
-    // With `max` the library would allocate every entry at once, and a fresh cache has to be cheap.
-    const counted = (maxSize: number) => ({ maxSize, sizeCalculation: () => 1 })
     this.#accounts = new LRUCache(counted(accounts))
     this.#storageIds = new LRUCache(counted(accounts))
     this.#slots = new LRUCache(counted(slots))

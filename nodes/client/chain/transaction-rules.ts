@@ -14,7 +14,7 @@ export type TransactionContents = Omit<Transaction, 'hash' | 'raw' | 'chainId' |
 /** EIP-7825: under Osaka on a transaction's gas limit, and under Amsterdam on the part that is not for state. */
 export const TRANSACTION_GAS_CAP = 2n ** 24n
 const FORK_OF_TYPE = ['frontier', 'berlin', 'london', 'cancun', 'prague'] as const satisfies Fork[]
-const NONCE_MAX = 2n ** 64n - 2n
+export const NONCE_MAX = 2n ** 64n - 2n
 const INIT_CODE_BYTES_MAX = 49_152
 const AMSTERDAM_INIT_CODE_BYTES_MAX = 131_072
 const OSAKA_BLOBS_MAX = 6

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Hex } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
+import { counted } from '../cache/counted.ts'
 import { DecodeError } from '../chain/errors.ts'
 import type { Host, Peer } from '../host/host.ts'
 import type { Sync } from '../p2p/types.ts'
@@ -56,7 +57,7 @@ function idOf({ code, payload }: Packet): string {
 export function createInbox({ host, sync, peers, resendMs }: InboxOptions): Inbox {
   // For so long the same bytes are an echo. It is shorter than the time between re-sends, so those get through.
   const echoMs = resendMs / 2
-  const sightings = new LRUCache<string, Sighting>({ maxSize: SIGHTINGS_MAX, sizeCalculation: () => 1 })
+  const sightings = new LRUCache<string, Sighting>(counted(SIGHTINGS_MAX))
   const relay = new Relay(host.clock, peers, resendMs)
   const future = new FutureMessages()
   let height = 0

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Hex } from '../../../base/hex.ts'
+import { counted } from '../cache/counted.ts'
 import type { Cancel, Clock, Peer } from '../host/host.ts'
 import type { Received } from './future-messages.ts'
 import type { Peers } from './peers.ts'
@@ -27,10 +28,8 @@ export class Relay {
   readonly #clock: Clock
   readonly #peers: Peers
   readonly #resendMs: number
-  // With `max` it would clear room for that many at every height.
   readonly #passages = new LRUCache<string, Passage>({
-    maxSize: MESSAGES_MAX,
-    sizeCalculation: () => 1,
+    ...counted(MESSAGES_MAX),
     dispose: ({ cancel }) => cancel?.(),
   })
   readonly #offers = new Map<string, { sinceMs: number; count: number }>()

@@ -5,7 +5,13 @@
 import { fromHex, type Hex, toHex, ZERO_ADDRESS } from '../../../../base/hex.ts'
 import { intrinsicPrices } from '../../chain/intrinsic-gas.ts'
 import { authorityOf } from '../../chain/transaction.ts'
-import { blobGasOf, effectiveGasPrice, isDelegation, type TransactionContents } from '../../chain/transaction-rules.ts'
+import {
+  blobGasOf,
+  effectiveGasPrice,
+  isDelegation,
+  NONCE_MAX,
+  type TransactionContents,
+} from '../../chain/transaction-rules.ts'
 import type { Authorization, ChainSpec, Log } from '../../chain/types.ts'
 import { NEW_ACCOUNT } from '../../state/draft.ts'
 import type { LoggedDraft } from '../../state/logged-draft.ts'
@@ -16,7 +22,6 @@ import { interpret } from './interpreter.ts'
 import { WORD_MAX } from './operations.ts'
 import { programOf } from './program.ts'
 
-const NONCE_MAX = 2n ** 64n - 1n
 const EXISTING_AUTHORITY_REFUND = 12_500
 const PRECOMPILE = /^0x0{37}(0[01].|100)$/
 
@@ -103,7 +108,7 @@ export class QuickEvm {
   #authorize(authorization: Authorization): number {
     const { chainId, address, nonce } = authorization
     const isForHere = chainId === 0n || chainId === this.#spec.chainId
-    const authority = isForHere && nonce < NONCE_MAX && authorityOf(authorization)
+    const authority = isForHere && nonce <= NONCE_MAX && authorityOf(authorization)
     if (!authority) return 0
     const account = this.#state.account(authority)
     const code = this.#state.code(authority)
