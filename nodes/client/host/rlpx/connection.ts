@@ -2,6 +2,7 @@ import type { Socket } from 'node:net'
 import { DISCONNECT_REASON } from '@ethereumjs/devp2p'
 import snappy from 'snappyjs'
 import { bigIntToBytes, type Hex, shortHex } from '../../../../base/hex.ts'
+import { compressedBytesMax } from '../../../../base/snappy.ts'
 import { encodeRlp } from '../../chain/rlp.ts'
 import { MESSAGE_BYTES_MAX } from '../../p2p/messages.ts'
 import {
@@ -17,7 +18,7 @@ import {
 } from './base-protocol.ts'
 import { WireError } from './errors.ts'
 import type { Identity, Initiator } from './handshake.ts'
-import { compressedBytesMax, uncompress } from './snappy.ts'
+import { uncompress } from './snappy.ts'
 import { Transport } from './transport.ts'
 
 /**

@@ -1,8 +1,9 @@
 import fc from 'fast-check'
 import snappy from 'snappyjs'
 import { expect, test } from 'vitest'
+import { compressedBytesMax } from '../../../../../base/snappy.ts'
 import { WireError } from '../../../../../nodes/client/host/rlpx/errors.ts'
-import { compressedBytesMax, uncompress } from '../../../../../nodes/client/host/rlpx/snappy.ts'
+import { uncompress } from '../../../../../nodes/client/host/rlpx/snappy.ts'
 
 const runs = fc.array(fc.tuple(fc.uint8Array({ maxLength: 400, size: 'max' }), fc.integer({ min: 1, max: 30 })))
 const repetitive = runs.map((pieces) => Buffer.concat(pieces.flatMap(([bytes, times]) => Array(times).fill(bytes))))
