@@ -12,6 +12,8 @@ export type NodeEvent =
   | { type: 'head-chosen'; hash: Hex }
   /** State that is in memory is about to be moved to disk. */
   | { type: 'persisting' }
+  /** It cannot sync: its peers have all pruned this block, and offer none before `earliest`. */
+  | { type: 'starved'; number: number; earliest: number }
   /** The node entered this round. */
   | { type: 'round'; height: number; round: number }
   /** A message signed with this node's key left for its peers, for the first time since the node started. */

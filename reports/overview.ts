@@ -102,3 +102,14 @@ export function performanceCells({ performance = {} }: ScenarioResult): string[]
     ranks(propagationMs),
   ]
 }
+
+export const READ_COLUMNS = ['method', 'reads', 'failed', 'p50', 'p95', 'p99']
+
+export function readRows({ performance }: ScenarioResult): string[][] {
+  return (performance?.reads ?? []).map(({ method, failed, latencyMs: { count, p50, p95, p99 } }) => [
+    method,
+    `${count}`,
+    `${failed}`,
+    ...[p50, p95, p99].map((ms) => `${ms}ms`),
+  ])
+}

@@ -63,6 +63,8 @@ export interface Performance {
   transactionsPerSecond?: number
   inclusionMs?: Percentiles
   propagationMs?: Percentiles
+  /** Of `reads` loads. The latencies are of the failed ones too. */
+  reads?: { method: string; failed: number; latencyMs: Percentiles }[]
 }
 
 export interface ScenarioResult {

@@ -55,13 +55,16 @@ export const finality = defineCheck({
 
 function faultIn(
   history: History,
-  { finalized, safe, head, beaconFinalized }: EntryOf<'checkpoints'>,
+  { node, finalized, safe, head, beaconFinalized }: EntryOf<'checkpoints'>,
   before?: BlockId,
 ) {
   if (before && (finalized?.number ?? 0) < before.number)
     return `moved its finalized block back from ${named(before)} to ${finalized ? named(finalized) : 'none'}`
   if (!finalized) return undefined
-  if (beaconFinalized !== undefined && finalized.number > beaconFinalized)
+  // A snapshot brings its finalized block with it, and the beacon node has yet to get there.
+  const { origin } = history.node(node) ?? {}
+  const brought = origin?.kind === 'snapshot' ? origin.number : 0
+  if (beaconFinalized !== undefined && finalized.number > Math.max(beaconFinalized, brought))
     return `calls ${named(finalized)} finalized, though its beacon node has finalized only block ${beaconFinalized}`
   if (!safe) return `calls ${named(finalized)} finalized, and no block safe`
   if (before && history.descendsFrom(finalized, before) === false)

@@ -20,5 +20,8 @@ export function healthOf(conditions: Conditions, { delayMsMax, skewMsMax }: { de
     const losesMessages = Object.entries(drop).some(([kind, chance]) => kind !== 'transactions' && chance > 0)
     return !cut && !bytesPerSecond && !losesMessages && (!latency || latency.delayMs + latency.jitterMs <= delayMsMax)
   }
-  return { healthy, linked: (a: string, b: string) => a === b || (carries(a, b) && carries(b, a)) }
+  return {
+    healthy,
+    linked: (a: string, b: string) => a === b || (!conditions.areApart(a, b) && carries(a, b) && carries(b, a)),
+  }
 }

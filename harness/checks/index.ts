@@ -5,10 +5,12 @@ import type { Check } from './check.ts'
 import { differential } from './differential.ts'
 import { durability } from './durability.ts'
 import { finality } from './finality.ts'
+import { historyCheck } from './history.ts'
 import { liveness } from './liveness.ts'
 import { noEquivocation } from './no-equivocation.ts'
 import { payloadStatus } from './payload-status.ts'
 import { rpcConsistency } from './rpc-consistency.ts'
+import { rpcExposure } from './rpc-exposure.ts'
 import { seals } from './seals.ts'
 import { stateRoot } from './state-root.ts'
 import { transactions } from './transactions.ts'
@@ -33,5 +35,7 @@ export const CHECKS: Check[] = [
   payloadStatus,
   rpcConsistency,
   boundedResources,
+  historyCheck,
+  rpcExposure,
   differential,
 ]

@@ -72,6 +72,7 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
   let top: { number: number; hashes: Hex[] } = { number: -1, hashes: [] }
 
   const { beacon } = history
+  const isPruned = history.all('node').some(({ node }) => history.mayPrune(node))
 
   /** The top block may be on one unreachable node alone, so the set before it must have its quorum too. */
   const isOwed = (node: string) => {
@@ -123,6 +124,7 @@ function* owedWaits(history: History, validatorsAfter: Map<Hex, Hex[]>): Generat
       yield* end([entry.node, ...atTop.map(([name]) => name)], entry.atMs)
     }
     conditions.apply(entry)
+    if (isPruned && entry.type === 'commit') owedBySet.clear()
   }
   yield* end(conditions.nodes.keys(), history.entries.at(-1)?.atMs ?? 0)
 }

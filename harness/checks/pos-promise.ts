@@ -41,7 +41,8 @@ export function owedBlocks(conditions: Conditions, { slotMs, validators }: Beaco
     const { address, seat } = conditions.nodes.get(name) ?? {}
     return seat === 'seated' || (seat === undefined && address !== undefined && validators.includes(address))
   }
-  const touch = (a: string, b: string) => a === b || !conditions.link(a, b).cut || !conditions.link(b, a).cut
+  const touch = (a: string, b: string) =>
+    a === b || (!conditions.areApart(a, b) && (!conditions.link(a, b).cut || !conditions.link(b, a).cut))
 
   return new Set(
     healthy.filter((name) => {
@@ -49,7 +50,10 @@ export function owedBlocks(conditions: Conditions, { slotMs, validators }: Beaco
       for (const member of reach) for (const other of running) if (touch(member, other)) reach.add(other)
       const members = [...reach]
       const isSound = members.every((a) => healthy.includes(a) && members.every((b) => linked(a, b) || !touch(a, b)))
-      return isSound && members.some((member) => proposes(member) && linked(name, member))
+      return (
+        isSound &&
+        members.some((member) => proposes(member) && (linked(name, member) || conditions.areApart(name, member)))
+      )
     }),
   )
 }

@@ -15,6 +15,8 @@ const SPARE_ROUNDS = 3
 const SKEW_TOLERATED_MS = 250
 /** A round is four trips and as many syncs. At this share of the cap each, they fill half of it. */
 const DELAY_SHARE_OF_CAP = 16
+/** How far a node may be past the last block that it was seen to have. */
+const UNSEEN_BLOCKS = 2
 
 /** The longest wait for the block after `height`: its period, and a full round for each proposer that may be missing. */
 export function progressBoundMs(history: History, height: number): number {
@@ -75,15 +77,49 @@ function clocksTrustedFromMs(history: History, untilMs: number): number {
 /** The nodes that are owed new blocks under these conditions: a healthy quorum, and the healthy nodes linked to it. */
 export function owedProgress(history: History, conditions: Conditions, validators: readonly Hex[]): Set<string> {
   const delayMsMax = qbftSettingsAt(history.genesis, 0).maxRequestTimeoutMs / DELAY_SHARE_OF_CAP
-  const { healthy, linked } = healthOf(conditions, { delayMsMax, skewMsMax: SKEW_TOLERATED_MS })
+  const { healthy: sound, linked } = healthOf(conditions, { delayMsMax, skewMsMax: SKEW_TOLERATED_MS })
+  const healthy = sound.filter(
+    (name) => !isStranded(history, conditions, name, (other) => sound.includes(other) && linked(name, other)),
+  )
+
+  // The delays of several links would add up, so a way through other nodes must have none.
+  const isClear = (a: string, b: string) =>
+    linked(a, b) && !conditions.link(a, b).latency && !conditions.link(b, a).latency
+  function isJoined(a: string, b: string, through: readonly string[]): boolean {
+    if (!conditions.areApart(a, b)) return linked(a, b)
+    const reached = new Set([a])
+    for (const from of reached) for (const to of through) if (isClear(from, to)) reached.add(to)
+    return [...reached].some((from) => isClear(from, b))
+  }
+  const relays = (name: string) => conditions.nodes.get(name)?.relaysVotes === true
+  const sentries = healthy.filter((name) => relays(name) && !conditions.nodes.get(name)?.address)
 
   const names = new Set(validators.map((address) => history.nameOf(address)))
   const core = fullyLinked(
     healthy.filter((name) => names.has(name)),
-    linked,
+    (a, b) => isJoined(a, b, relays(a) && relays(b) ? sentries : []),
   )
   if (core.length === 0 || core.length < quorumOf(validators.length)) return new Set()
-  return new Set(healthy.filter((name) => core.some((member) => linked(name, member))))
+  return new Set(healthy.filter((name) => core.some((member) => isJoined(name, member, healthy))))
+}
+
+/** Whether each peer that is ahead of a node may have pruned the block that it needs next. */
+function isStranded(
+  history: History,
+  { nodes }: Conditions,
+  name: string,
+  isPeer: (other: string) => boolean,
+): boolean {
+  const height = nodes.get(name)?.height ?? 0
+  const ahead = [...nodes].filter(([other, node]) => node.height > height && isPeer(other))
+  return (
+    ahead.length > 0 &&
+    ahead.every(([other, node]) => {
+      const { retention, origin } = history.node(other) ?? {}
+      const window = retention?.blocks ?? Number.POSITIVE_INFINITY
+      return Math.max(origin?.prunedBelow ?? 0, node.height + UNSEEN_BLOCKS + 1 - window) > height + 1
+    })
+  )
 }
 
 /** Drops the worst connected node until all the rest are linked. It can miss a larger group, never invent one. */

@@ -1,4 +1,5 @@
 import type { Hex } from '../../base/hex.ts'
+import { PRUNED_HISTORY } from '../../base/retention.ts'
 import { Conditions } from '../history/conditions.ts'
 import type { EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
@@ -10,7 +11,7 @@ import { LogFollower } from './served/log-follower.ts'
 import { RecordedLogs } from './served/recorded-logs.ts'
 
 /** No such method, a limit exceeded, and pruned history. */
-const EXCUSING_CODES = [-32601, -32005, 4444]
+const EXCUSING_CODES = [-32601, -32005, PRUNED_HISTORY]
 const EXCUSING_WORDS = /indexing is in progress|timed out/i
 
 /** A node's indexes and its log filters say the same as its own head, whichever branch that is on. */
@@ -41,6 +42,8 @@ function judgeReadings(history: History, logs: RecordedLogs, findings: Findings)
     const known: Known = { history, branch, logs, placesOf }
     for (const exchange of exchanges) {
       const asked = `${node}, asked for ${describe(exchange)},`
+      // Whether it was due to go is for the history check to say.
+      if ('refusal' in exchange && exchange.refusal.code === PRUNED_HISTORY && history.mayPrune(node)) continue
       if ('refusal' in exchange && (isExcused(exchange) || !isOwed(exchange, known))) {
         if (isLast && isOwed(exchange, known)) findings.inconclusive(`${asked} refused: ${exchange.refusal.message}`)
         continue

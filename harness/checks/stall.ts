@@ -16,8 +16,10 @@ export function explainStall(history: History, entryCount: number): string[] {
   const conditions = new Conditions()
   const statuses = new Map<string, QbftStatus>()
   const rounds = new Map<string, { height: number; round: number }>()
+  const starved = new Map<string, number>()
   for (const entry of entries) {
     conditions.apply(entry)
+    if (entry.type === 'event' && entry.event.type === 'starved') starved.set(entry.node, entry.event.number)
     if (entry.type === 'status') statuses.set(entry.node, entry.status)
     if (entry.type === 'event' && entry.event.type === 'round') rounds.set(entry.node, entry.event)
     if (entry.type === 'lifecycle') statuses.delete(entry.node)
@@ -34,6 +36,7 @@ export function explainStall(history: History, entryCount: number): string[] {
     if (!conditions.isRunning(node))
       facts.push(change ? `${change} at ${formatDuration(changedAtMs)}` : 'never started')
     else facts.push(...(status ? heard(history, node, status) : []), ...faultsOf(conditions, node))
+    if (starved.get(node) === height + 1) facts.push(`cannot sync: every peer has pruned block ${height + 1}`)
     return `${node.padEnd(width)}  ${facts.join('; ')}`
   })
   const newest = entries.findLast((entry) => entry.type === 'block')

@@ -16,7 +16,8 @@ const EXAMPLES = `
 Examples:
   chainquake check --rpc http://127.0.0.1:8545 http://127.0.0.1:8555
   chainquake check --rpc "$RPC_URL" --from 1000 --to 2000 --chain genesis.json
-  chainquake check --rpc "$RPC_URL" --follow`
+  chainquake check --rpc "$RPC_URL" --follow
+  chainquake check --rpc "$RPC_URL" --public --engine http://127.0.0.1:8551`
 
 interface CheckOptions {
   rpc: string[]
@@ -25,6 +26,8 @@ interface CheckOptions {
   follow?: boolean
   chain?: string
   patience?: string
+  public?: boolean
+  engine?: string[]
   out?: string
 }
 
@@ -44,6 +47,8 @@ export function checkCommand(terminal: Terminal, onVerdict: (verdict: Verdict) =
       '--patience <duration>',
       'how long a head may stand still or a fork last (default: 6 blocks, and 30s at least)',
     )
+    .option('--public', 'these endpoints are meant to be public: audit what they expose')
+    .option('--engine <urls...>', 'see that these Engine ports refuse a missing or bad JWT')
     .option('--out <folder>', 'where to record the check (default: a new folder under .chainquake/runs/)', path)
     .addHelpText('after', EXAMPLES)
     .action(async (options: CheckOptions) =>
@@ -67,7 +72,16 @@ async function check(options: CheckOptions, terminal: Terminal, signal: AbortSig
   let folder: RunFolder | undefined
 
   const result = await checkNetwork({
-    ...{ urls: options.rpc, from, to, follow, patienceMs, signal },
+    ...{
+      urls: options.rpc,
+      from,
+      to,
+      follow,
+      patienceMs,
+      signal,
+      isPublic: options.public,
+      engineUrls: options.engine,
+    },
     rules: chain === undefined ? undefined : readChain(chain),
     openFolder() {
       folder = createRunFolder(options.out)

@@ -9,13 +9,18 @@ import type { Terminal } from './terminal.ts'
 
 const BLOCKS_PER_PROGRESS = 20
 
+const EXAMPLES = `
+Examples:
+  chainquake import archives/ --chain genesis.json --datadir data
+  chainquake import chain.rlp --chain genesis.json --datadir data`
+
 export function importCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => void): Command {
   return new Command('import')
     .description("execute the blocks of files into a node's data folder")
-    .argument('<files...>', 'blocks as RLP, back to back, as geth exports them; .gz too')
+    .argument('<files...>', 'ERA1 or Ere archives, as files, folders or URLs; or RLP as geth exports it, .gz too')
     .requiredOption('--chain <file>', 'the genesis file', path)
     .option('--datadir <folder>', 'where the chain is kept', path, '.chainquake/node')
-    .addHelpText('after', '\nExample:\n  chainquake import chain.rlp --chain genesis.json --datadir data')
+    .addHelpText('after', EXAMPLES)
     .action((files: string[], options: { chain: string; datadir: string }) =>
       withInterrupts(terminal, async ({ signal }) => {
         const { importFiles } = await import('../../nodes/client/host/import/import-files.ts')

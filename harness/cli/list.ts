@@ -23,7 +23,8 @@ const CATALOGUES = {
   },
   async loads() {
     const { LOADS } = await import('../load/index.ts')
-    return LOADS.map(({ name, summary }) => ({ name, summary }))
+    const { READS } = await import('../load/reads.ts')
+    return [...LOADS, READS].map(({ name, summary }) => ({ name, summary }))
   },
   async mutants() {
     const { MUTANTS } = await import('../../nodes/mutants/catalogue.ts')

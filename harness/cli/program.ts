@@ -7,6 +7,7 @@ import { commentCommand } from './comment.ts'
 import { doCommand } from './do.ts'
 import { downCommand } from './down.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
+import { exportCommand } from './export.ts'
 import { fuzzCommand } from './fuzz.ts'
 import { importCommand } from './import.ts'
 import { installCommand } from './install.ts'
@@ -16,6 +17,7 @@ import { keyCommand, nodeCommand } from './node.ts'
 import { replayCommand } from './replay.ts'
 import { reportCommand } from './report.ts'
 import { runCommand } from './run.ts'
+import { snapshotCommand } from './snapshot.ts'
 import { statusCommand } from './status.ts'
 import type { Terminal } from './terminal.ts'
 import { upCommand } from './up.ts'
@@ -62,6 +64,8 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(verifyCommand(terminal, onVerdict))
     .addCommand(nodeCommand())
     .addCommand(importCommand(terminal, onVerdict))
+    .addCommand(exportCommand(terminal))
+    .addCommand(snapshotCommand(terminal, onVerdict))
     .addCommand(keyCommand())
   program.hook('preSubcommand', (_, command) => {
     if (SIMULATING.includes(command.name())) tuneV8ForSimulations()

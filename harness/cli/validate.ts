@@ -20,7 +20,7 @@ export function validateCommand({ stdout }: Terminal): Command {
 function describe({ file, name, network, steps }: Scenario): string {
   const size = [
     counted(network.validators, 'validator'),
-    counted(network.followers, 'follower'),
+    counted(network.followers + (network.sentries ?? 0) + (network.publicNodes ?? 0), 'follower'),
     counted(steps.length, 'step'),
   ]
   return inert(`✓ ${file}: ${name} (${size.join(', ')})`)

@@ -3,13 +3,15 @@ import { InputError } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import { type Hex, isHexData, lowerHex } from '../../base/hex.ts'
 import type { Verdict } from '../../reports/report.ts'
+import { inertJson } from '../../reports/text.ts'
 import { naming } from '../verify/naming.ts'
 import { printLines, type Terminal } from './terminal.ts'
 
 const EXAMPLES = `
 Examples:
   chainquake verify qbft headers.json
-  chainquake verify witness --block block.json --witness witness.json --chain hoodi`
+  chainquake verify witness --block block.json --witness witness.json --chain hoodi
+  chainquake verify era archives/`
 
 interface QbftFlags {
   genesis?: string
@@ -42,6 +44,18 @@ export function verifyCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
     .requiredOption('--chain <name or genesis>', 'mainnet, sepolia, hoodi, or a genesis file')
     .option('--json', 'print the findings as JSON')
     .action(async (flags: WitnessFlags) => onVerdict(await verifyWitness(flags, terminal)))
+  verify
+    .command('era')
+    .description('judge ERA1 and Ere archives: index, accumulator, bodies and receipts')
+    .argument('<archives...>', 'files, folders or URLs')
+    .option('--json', 'print the findings as JSON')
+    .action(async (targets: string[], { json }: { json?: boolean }) => {
+      const { withArchives } = await import('../../base/era/find.ts')
+      const { summarizeArchives, verifyArchives } = await import('../verify/verify-archives.ts')
+      const verification = await withArchives(targets, verifyArchives)
+      printLines(terminal.stdout, json ? [inertJson(verification)] : summarizeArchives(verification))
+      onVerdict(verification.verdict)
+    })
   return verify.addHelpText('afterAll', EXAMPLES)
 }
 

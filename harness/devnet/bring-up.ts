@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { InputError } from '../../base/errors.ts'
 import { genesisToJson } from '../../base/genesis-json.ts'
 import { readJsonFile } from '../../base/text-file.ts'
+import type { NodePlan } from '../network/plan.ts'
 import { planNetwork } from '../network/plan-network.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import { requireCapabilities } from '../scenario/capabilities.ts'
@@ -64,14 +65,19 @@ function resumption(folder: DevnetFolder, state: DevnetState, wishes: Wishes): O
 }
 
 function isSameNetwork(folder: DevnetFolder, { chain }: DevnetState, { network }: Scenario): boolean {
-  const { genesis, beacon, nodes } = planNetwork(network)
+  const { genesis, beacon, gateway, nodes } = planNetwork(network)
   const planned = JSON.parse(JSON.stringify(genesisToJson(genesis)))
   return (
     nodes.length === chain?.firstNodeCount &&
-    nodes.every(({ client }, index) => JSON.stringify(client) === JSON.stringify(chain.nodes[index]?.client)) &&
+    nodes.every((node, index) => settingsOf(node) === settingsOf(chain.nodes[index] ?? {})) &&
+    isDeepStrictEqual(gateway, chain.operations?.gateway) &&
     isDeepStrictEqual(beacon, chain.beacon) &&
     isDeepStrictEqual(planned, readJsonFile(fileOf(folder, 'genesis')))
   )
+}
+
+function settingsOf({ role, client, retention, peers, isBehindGateway }: Partial<NodePlan>): string {
+  return JSON.stringify([role, client, retention, peers, isBehindGateway])
 }
 
 function alreadyUp(folder: DevnetFolder): InputError {

@@ -1,3 +1,4 @@
+import type { SavedData } from '../../nodes/adapters/adapter.ts'
 import { nodePlan } from '../network/keys.ts'
 import type { OpenNetwork } from '../runner/open-network.ts'
 import type { Order } from './protocol.ts'
@@ -7,15 +8,17 @@ export function captureChain({ context }: OpenNetwork, firstNodeCount: number, m
   const { net, variables, membership } = context
   const nodes = net.nodes.names().map((name) => {
     const { plan, status } = net.nodes.get(name)
-    return { name, role: plan.role, hasLeft: status === 'left', client: plan.client }
+    const { key: _, origin, ...kept } = plan
+    return { ...kept, hasLeft: status === 'left', prunedBelow: origin?.prunedBelow }
   })
-  const { beacon, defaultClient, beaconClient } = net.plan
+  const { beacon, defaultClient, beaconClient, defaultRetention, hasSentries, gateway } = net.plan
   return {
     nodes,
     firstNodeCount,
     beacon,
     defaultClient,
     beaconClient,
+    operations: { defaultRetention, hasSentries, gateway },
     modules,
     variables: [...variables],
     pending: [...membership.pending],
@@ -30,10 +33,20 @@ export async function restoreChain({ context }: OpenNetwork, chain: ChainState):
   const { net, variables } = context
   for (const [name, value] of chain.variables) variables.set(name, value)
   await net.start()
-  for (const { name, role, client } of chain.nodes) await net.add({ ...nodePlan(name, role), client })
+  for (const { hasLeft: _, prunedBelow, ...kept } of chain.nodes)
+    await net.add({
+      ...nodePlan(kept.name, kept.role),
+      ...kept,
+      origin: prunedBelow ? withoutFiles(prunedBelow) : undefined,
+    })
   await Promise.all(
     chain.nodes.map(({ name, hasLeft }) => (hasLeft ? net.nodes.retire(name) : net.nodes.restart(name))),
   )
+}
+
+/** Enough to know what its node lacks. */
+function withoutFiles(prunedBelow: number): SavedData {
+  return { kind: 'snapshot', files: {}, number: prunedBelow, prunedBelow }
 }
 
 export function modulesOf({ task, state }: Order): string[] | undefined {

@@ -15,6 +15,7 @@ import { stillStartingError } from './find-devnet.ts'
 import { fileOf, replaceFile } from './folder.ts'
 import type { FromDaemon, Order, TaskEnd } from './protocol.ts'
 import { RecentHistory } from './recent-history.ts'
+import { writeScrapeConfig } from './scrape-config.ts'
 import { StandingNetwork } from './standing-network.ts'
 import { storeOf } from './state.ts'
 
@@ -55,12 +56,13 @@ export class Daemon {
             genesis: parseGenesis(readJsonFile(fileOf(folder, 'genesis'))),
             beacon: state.chain?.beacon,
             defaultClient: state.chain?.defaultClient,
+            ...state.chain?.operations,
             nodes: [],
           }
     const network = await this.#open(this.#launch(plan))
     const { chain } = state
     await network.drive(() => network.start(chain && (() => restoreChain(network, chain))))
-    await Promise.all(network.net.running().map((node) => network.cluster.endpoints(node)))
+    await writeScrapeConfig(network, folder)
     const standing = this.#stand(network)
     this.#tell({ ready: await describeDevnet(network, this.#order) })
     if (task.kind === 'resume') return { isUp: true }

@@ -4,6 +4,7 @@ import { type Hex, toHex } from '../../base/hex.ts'
 import type { QbftStatus } from '../../base/node-events.ts'
 import type { DevnetInfo, NodeInfo, NodeStatus } from '../../reports/terminal/devnet.ts'
 import { adminAccount, fundedAccounts } from '../network/keys.ts'
+import { GATEWAY } from '../network/roles.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { OpenNetwork } from '../runner/open-network.ts'
@@ -14,13 +15,11 @@ import type { Order } from './protocol.ts'
 const ANSWER_MS_MAX = 5000
 
 /** How to reach a devnet and use it. A node whose ports are not open yet, or could not be, has no URLs. */
-export async function describeDevnet(
-  { net, cluster }: OpenNetwork,
-  { folder, state, task }: Order,
-): Promise<DevnetInfo> {
+export async function describeDevnet(network: OpenNetwork, { folder, state, task }: Order): Promise<DevnetInfo> {
+  const { net } = network
   const nodes = net.nodes.names().map(async (name): Promise<NodeInfo> => {
     const { plan, status } = net.nodes.get(name)
-    const endpoints = await cluster.endpoints(name).catch(() => undefined)
+    const endpoints = await network.endpoints(name).catch(() => undefined)
     return { name, role: plan.role, address: plan.key.address, state: status, ...endpoints }
   })
   const accounts = [
@@ -33,6 +32,8 @@ export async function describeDevnet(
     isResumed: task.kind === 'resume',
     chainId: Number(net.plan.genesis.chainId),
     genesis: fileOf(folder, 'genesis'),
+    prometheus: fileOf(folder, 'prometheus'),
+    gateway: net.gateway && (await network.endpoints(GATEWAY).catch(() => undefined)),
     nodes: await Promise.all(nodes),
     accounts: accounts.map(({ name, key }) => ({ name, address: key.address, privateKey: toHex(key.privateKey) })),
   }

@@ -42,10 +42,11 @@ function describeLink({ cut, latency, bytesPerSecond, drop = {} }: LinkFault): s
   ]
 }
 
-function nodeFaults({ skewMs, disk, limits: { cpus, memoryBytes } }: NodeCondition): string[] {
+function nodeFaults({ skewMs, disk, rpcFault, limits: { cpus, memoryBytes } }: NodeCondition): string[] {
   return [
     ...(skewMs ? [`clock ${formatDuration(Math.abs(skewMs))} ${skewMs > 0 ? 'ahead' : 'behind'}`] : []),
     ...(disk ? [describeDisk(disk)] : []),
+    ...(rpcFault ? [`${rpcFault.kind} RPC`] : []),
     ...(cpus ? [`limited to ${cpus} CPUs`] : []),
     ...(memoryBytes ? [`limited to ${Math.round(memoryBytes / 1e6)}MB`] : []),
   ]

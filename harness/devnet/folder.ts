@@ -14,7 +14,14 @@ export interface DevnetFolder {
   path: string
 }
 
-const FILES = { state: 'devnet.json', lease: 'daemon.json', genesis: 'genesis.json', daemonLog: 'daemon.log' }
+const FILES = {
+  state: 'devnet.json',
+  lease: 'daemon.json',
+  genesis: 'genesis.json',
+  daemonLog: 'daemon.log',
+  prometheus: 'prometheus.yml',
+  targets: 'targets.json',
+}
 
 export function devnetFolder(name: string): DevnetFolder {
   return { name, path: resolve(ROOT, name) }

@@ -14,6 +14,7 @@ import { faultsInForce } from './faults-in-force.ts'
 import { keepTime } from './keep-time.ts'
 import type { Order } from './protocol.ts'
 import type { RecentHistory } from './recent-history.ts'
+import { writeScrapeConfig } from './scrape-config.ts'
 import { writeState } from './state.ts'
 
 const PROBLEMS_KEPT = 20
@@ -97,8 +98,7 @@ export class StandingNetwork {
     try {
       await this.#network.whileOpen(async () => {
         this.save()
-        // The simulator opens a node's port only when it is asked for it.
-        await Promise.all(net.running().map((node) => this.#network.cluster.endpoints(node)))
+        await writeScrapeConfig(this.#network, this.#order.folder)
       })
     } catch (error) {
       const problem = problemOf(error, net.nowMs())

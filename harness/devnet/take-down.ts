@@ -7,7 +7,7 @@ import { clearAway } from './clear-away.ts'
 import { askDaemon } from './control-client.ts'
 import { type Found, findDevnet } from './find-devnet.ts'
 import { commandFor, type DevnetFolder } from './folder.ts'
-import { canResume } from './state.ts'
+import { canResume, whyNotResumable } from './state.ts'
 
 const LOOK_AGAIN_MS = 25
 /** For a daemon to open its port, or to end once it has cleaned up. */
@@ -57,7 +57,7 @@ async function sweep(runtime: string): Promise<string[]> {
 
 function nothingToKeep(folder: DevnetFolder, { condition, state }: Found): InputError {
   if (condition === 'absent') return new InputError(`there is no devnet "${folder.name}" here whose data could be kept`)
-  const reason = state?.chain ? `the disks of the ${state.runtime} runtime are in memory` : 'it has not come up'
+  const reason = state ? whyNotResumable(state) : 'it has not come up'
   return new InputError(`the data of the devnet "${folder.name}" cannot be kept: ${reason}`, {
     details: [`\`${commandFor(folder, 'down')}\` ends it without`],
   })

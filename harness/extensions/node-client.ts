@@ -40,7 +40,7 @@ export function nodeClient(
   net: Devnet,
   { node, account = viemAccounts()[0], drive = (work) => work() }: ClientOptions,
 ): NodeClient {
-  if (node !== undefined) net.nodes.get(node)
+  if (node !== undefined && !net.isGateway(node)) net.nodes.get(node)
   const nativeCurrency = { name: 'Ether', symbol: 'ETH', decimals: 18 }
   const chain = defineChain({
     id: Number(net.plan.genesis.chainId),
@@ -53,7 +53,7 @@ export function nodeClient(
     const target = node ?? net.leader()
     if (target === undefined) throw new NodeUnreachableError(`no node is running to answer ${body.method}`)
     try {
-      return await drive(() => net.rpc(target, body.method, body.params))
+      return await drive(() => net[node === undefined ? 'rpc' : 'call'](target, body.method, body.params))
     } catch (error) {
       if (!(error instanceof RpcAnswerError)) throw error
       throw new RpcRequestError({

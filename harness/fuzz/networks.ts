@@ -35,6 +35,14 @@ const pos = fc.record({
   epochLength: fc.constantFrom(2, 3, 4),
 })
 
+/** More for a `network` section, which no step has to know of. Bodies all stay, or a wiped node could not sync. */
+export const operationsArbitrary = fc.oneof<Arbitrary<Record<string, unknown>>[]>(
+  fc.constant({}),
+  fc.constant({}),
+  fc.constant({}),
+  fc.constantFrom({ publicNodes: 1 }, { history: { state: 8 } }),
+)
+
 /** The `network` section of a scenario. */
 export function networkArbitrary(consensus: Consensus): Arbitrary<Record<string, unknown>> {
   const sections: Arbitrary<Record<string, unknown>> = consensus === 'pos' ? pos : qbft

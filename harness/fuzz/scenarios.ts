@@ -1,7 +1,7 @@
 import fc, { Arbitrary, type Random, Stream, Value } from 'fast-check'
 import { STEPS } from '../steps/index.ts'
 import type { StepDefinition, StepFuzz } from '../steps/step.ts'
-import { type Consensus, networkArbitrary } from './networks.ts'
+import { type Consensus, networkArbitrary, operationsArbitrary } from './networks.ts'
 import { isValid, joinStep, type ScenarioData, type StepData, scenarioOf } from './scenario-data.ts'
 import { simplerThan } from './simplify.ts'
 import { World } from './world.ts'
@@ -38,7 +38,8 @@ class Scenarios extends Arbitrary<ScenarioData> {
     const network = draw(networkArbitrary(this.#consensus))
     const data = { name: `a drawn ${this.#consensus} scenario`, seed: draw(fc.nat()), network, steps: [] }
     const world = new World(scenarioOf(data).network, draw(fc.constantFrom(1, 3, 3, 8)))
-    return new Value({ ...data, steps: drawSteps(world, draw) }, undefined)
+    const steps = drawSteps(world, draw)
+    return new Value({ ...data, network: { ...network, ...draw(operationsArbitrary) }, steps }, undefined)
   }
 
   canShrinkWithoutContext(value: unknown): value is ScenarioData {

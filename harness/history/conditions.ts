@@ -1,4 +1,5 @@
 import type { Hex } from '../../base/hex.ts'
+import type { RpcFault } from '../../nodes/lab/rpc-fault.ts'
 import type { Entry, EntryOf, LifecycleChange } from './entries.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
 
@@ -14,6 +15,7 @@ const CHANGES: Entry['type'][] = [
   'slots',
   'membership',
   'conduct',
+  'rpc-fault',
 ]
 
 export interface NodeCondition {
@@ -31,6 +33,8 @@ export interface NodeCondition {
   limits: ResourceLimits
   misbehaves?: boolean
   twinOf?: string
+  rpcFault?: RpcFault | null
+  relaysVotes?: boolean
   /** Started, but not yet answering. */
   isStarting: boolean
 }
@@ -39,6 +43,7 @@ export interface NodeCondition {
 export class Conditions {
   readonly nodes = new Map<string, NodeCondition>()
   readonly #links = new Map<string, LinkFault>()
+  readonly #apart = new Set<string>()
   #holds = 0
 
   /** Whether this kind of entry begins or ends a fault. */
@@ -63,7 +68,10 @@ export class Conditions {
         limits: {},
         isStarting: false,
         twinOf: entry.twinOf,
+        relaysVotes: entry.relaysVotes,
       })
+    if (entry.type === 'node')
+      for (const other of entry.apartFrom ?? []) this.#apart.add(`${entry.node} ${other}`).add(`${other} ${entry.node}`)
     if (entry.type === 'link') this.#links.set(`${entry.from} ${entry.to}`, entry.fault)
     if (entry.type === 'slots') this.#holds += entry.phase === 'held' ? 1 : -1
     const node = 'node' in entry ? this.nodes.get(entry.node) : undefined
@@ -73,6 +81,7 @@ export class Conditions {
     if (entry.type === 'clock-skew') node.skewMs = entry.skewMs
     if (entry.type === 'membership' && node.seat !== 'remove') node.seat = entry.action
     if (entry.type === 'conduct') node.misbehaves = entry.misdeeds.length > 0
+    if (entry.type === 'rpc-fault') node.rpcFault = entry.fault
     if (entry.type === 'disk') node.disk = entry.fault
     if (entry.type === 'limits') node.limits = entry.limits
     if (entry.type === 'ready') node.isStarting = false
@@ -101,8 +110,13 @@ export class Conditions {
     return misbehaves === true || twinOf !== undefined || hasTwin
   }
 
+  /** The topology gives them no link, which is no fault. */
+  areApart(a: string, b: string): boolean {
+    return this.#apart.has(`${a} ${b}`)
+  }
+
   link(from: string, to: string): LinkFault {
-    return this.#links.get(`${from} ${to}`) ?? {}
+    return (!this.areApart(from, to) && this.#links.get(`${from} ${to}`)) || {}
   }
 }
 

@@ -2,8 +2,11 @@ import type { BeaconConfig, BeaconStatus } from '../../base/beacon.ts'
 import type { PayloadStatus } from '../../base/engine-api.ts'
 import type { Hex } from '../../base/hex.ts'
 import type { NodeEvent, QbftStatus } from '../../base/node-events.ts'
+import type { Retention } from '../../base/retention.ts'
+import type { SavedData } from '../../nodes/adapters/adapter.ts'
 import type { ClientFacts } from '../../nodes/adapters/client-spec.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from './faults.ts'
+import type { OperationFact } from './operation-facts.ts'
 import type { RemoteFact } from './remote-facts.ts'
 import type { ResourceFact } from './resource-facts.ts'
 import type { RpcBlock, RpcHeader, RpcReceipt } from './rpc-objects.ts'
@@ -32,7 +35,19 @@ export type Fact =
       beacon?: BeaconConfig
     }
   /** A node exists from now on. `address` is that of its validator key; a follower has none. A twin shares it. */
-  | { type: 'node'; node: string; address?: Hex; twinOf?: string; client?: ClientFacts }
+  | {
+      type: 'node'
+      node: string
+      address?: Hex
+      twinOf?: string
+      client?: ClientFacts
+      isPublic?: true
+      retention?: Retention
+      relaysVotes?: boolean
+      origin?: Omit<SavedData, 'files'>
+      /** The earlier nodes that the topology gives it no link with. */
+      apartFrom?: string[]
+    }
   /** All the ways in which a validator misbehaves from now on. */
   | { type: 'conduct'; node: string; misdeeds: string[] }
   /** The moment that a step had waited for has come. */
@@ -140,6 +155,7 @@ export type Fact =
    * nodes have `converged`, or at any point the runner `gave-up`.
    */
   | { type: 'settle'; phase: 'began' | 'rejoined' | 'drained' | 'converged' | 'gave-up'; boundMs: number }
+  | OperationFact
   | ServedFact
   | ResourceFact
   | RemoteFact

@@ -74,9 +74,19 @@ export class History {
     return header as unknown as RpcHeader
   }
 
+  node(name: string): EntryOf<'node'> | undefined {
+    return this.all('node').find(({ node }) => node === name)
+  }
+
   /** Undefined for chainquake's own. */
   clientOf(node: string): ClientFacts | undefined {
-    return this.all('node').find((entry) => entry.node === node)?.client
+    return this.node(node)?.client
+  }
+
+  /** Whether the scenario has given it any cause to lack old data. */
+  mayPrune(node: string): boolean {
+    const { retention, origin } = this.node(node) ?? {}
+    return retention !== undefined || (origin?.prunedBelow ?? 0) > 0
   }
 
   lacks(node: string, ability: Ability): boolean {

@@ -29,14 +29,35 @@ export function performanceOf(history: History): Performance {
       ;[fromMs, toMs] = [Math.min(fromMs, sentMs), Math.max(toMs, madeAtMs)]
     }
   }
-  const delays = [...arrivals.values()].flatMap(([first, ...others]) =>
-    others.flatMap(({ atMs, upSinceMs }) => (first && upSinceMs <= first.atMs ? [atMs - first.atMs] : [])),
-  )
   return {
     transactionsPerSecond: toMs > fromMs ? rounded((1000 * latencies.length) / (toMs - fromMs)) : undefined,
     inclusionMs: percentilesOf(latencies),
-    propagationMs: percentilesOf(delays),
+    propagationMs: percentilesOf(delaysIn(arrivals)),
+    reads: readsOf(history),
   }
+}
+
+/** How long after the first node each other had each block, or each of these. A node that was down is left out. */
+export function propagationDelays(history: History, on?: readonly string[]): number[] {
+  return delaysIn(arrivalsOf(history), on)
+}
+
+function delaysIn(arrivals: Map<Hex, Arrival[]>, on?: readonly string[]): number[] {
+  return [...arrivals.values()].flatMap(([first, ...others]) =>
+    others.flatMap(({ node, atMs, upSinceMs }) =>
+      first && upSinceMs <= first.atMs && (on?.includes(node) ?? true) ? [atMs - first.atMs] : [],
+    ),
+  )
+}
+
+function readsOf(history: History): Performance['reads'] {
+  const all = history.all('read')
+  if (all.length === 0) return undefined
+  return [...new Set(all.map(({ method }) => method))].sort().flatMap((method) => {
+    const reads = all.filter((read) => read.method === method)
+    const latencyMs = percentilesOf(reads.map(({ durationMs }) => durationMs))
+    return latencyMs ? [{ method, failed: reads.filter(({ failure }) => failure !== undefined).length, latencyMs }] : []
+  })
 }
 
 export function clientsOf(history: History): ScenarioResult['clients'] {

@@ -23,9 +23,9 @@ export interface Devnet extends StepMethods, AsyncDisposable {
   readonly accounts: readonly [PrivateKeyAccount, PrivateKeyAccount, ...PrivateKeyAccount[]]
   /** The names of the nodes, those that have joined too. */
   nodes(): string[]
-  /** Of one node, or else of the running node with the most blocks. It signs with `account`, by default the first. */
+  /** Of one node or of `gateway`, or else of the running node with the most blocks. It signs with `account`, by default the first. */
   client(node?: string, options?: { account?: Account }): NodeClient
-  /** Of a node's JSON-RPC, for other programs. */
+  /** Of the JSON-RPC of a node or of `gateway`, for other programs. */
   url(node: string): Promise<string>
   /** Any step by its name. */
   step(name: string, args?: unknown): Promise<void>

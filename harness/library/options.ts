@@ -1,7 +1,7 @@
 import type { Hex } from '../../base/hex.ts'
 import type { MutantName } from '../../nodes/mutants/catalogue.ts'
 import type { Extensions } from '../extensions/types.ts'
-import type { Amount, ClientOption, Duration } from './step-arguments.ts'
+import type { Amount, ClientOption, Duration, HistoryOption, Nodes } from './step-arguments.ts'
 
 interface Timing {
   blockTime?: Duration
@@ -16,6 +16,11 @@ interface NetworkOptions extends Timing {
   consensus?: 'qbft' | 'pos'
   validators?: number
   followers?: number
+  sentries?: number
+  publicNodes?: number
+  topology?: Record<string, Nodes>
+  history?: HistoryOption
+  gateway?: boolean | readonly string[] | { nodes?: Nodes; maxLag?: number; timeout?: Duration }
   fork?: 'london' | 'shanghai' | 'cancun' | 'prague' | 'osaka' | 'amsterdam'
   genesis?: string
   chainId?: number | bigint
@@ -25,7 +30,7 @@ interface NetworkOptions extends Timing {
   maxRequestTimeout?: Duration
   transitions?: readonly (Timing & { block: number; validators?: readonly string[] })[]
   client?: ClientOption
-  nodes?: Record<string, { client: ClientOption }>
+  nodes?: Record<string, { client?: ClientOption; history?: HistoryOption }>
   beacon?: 'lodestar' | { name: 'lodestar'; binary?: string; flags?: readonly string[] }
 }
 

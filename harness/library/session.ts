@@ -69,7 +69,7 @@ export class Session {
   }
 
   async url(node: string): Promise<string> {
-    return (await this.#network.cluster.endpoints(this.net.nodes.get(node).plan.name)).rpcUrl
+    return (await this.#network.endpoints(node)).rpcUrl
   }
 
   /** Resolves with what a `send` or a `deploy` has made. */

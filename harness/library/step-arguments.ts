@@ -23,6 +23,10 @@ type Sending = {
   within?: Duration
 }
 
+/** `archive`, or for how many blocks a node keeps things. */
+export type HistoryOption = 'archive' | number | { state?: number; blocks?: number }
+type Ranks = { p50?: Duration; p95?: Duration; p99?: Duration }
+
 /** A known client by its name, or any by its description. */
 export type ClientOption =
   | string
@@ -61,6 +65,9 @@ export interface StepArguments {
       | { finalized: number }
       | { unfinalized: Duration }
       | { reorged: number }
+      | { metric: string; atLeast?: number; atMost?: number }
+      | { propagation: Duration | Ranks }
+      | { reads: Ranks & { failed?: number; behind?: number; method?: string } }
     )
   partition: readonly Nodes[] | { from: Nodes; to: Nodes }
   isolate: Nodes
@@ -81,7 +88,24 @@ export interface StepArguments {
   clockSkew: { on: Nodes } & ({ ahead: Duration } | { behind: Duration })
   diskFault: { on: Nodes; kind: 'failing' | 'slow' | 'crash' | 'none'; delay?: Duration; afterWrites?: number }
   limit: { on: Nodes; cpus?: number | 'none'; memory?: string }
-  join: { name: string; role: 'validator' | 'follower'; client?: ClientOption; admit?: boolean }
+  rpcFault: {
+    on: Nodes
+    kind: 'slow' | 'failing' | 'stale' | 'none'
+    delay?: Duration
+    probability?: number | `${number}%`
+  }
+  snapshot: { of: string; as: string }
+  archive: { of: string; as: string; format?: 'era1' | 'ere'; to?: number; blocksPerFile?: number }
+  join: {
+    name: string
+    role: 'validator' | 'follower' | 'sentry' | 'public'
+    client?: ClientOption
+    admit?: boolean
+    history?: HistoryOption
+    from?: `$${string}`
+    peers?: Nodes
+    gateway?: boolean
+  }
   leave: Nodes
   reorg:
     | number

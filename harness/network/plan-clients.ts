@@ -11,7 +11,11 @@ export function clientOf({ nodes = {}, client }: NetworkConfig, name: string): C
 }
 
 export function clientsNamedIn({ nodes = {}, client }: NetworkConfig): ClientSpec[] {
-  return [...(client ? [client] : []), ...Object.values(nodes).map((node) => node.client)]
+  return [...(client ? [client] : []), ...Object.values(nodes).flatMap((node) => node.client ?? [])]
+}
+
+function otherNodeCount({ followers, sentries = 0, publicNodes = 0 }: NetworkConfig): number {
+  return followers + sentries + publicNodes
 }
 
 /** Why this client cannot be a node of this network, if it cannot. */
@@ -19,7 +23,7 @@ export function misfitOf(client: ClientSpec, config: NetworkConfig, { isJoining 
   const known = knownClientOf(client)
   if (known && !known.consensus.includes(config.consensus))
     return `${client.name} needs consensus: ${known.consensus[0]}`
-  const isCrowded = isJoining || config.validators + config.followers > 1 || config.beacon
+  const isCrowded = isJoining || config.validators + otherNodeCount(config) > 1 || config.beacon
   return known?.alone && isCrowded
     ? `${client.name} is a whole network: it takes validators: 1, and no other node or beacon`
     : undefined
@@ -41,7 +45,8 @@ export function checkClients(config: NetworkConfig): void {
       ? []
       : [`a blockTime of ${slotMsMin / 1000} or more whole seconds`]),
     ...(epochLength === slotsPerEpoch ? [] : [`epochLength: ${slotsPerEpoch}`]),
-    ...(config.followers === 0 ? [] : ['no followers']),
+    ...(otherNodeCount(config) === 0 ? [] : ['no followers']),
+    ...(config.topology ? ['no topology'] : []),
   ]
   if (needs.length > 0) throw new InputError(`Lodestar needs ${needs.join(', and ')}`)
 }

@@ -5,10 +5,11 @@ import type { NetworkConfig } from '../scenario/scenario.ts'
 import { encodeGenesisExtraData } from '../verify/qbft-header.ts'
 import { baseGenesis } from './base-genesis.ts'
 import { isAtLeast, newestFork, startingFork } from './forks.ts'
-import { loadSenders, nodePlan } from './keys.ts'
-import type { NetworkPlan, NodePlan } from './plan.ts'
+import { loadSenders } from './keys.ts'
+import type { NetworkPlan } from './plan.ts'
 import { planAlloc } from './plan-alloc.ts'
-import { checkClients, clientOf } from './plan-clients.ts'
+import { checkClients } from './plan-clients.ts'
+import { hasSentries, planNodes } from './plan-nodes.ts'
 import { planPos } from './plan-pos.ts'
 import { planQbft } from './plan-qbft.ts'
 import { planValidators } from './plan-validators.ts'
@@ -16,16 +17,22 @@ import { planValidators } from './plan-validators.ts'
 /** The nodes and the genesis of a devnet: the same for the same config, whatever the seed. Throws `InputError`. */
 export function planNetwork(config: NetworkConfig): NetworkPlan {
   checkClients(config)
-  const plan = planChain(config)
-  const nodes = plan.nodes.map((node) => ({ ...node, client: clientOf(config, node.name) }))
-  return { ...plan, nodes, beaconClient: config.beacon, defaultClient: config.client }
+  const { beacon: beaconClient, client: defaultClient, history, gateway } = config
+  return {
+    ...planChain(config),
+    beaconClient,
+    defaultClient,
+    defaultRetention: history === 'archive' ? undefined : history,
+    hasSentries: hasSentries(config),
+    gateway: gateway && { lagBlocksMax: gateway.lagBlocksMax, timeoutMs: gateway.timeoutMs },
+  }
 }
 
 function planChain(config: NetworkConfig): NetworkPlan {
   if (config.genesis) checkConsensus(config.genesis, config.consensus)
   const base = baseGenesis(config)
   checkGasLimit(base)
-  const nodes = [...numbered('v', 'validator', config.validators), ...numbered('f', 'follower', config.followers)]
+  const nodes = planNodes(config)
   if (config.consensus === 'pos') return planPos(config, base, nodes)
 
   checkQbftForks(base)
@@ -33,10 +40,6 @@ function planChain(config: NetworkConfig): NetworkPlan {
   const header = { ...base.header, extraData: encodeGenesisExtraData(listed) }
   const alloc = planAlloc(base, { senders: loadSenders(), validatorContracts: contracts })
   return { genesis: { ...base, qbft, header, alloc }, nodes }
-}
-
-function numbered(prefix: string, role: NodePlan['role'], count: number): NodePlan[] {
-  return Array.from({ length: count }, (_, index) => nodePlan(`${prefix}${index}`, role))
 }
 
 function checkConsensus({ qbft }: Genesis, consensus: NetworkConfig['consensus']): void {

@@ -84,7 +84,7 @@ function namedValidators({ block, validators }: Transition, nodes: NodePlan[]): 
   if (validators.length === 0) throw new InputError(`${where} leaves no validator`)
   for (const [index, name] of validators.entries()) {
     if (validators.indexOf(name) < index) throw new InputError(`${where} names ${name} twice`)
-    if (nodes.some((node) => node.name === name && node.role === 'follower'))
+    if (nodes.some((node) => node.name === name && node.role !== 'validator'))
       throw new InputError(`${where} names ${name}, a follower, which has no validator key`)
   }
   return addressesOf(validators.map((name) => nodePlan(name, 'validator')))

@@ -7,6 +7,7 @@ import { problemOf } from '../runner/problems.ts'
 import { Recording } from '../runner/recording.ts'
 import { Stopwatch } from '../runner/stopwatch.ts'
 import type { RunFolder } from '../suite/run-folder.ts'
+import { type AuditOrder, auditRemote, checkEngineUrls } from './audit.ts'
 import { startRemoteChecks } from './checks/index.ts'
 import { Coverage } from './coverage.ts'
 import { Endpoint, type Persistence } from './endpoint.ts'
@@ -17,7 +18,7 @@ import { type Range, rangeOf, watch } from './watch.ts'
 const REMOTE_RUNTIME = 'rpc'
 const FOLDER = 'network'
 
-export interface CheckOrder extends Range {
+export interface CheckOrder extends Range, AuditOrder {
   urls: readonly string[]
   rules?: Genesis
   patienceMs?: number
@@ -36,6 +37,7 @@ export async function checkNetwork(order: CheckOrder): Promise<ScenarioResult> {
   const { signal, follow, onViolation } = order
   const stopwatch = new Stopwatch()
   const endpoints = Endpoint.all(order.urls, signal, order.persistence)
+  checkEngineUrls(order)
   const { network, sighted } = await stopwatch.time('survey', () => survey(endpoints, order))
   const range = rangeOf(order, sighted)
   const runFolder = order.openFolder?.()
@@ -72,6 +74,8 @@ export async function checkNetwork(order: CheckOrder): Promise<ScenarioResult> {
 
   const problems: Problem[] = []
   try {
+    const audits = await auditRemote(endpoints, order)
+    if (audits.length > 0) await onEntries(audits.map((fact) => ({ atMs: stopwatch.elapsedMs(), ...fact })))
     await stopwatch.time('reading', () =>
       watch(sighted, { ...order, range, network, nowMs: () => stopwatch.elapsedMs(), onEntries }),
     )

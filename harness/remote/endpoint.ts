@@ -3,7 +3,7 @@ import { InputError, messageOf } from '../../base/errors.ts'
 import { clipped } from '../../reports/text.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 
-/** All that is ever called. None changes a node, not even by making a filter. */
+/** All that is ever called, but in an audit of exposure. None changes a node, not even by making a filter. */
 export const READ_METHODS = [
   'web3_clientVersion',
   'eth_chainId',
@@ -83,7 +83,19 @@ export class Endpoint {
   }
 
   /** Throws `RpcAnswerError` for an error answer, `NodeUnreachableError` for none, and the signal's reason. */
-  async call(method: ReadMethod, ...params: unknown[]): Promise<unknown> {
+  call(method: ReadMethod, ...params: unknown[]): Promise<unknown> {
+    return this.#persist(method, params)
+  }
+
+  /** For a call that should be refused, which a proxy in front of the node may do by an HTTP status alone. */
+  audit(method: string, params: unknown[]): Promise<unknown> {
+    return this.#persist(method, params).catch((error) => {
+      const [status] = (error instanceof NodeUnreachableError && /HTTP 40[1345]/.exec(error.message)) || []
+      throw status ? new RpcAnswerError({ code: 0, message: status }) : error
+    })
+  }
+
+  async #persist(method: string, params: unknown[]): Promise<unknown> {
     const { backoffMs, attemptsMax } = this.#persistence
     const counts = { unanswered: 0, rateLimited: 0 }
     for (;;) {

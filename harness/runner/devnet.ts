@@ -1,9 +1,14 @@
 import { setMaxListeners } from 'node:events'
 import { progressBoundMs } from '../checks/promise.ts'
 import { explainStall } from '../checks/stall.ts'
+import { Gateway } from '../gateway/gateway.ts'
 import type { Fact } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
+import type { Knock } from '../history/operation-facts.ts'
 import type { NetworkPlan, NodePlan } from '../network/plan.ts'
+import { GATEWAY } from '../network/roles.ts'
+import { requestBody, resultOf } from '../runtimes/json-rpc.ts'
+import { serverOf } from '../runtimes/rpc-routes.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
 import { type Consensus, consensusOf } from './consensus.ts'
 import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
@@ -25,6 +30,7 @@ export class Devnet implements NetworkAccess {
   readonly links: Links
   readonly observer: Observer
   readonly consensus: Consensus
+  readonly gateway?: Gateway
   readonly #cluster: Cluster
   readonly #onError: (error: unknown) => void
   readonly #closing = new AbortController()
@@ -44,6 +50,7 @@ export class Devnet implements NetworkAccess {
     this.links = new Links(cluster, journal)
     this.observer = new Observer(cluster, journal, this.nodes)
     this.consensus = consensusOf(plan, this)
+    this.gateway = plan.gateway && new Gateway(plan.gateway, cluster)
   }
 
   /** Aborts when the watching ends. */
@@ -61,6 +68,7 @@ export class Devnet implements NetworkAccess {
     if (this.#cluster.fingerprint() === undefined) this.background(() => recordGaps(this.journal, this.#closing.signal))
     for (const node of this.plan.nodes) await this.add(node)
     await Promise.all(this.plan.nodes.map(({ name }) => this.nodes.restart(name)))
+    this.background(async () => this.gateway?.watch((ms) => this.sleep(ms, this.closing), this.closing))
     await this.refresh()
   }
 
@@ -72,6 +80,7 @@ export class Devnet implements NetworkAccess {
   async add(node: NodePlan): Promise<void> {
     await this.nodes.add(node)
     await this.links.addNode(node.name)
+    if (node.isBehindGateway) this.gateway?.add(node.name)
   }
 
   /** Brings the history up to what the running nodes hold now. */
@@ -134,6 +143,47 @@ export class Devnet implements NetworkAccess {
     return resolveReferences(typeof references === 'string' ? [references] : references, this)
   }
 
+  /** As `resolve`, with the gateway first if it is named. */
+  async resolveEndpoints(references: readonly string[]): Promise<string[]> {
+    const nodes = references.filter((name) => !this.isGateway(name))
+    return [...(nodes.length < references.length ? [GATEWAY] : []), ...(await this.resolve(nodes))]
+  }
+
+  isGateway(name: string): boolean {
+    return name === GATEWAY && this.gateway !== undefined
+  }
+
+  /** Calls a node's HTTP port or the gateway, as an outsider would. Throws as `rpc` does. */
+  async visit<Result>(endpoint: string, method: string, params: readonly unknown[] = []): Promise<Result> {
+    const body = requestBody(method, params)
+    const answer = this.isGateway(endpoint)
+      ? await this.gateway?.handle(body)
+      : await this.#cluster.visit(endpoint, body)
+    return resultOf(answer ?? '') as Result
+  }
+
+  /** For a call that a user has aimed at a node or the gateway: it meets what any outsider would meet there. */
+  call<Result>(endpoint: string, method: string, params: readonly unknown[] = []): Promise<Result> {
+    const differs =
+      this.isGateway(endpoint) ||
+      (this.nodes.get(endpoint).status === 'up' &&
+        serverOf(method) === 'http' &&
+        (this.history.node(endpoint)?.isPublic || this.history.all('rpc-fault').some(({ node }) => node === endpoint)))
+    return differs ? this.visit(endpoint, method, params) : this.rpc(endpoint, method, params)
+  }
+
+  /** Throws `NodeUnreachableError`. */
+  async metrics(endpoint: string): Promise<string> {
+    if (this.gateway && this.isGateway(endpoint)) return this.gateway.metrics()
+    if (this.nodes.get(endpoint).status !== 'up') throw new NodeUnreachableError(`${endpoint} is not running`)
+    return this.#cluster.metrics(endpoint)
+  }
+
+  async knock(node: string): Promise<Knock[] | undefined> {
+    return this.#cluster.knock?.(node)
+  }
+
+  /** As the node's operator, from whom nothing is hidden. */
   async rpc<Result>(node: string, method: string, params: readonly unknown[] = []): Promise<Result> {
     const { status } = this.nodes.get(node)
     if (status !== 'up')

@@ -23,6 +23,11 @@ export class NodeUnreachableError extends ChainquakeError {
   override name = 'NodeUnreachableError'
 }
 
+/** The call never got to the node. */
+export class NotSentError extends NodeUnreachableError {
+  override name = 'NotSentError'
+}
+
 /** For `catch`, where a node that has just gone down is no cause for alarm. */
 export function ignoreUnreachable(error: unknown): undefined {
   if (error instanceof NodeUnreachableError) return undefined

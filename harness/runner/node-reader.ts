@@ -1,5 +1,6 @@
 import type { BeaconStatus } from '../../base/beacon.ts'
 import { type Hex, toQuantity } from '../../base/hex.ts'
+import { PRUNED_HISTORY } from '../../base/retention.ts'
 import type { BlockId, EntryOf, Fact } from '../history/entries.ts'
 import { HEADER_FIELDS, type RpcBlock, type RpcHeader, type RpcReceipt } from '../history/rpc-objects.ts'
 import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
@@ -9,11 +10,15 @@ const INVALID_PARAMS = -32602
 const WITNESS = 'debug_executionWitness'
 const UNKNOWN_BLOCK = -39001
 
+export class BlockPrunedError extends Error {}
+
 export interface NodeCalls {
   node: string
   canReorg: boolean
   /** Its `debug_getModifiedAccountsByHash` is complete. geth's leaves out the accounts that were deleted. */
   listsChanges?: boolean
+  /** It is free to have let go of all but the header of an old block. */
+  mayPrune?: boolean
   rpc(method: string, params: readonly unknown[]): Promise<unknown>
   isDown(): boolean
   record(fact: Fact): void
@@ -41,11 +46,13 @@ export class NodeReader {
 
   header(at: number | 'latest'): Promise<RpcHeader | undefined> {
     if (at === 'latest') return this.#ask('eth_getBlockByNumber', [at, false])
+    if (this.#calls.mayPrune) return this.#ask('eth_getHeaderByNumber', [toQuantity(at)], at)
     return this.#ask('eth_getBlockByNumber', [toQuantity(at), false], at)
   }
 
   /** A node is free to forget a block that it has left. */
   async headerOf(hash: Hex): Promise<RpcHeader | undefined> {
+    if (this.#calls.mayPrune) return (await this.#find<RpcHeader>('eth_getHeaderByHash', hash)) ?? undefined
     return (await this.#find<RpcHeader>('eth_getBlockByHash', hash, false)) ?? undefined
   }
 
@@ -65,7 +72,10 @@ export class NodeReader {
     return (await this.#find<BeaconStatus>('beacon_status'))?.finalized.number
   }
 
-  /** What a node does not serve of a block is not held against it if it has left the block and let go of its state. */
+  /**
+   * What a node does not serve of a block is not held against it if it has left the block and let go of its state.
+   * Throws `BlockPrunedError`.
+   */
   async block(header: RpcHeader): Promise<Fact | undefined> {
     const refusals: Fact[] = []
     const block = await new NodeReader({ ...this.#calls, record: (fact) => refusals.push(fact) }).#readBlock(header)
@@ -180,6 +190,9 @@ export class NodeReader {
     } catch (error) {
       const { code, message } = this.#refusalIn(error)
       if (code === METHOD_NOT_FOUND && !method.startsWith('eth_')) return undefined
+      if (code === PRUNED_HISTORY && this.#calls.mayPrune && method === 'eth_getBlockByHash')
+        throw new BlockPrunedError()
+      if (code === PRUNED_HISTORY && this.#calls.mayPrune && method.startsWith('qbft_')) return undefined
       // reth has a method of its own for a hash.
       if (code === INVALID_PARAMS && method === WITNESS) return this.#ask(`${WITNESS}ByBlockHash`, params, number)
       reason = message

@@ -73,12 +73,22 @@ export class NodeWatch {
   }
 
   async #readAgain(): Promise<Reread[]> {
-    const rereads = []
+    const rereads: Reread[] = []
     for (const hash of this.#reread) {
       const block = this.#journal.history.block(hash)?.block
       if (block) rereads.push({ was: { number: Number(block.number), hash }, fact: await this.#reader.reread(block) })
     }
-    return rereads
+    const { retention, origin } = this.#journal.history.node(this.#reader.node) ?? {}
+    if (rereads.length === 0 || !(retention || origin)) return rereads
+    // What has left its window by now is not lost, and is not asked for again.
+    const height = Math.max(this.chain.length, (await this.#reader.height()) ?? 0)
+    const oldest = Math.max(origin?.prunedBelow ?? 0, height + 1 - (retention?.state ?? height))
+    const kept = rereads.filter(({ was }) => was.number >= oldest)
+    this.#recordRereads(
+      [],
+      rereads.filter((each) => !kept.includes(each)),
+    )
+    return kept
   }
 
   #recordRereads(kept: Reread[], done = kept): void {

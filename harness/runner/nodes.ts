@@ -4,6 +4,7 @@ import type { LifecycleChange } from '../history/entries.ts'
 import type { DiskFault, ResourceLimits } from '../history/faults.ts'
 import { originalOf } from '../network/keys.ts'
 import type { NodePlan } from '../network/plan.ts'
+import { arePeers } from '../network/topology.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
 import type { Journal } from './journal.ts'
 
@@ -55,6 +56,7 @@ export class Nodes {
 
   async add(plan: NodePlan): Promise<void> {
     if (this.#states.has(plan.name)) throw new InputError(`there already is a node named ${plan.name}`)
+    const apartFrom = this.names((other) => !arePeers(plan, other.plan))
     this.#states.set(plan.name, { plan, status: 'stopped', life: 0, skewMs: 0, diskFault: null, limits: {} })
     const address = plan.role === 'validator' ? plan.key.address : undefined
     this.#journal.record({
@@ -63,6 +65,15 @@ export class Nodes {
       address,
       twinOf: originalOf(plan.name),
       client: factsOf(plan.client),
+      isPublic: plan.role === 'public' || undefined,
+      retention: plan.retention,
+      relaysVotes: plan.relaysVotes,
+      origin: plan.origin && {
+        kind: plan.origin.kind,
+        number: plan.origin.number,
+        prunedBelow: plan.origin.prunedBelow,
+      },
+      apartFrom: apartFrom.length > 0 ? apartFrom : undefined,
     })
     await this.#cluster.add(plan)
   }

@@ -34,7 +34,7 @@ export class Observer {
     this.#cluster = cluster
     this.#journal = journal
     this.#nodes = nodes
-    this.#recorder = new BlockRecorder(journal)
+    this.#recorder = new BlockRecorder(journal, () => nodes.running().map((node) => this.#of(node).reader))
   }
 
   /** Watches until the signal aborts. `background` takes the work that nobody awaits. */
@@ -127,6 +127,7 @@ export class Observer {
         node,
         canReorg: this.#journal.history.beacon !== undefined,
         listsChanges: !this.#journal.history.lacks(node, 'modifiedAccounts'),
+        mayPrune: this.#journal.history.mayPrune(node),
         rpc: (method, params) => this.#cluster.rpc(node, method, params),
         isDown: () => isDown(this.#nodes.get(node)),
         record: (fact) => this.#journal.record(fact),

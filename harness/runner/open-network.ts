@@ -5,10 +5,19 @@ import type { Problem } from '../../reports/report.ts'
 import { BUILT_IN } from '../extensions/modules.ts'
 import { type Entry, HISTORY_FORMAT_VERSION } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
+import { Reads } from '../load/reads.ts'
 import { Traffic } from '../load/traffic.ts'
 import type { NetworkPlan } from '../network/plan.ts'
+import { GATEWAY } from '../network/roles.ts'
 import type { Probe } from '../probes/probe.ts'
-import type { Cluster, Runtime, RuntimeSettings } from '../runtimes/runtime.ts'
+import { RpcBridge } from '../runtimes/rpc-bridge.ts'
+import {
+  type Cluster,
+  type NodeEndpoints,
+  PORTS_PER_NODE,
+  type Runtime,
+  type RuntimeSettings,
+} from '../runtimes/runtime.ts'
 import type { Step } from '../scenario/scenario.ts'
 import type { Catalogue, StepContext, StepDefinition } from '../steps/step.ts'
 import { initialVariables } from '../steps/variables.ts'
@@ -52,6 +61,8 @@ export class OpenNetwork {
   /** The calls under way, each by the function that fails it. */
   readonly #waiting = new Set<(error: unknown) => void>()
   readonly #probes: readonly Probe[]
+  readonly #bridge = new RpcBridge()
+  readonly #gatewayPort: number
   #probing: ReturnType<Probe['start']>[] = []
   #closed?: Promise<void>
 
@@ -88,10 +99,14 @@ export class OpenNetwork {
       isJudged: options.probes !== undefined,
       membership: new Membership(net, traffic),
       conducts: new Conducts(net, journal),
+      reads: new Reads(net, random.fork('reads')),
+      saved: new Map(),
       variables,
       catalogue: options.catalogue ?? BUILT_IN,
     }
     this.#onLog = onLog
+    const { basePort } = options.settings ?? {}
+    this.#gatewayPort = basePort ? basePort + PORTS_PER_NODE - 1 : 0
     this.#probes = options.probes ?? []
 
     if (onEntry) journal.listen(onEntry)
@@ -114,6 +129,20 @@ export class OpenNetwork {
 
   get net(): Devnet {
     return this.context.net
+  }
+
+  /** Of a node, or of the gateway, whose port opens when it is first asked for. */
+  endpoints(name: string): Promise<NodeEndpoints> {
+    const { gateway } = this.net
+    if (!gateway || name !== GATEWAY) return this.cluster.endpoints(this.net.nodes.get(name).plan.name)
+    return this.whileOpen(() =>
+      this.#bridge.open(name, this.#gatewayPort, {
+        handle: (body) => this.drive(() => gateway.handle(body)),
+        metrics: () => gateway.metrics(),
+        unreadiness: () => gateway.unreadiness(),
+        allowsLocalPages: true,
+      }),
+    )
   }
 
   /** For what goes wrong outside any step: a node that dies, a load that is refused. Returns what ends the listening. */
@@ -177,7 +206,7 @@ export class OpenNetwork {
   close(options?: { keepData?: boolean }): Promise<void> {
     if (this.#closed) return this.#closed
     this.net.close()
-    this.#closed = this.cluster.close(options)
+    this.#closed = this.cluster.close(options).finally(() => this.#bridge.close())
     for (const fail of this.#waiting) fail(closedError())
     return this.#closed
   }

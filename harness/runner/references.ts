@@ -18,7 +18,9 @@ interface Network {
 const GROUPS: Record<keyof typeof NODE_GROUPS, (state: NodeState) => boolean> = {
   all: () => true,
   validators: ({ plan }) => plan.role === 'validator',
-  followers: ({ plan }) => plan.role === 'follower',
+  followers: ({ plan }) => plan.role !== 'validator',
+  sentries: ({ plan }) => plan.role === 'sentry',
+  publicNodes: ({ plan }) => plan.role === 'public',
   down: isDown,
   paused: ({ status }) => status === 'paused',
 }
@@ -46,7 +48,9 @@ export async function resolveReferences(references: readonly string[], net: Netw
     else names.push(net.nodes.get(reference).plan.name)
   }
   // That no node is down or paused is a state of the run. That none is a follower is a mistake in the scenario.
-  if (names.length === 0 && references.includes('followers')) throw new InputError('this network has no followers')
+  const lacking =
+    names.length === 0 && references.find((group) => ['followers', 'sentries', 'publicNodes'].includes(group))
+  if (lacking) throw new InputError(`this network has no ${lacking}`)
   return [...new Set(names)]
 }
 

@@ -1,6 +1,7 @@
 import type { LogFields, LogLevel, NodeEvent } from '../../base/node-events.ts'
 import type { MutantName } from '../../nodes/mutants/catalogue.ts'
 import type { DiskFault, LinkFault, ResourceLimits } from '../history/faults.ts'
+import type { Knock } from '../history/operation-facts.ts'
 import type { NetworkPlan, NodePlan } from '../network/plan.ts'
 
 /** What a step can need that not every runtime has. */
@@ -50,6 +51,8 @@ export interface NodeEndpoints {
   rpcUrl: string
   wsUrl?: string
   enode?: string
+  /** `/health` and `/ready` are beside it. */
+  metricsUrl?: string
 }
 
 export interface ClusterListener {
@@ -68,7 +71,7 @@ export interface Cluster {
   /** Time is only sure to pass while `work` is under way, and `work` must await nothing but this cluster. */
   drive<T>(work: () => Promise<T>): Promise<T>
 
-  /** Makes a node known as a peer of all the others, without starting it. */
+  /** Makes a node known as a peer of those that the topology gives it, without starting it. */
   add(node: NodePlan): Promise<void>
   /** Resolves when the node answers RPC. One that has exited, or never answers, is a `CannotJudgeError` or an `exit`. */
   start(node: string): Promise<void>
@@ -92,6 +95,12 @@ export interface Cluster {
    * go to the node's authenticated port, and `beacon_` methods to its beacon node.
    */
   rpc(node: string, method: string, params: readonly unknown[]): Promise<unknown>
+  /** Posts to a node's HTTP port, as anybody could. Throws `NodeUnreachableError`, or `NotSentError` where that is sure. */
+  visit(node: string, body: string): Promise<string>
+  /** In Prometheus's text format. Throws `NodeUnreachableError`. */
+  metrics(node: string): Promise<string>
+  /** What a node's Engine port makes of good and bad tokens, if it has one. Throws `NodeUnreachableError`. */
+  knock?(node: string): Promise<Knock[] | undefined>
 
   /** The name and version of each program of a node that has been started, as far as they give one. */
   clientsOf(node: string): string[]

@@ -21,6 +21,8 @@ export function parseSteps(yaml: string, { net, variables, catalogue }: StepCont
     epochLength: beacon?.slotsPerEpoch,
     client: defaultClient,
     beacon: beaconClient,
+    history: net.plan.defaultRetention,
+    gateway: net.plan.gateway,
   }
   const nodes = trackNodeNames(network, { loads: catalogue.loads })
   for (const name of net.nodes.names()) {

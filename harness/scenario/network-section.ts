@@ -10,6 +10,7 @@ import { checkFitsConsensus } from './consensus-keys.ts'
 import { isPlainMap, type Path } from './document.ts'
 import { Files } from './files.ts'
 import { firstNodeNames, NODES_MAX } from './node-names.ts'
+import { checkNodeNames, operationKeys } from './operations-section.ts'
 import { Reader } from './reader.ts'
 import { CONSENSUS_KINDS, type NetworkConfig, SCENARIO_FORKS } from './scenario.ts'
 import { address, amount, count, duration, integer } from './values.ts'
@@ -21,6 +22,7 @@ const wholeSeconds = duration.refine((ms) => ms % 1000 === 0, 'this is set in wh
 const timeout = wholeSeconds.refine((ms) => ms > 0, 'a round lasts at least 1s')
 const validatorCount = integer(1, NODES_MAX).default(4)
 const followerCount = integer(0, NODES_MAX).default(0)
+const optionalCount = integer(0, NODES_MAX).optional()
 
 const settings = {
   blockTime: duration.refine((ms) => ms > 0, 'a block takes at least 1ms').optional(),
@@ -42,6 +44,9 @@ const plainKeys = {
   consensus: z.enum(CONSENSUS_KINDS).default('qbft'),
   validators: validatorCount,
   followers: followerCount,
+  sentries: optionalCount,
+  publicNodes: optionalCount,
+  ...operationKeys,
   fork: z.enum(SCENARIO_FORKS).optional(),
   genesis: z.string().min(1).optional(),
   chainId: count.transform(BigInt).optional(),
@@ -58,7 +63,7 @@ const plainNetwork = networkSchema(new Files())
 
 function networkSchema(files: Files) {
   const client = clientSchema(files)
-  const nodes = z.record(z.string(), z.strictObject({ client }))
+  const nodes = z.record(z.string(), z.strictObject({ client: client.optional(), history: operationKeys.history }))
   return z
     .strictObject({
       ...plainKeys,
@@ -89,14 +94,13 @@ export function readNetwork(
   if (!parsed || !fits) return guess
   const { genesis: genesisPath, ...rest } = parsed.data
   const config: NetworkConfig = rest
-  const nodeCount = config.validators + config.followers
+  const names = firstNodeNames(config)
+  const nodeCount = names.length
   if (nodeCount > NODES_MAX) {
     reader.complain(['network'], { message: `${nodeCount} nodes are more than the limit of ${NODES_MAX}` }, 'key')
     return config
   }
-  const names = firstNodeNames(config)
-  for (const name of Object.keys(config.nodes ?? {}))
-    if (!names.includes(name)) reader.complain(['network', 'nodes', name], unknownName('node', name, names), 'key')
+  if (!checkNodeNames(reader, config, names)) return config
   const isSound =
     genesisPath === undefined ||
     blame(reader, ['network', 'genesis'], 'value', () => {
@@ -114,6 +118,9 @@ function guessNetwork(written: Record<string, unknown>): NetworkConfig {
     consensus: typeof consensus === 'string' && nearestName(consensus, CONSENSUS_KINDS) === 'pos' ? 'pos' : 'qbft',
     validators: guess('validators', validatorCount),
     followers: guess('followers', followerCount),
+    sentries: guess('sentries', followerCount),
+    publicNodes: guess('publicNodes', followerCount),
+    gateway: valueAt('gateway') ? { lagBlocksMax: 0, timeoutMs: 0 } : undefined,
   }
 }
 

@@ -1,7 +1,8 @@
 import { z } from 'zod'
 import { LOADS } from '../load/index.ts'
 import { clientOf } from '../network/plan-clients.ts'
-import { NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
+import { firstNodes } from '../network/plan-nodes.ts'
+import { GATEWAY, NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
 import type { Member, SchemaParts } from '../steps/step.ts'
 import { Files } from './files.ts'
 import type { NetworkConfig } from './scenario.ts'
@@ -26,9 +27,8 @@ export interface NodeNames {
   offered: string[]
 }
 
-export function firstNodeNames({ validators, followers }: NetworkConfig): string[] {
-  const numbered = (prefix: string, length: number) => Array.from({ length }, (_, index) => `${prefix}${index}`)
-  return [...numbered('v', validators), ...numbered('f', followers)]
+export function firstNodeNames(network: NetworkConfig): string[] {
+  return firstNodes(network).map(({ name }) => name)
 }
 
 export function trackNodeNames(
@@ -54,7 +54,7 @@ export function trackNodeNames(
   function checkNew(name: string): Complaint | undefined {
     const quoted = describeValue(name)
     if (names.includes(name)) return { message: `there already is a node ${quoted}` }
-    if (sameName(name, [...ROLES, ...GROUPS]) || RESERVED_NAME.test(name))
+    if (sameName(name, [...ROLES, ...GROUPS]) || RESERVED_NAME.test(name) || (network.gateway && name === GATEWAY))
       return { message: `${quoted} is a reserved word, and cannot name a node` }
     if (!SAFE_NAME.test(name))
       return {
@@ -65,18 +65,23 @@ export function trackNodeNames(
     return names.length < NODES_MAX ? undefined : { message: `this node is one more than the limit of ${NODES_MAX}` }
   }
 
-  const member = nameSchema('the name of a node', (name) => checkKnown(name, [...ROLES, ...GROUPS]))
-  const list = z
-    .array(member)
-    .min(1)
-    .superRefine((members, context) => {
-      const index = members.findIndex((name, position) => members.indexOf(name) < position)
-      if (index >= 0)
-        context.addIssue({ code: 'custom', path: [index], message: `"${members[index]}" is listed twice` })
-    })
+  function oneOrList(words: string[]) {
+    const member = nameSchema('the name of a node', (name) => checkKnown(name, words))
+    const list = z
+      .array(member)
+      .min(1)
+      .superRefine((members, context) => {
+        const index = members.findIndex((name, position) => members.indexOf(name) < position)
+        if (index >= 0)
+          context.addIssue({ code: 'custom', path: [index], message: `"${members[index]}" is listed twice` })
+      })
+    return z.union([member.transform((name) => [name]), list])
+  }
+  const nodes = oneOrList([...ROLES, ...GROUPS])
   const parts = {
     node: nameSchema('the name of a node', (name) => checkKnown(name, ROLES)),
-    nodes: z.union([member.transform((name) => [name]), list]),
+    nodes,
+    endpoints: network.gateway ? oneOrList([...ROLES, ...GROUPS, GATEWAY]) : nodes,
     newNode: nameSchema('a name for the new node', checkNew),
     network,
     files,

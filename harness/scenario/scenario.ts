@@ -1,6 +1,8 @@
 import type { Genesis } from '../../base/genesis.ts'
 import type { Hex } from '../../base/hex.ts'
+import type { Retention } from '../../base/retention.ts'
 import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
+import type { GatewayPlan } from '../network/plan.ts'
 
 export const SCENARIO_FORMAT_VERSION = 1
 
@@ -26,11 +28,20 @@ export interface Transition extends ConsensusSettings {
   validators?: string[]
 }
 
+export type HistorySetting = 'archive' | Retention
+
 /** What is undefined comes from `genesis`, or else from the defaults. */
 export interface NetworkConfig extends ConsensusSettings {
   consensus: (typeof CONSENSUS_KINDS)[number]
   validators: number
   followers: number
+  sentries?: number
+  publicNodes?: number
+  /** The peers of each node that is not to be in the mesh. */
+  topology?: Record<string, string[]>
+  /** Of every node that `nodes` gives no other. */
+  history?: HistorySetting
+  gateway?: GatewayPlan & { nodes?: string[] }
   fork?: (typeof SCENARIO_FORKS)[number]
   /** The content of the file that `genesis` names. */
   genesis?: Genesis
@@ -45,7 +56,7 @@ export interface NetworkConfig extends ConsensusSettings {
   transitions?: Transition[]
   /** Of every node that `nodes` gives no other. */
   client?: ClientSpec
-  nodes?: Record<string, { client: ClientSpec }>
+  nodes?: Record<string, { client?: ClientSpec; history?: HistorySetting }>
   /** Lodestar, in place of the built-in beacon node. */
   beacon?: ClientSpec
 }

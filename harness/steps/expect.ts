@@ -4,6 +4,8 @@ import { expectNoFinality, finalizeBlocks } from '../runner/finality.ts'
 import { gainBlocks, reachHeights, resolveWatched } from '../runner/progress.ts'
 import { count, duration } from '../scenario/values.ts'
 import { expectReorg, expectStall, expectValidators } from './expectations.ts'
+import { expectPropagation, expectReads, propagationBounds, readBounds } from './measures.ts'
+import { expectMetric, isOfGateway, metricSelector } from './metric.ts'
 import { defineStep } from './step.ts'
 
 const CONDITIONS = [
@@ -15,6 +17,9 @@ const CONDITIONS = [
   'finalized',
   'unfinalized',
   'reorged',
+  'metric',
+  'propagation',
+  'reads',
 ] as const
 
 export const expectStep = defineStep({
@@ -26,8 +31,11 @@ export const expectStep = defineStep({
     'expect: { validators: [v0, v1, v2, v3] }',
     'expect: { stalled: 10s, on: [v3, f0] }',
     'expect: { finalized: 8 }',
+    'expect: { metric: chainquake_peers, atLeast: 3, on: v0, within: 10s }',
+    'expect: { propagation: 500ms }',
+    'expect: { reads: { failed: 0, behind: 4, p99: 200ms } }',
   ],
-  schema: ({ nodes }) =>
+  schema: ({ nodes, network }) =>
     z
       .strictObject({
         progress: count.optional().describe('Each node gains this many blocks.'),
@@ -58,6 +66,24 @@ export const expectStep = defineStep({
         reorged: count
           .optional()
           .describe('Each node has abandoned at least this many blocks at once, now or earlier in the run.'),
+        metric: metricSelector
+          .refine((metric) => network.gateway || !isOfGateway(metric), 'this network has no gateway')
+          .optional()
+          .describe(
+            'This [metric](monitoring.md) of each node, or of the gateway, is in its bounds: at once, or `within` a time. The series that have the labels given are added up.',
+          ),
+        atLeast: z.number().optional().describe('For `metric`.'),
+        atMost: z.number().optional().describe('For `metric`.'),
+        propagation: propagationBounds
+          .optional()
+          .describe(
+            'Over the run so far, 95% of the time a node had a block at most this long after the first node did. A map can bound `p50`, `p95` and `p99`.',
+          ),
+        reads: readBounds
+          .optional()
+          .describe(
+            'Bounds on the reads that have ended, or on those of one `method`: how many `failed`, how many blocks `behind` a head was, and `p50`, `p95` and `p99`.',
+          ),
         on: nodes.optional().describe('The nodes to watch. Default: every running node.'),
         within: duration
           .optional()
@@ -71,11 +97,22 @@ export const expectStep = defineStep({
       .refine((args) => (args.stalled ?? args.unfinalized) === undefined || args.within === undefined, {
         path: ['within'],
         error: 'stalled and unfinalized give their own time, and take no within',
+      })
+      .refine(({ metric, atLeast, atMost }) => (metric === undefined) === ((atLeast ?? atMost) === undefined), {
+        error: 'metric goes with atLeast, atMost or both',
+      })
+      .refine(({ propagation, reads, within }) => !(propagation ?? reads) || within === undefined, {
+        path: ['within'],
+        error: 'propagation and reads are of the run so far, and take no within',
+      })
+      .refine(({ metric = '', reads, on }) => !(reads || isOfGateway(metric)) || on === undefined, {
+        path: ['on'],
+        error: "reads and the gateway's metrics take no on",
       }),
-  async run(
-    { progress, height, converged, validators, stalled, finalized, unfinalized, reorged, on, within },
-    context,
-  ) {
+  demands: ({ metric, on }) => (metric && !isOfGateway(metric) ? [{ ability: 'operations', on }] : []),
+  async run(args, context) {
+    const { progress, height, converged, validators, stalled, finalized, unfinalized, reorged, metric, on, within } =
+      args
     const { net } = context
     const demand = { on: on && (await resolveWatched(net, on)), withinMs: within }
     if (progress) await gainBlocks(net, progress, demand)
@@ -91,5 +128,8 @@ export const expectStep = defineStep({
     if (finalized) await finalizeBlocks(net, finalized, demand)
     if (unfinalized !== undefined) await expectNoFinality(net, unfinalized, demand.on)
     if (reorged) await expectReorg(net, reorged, demand)
+    if (metric) await expectMetric(net, { ...args, metric }, demand)
+    if (args.propagation) await expectPropagation(net, args.propagation, demand.on)
+    if (args.reads) expectReads(net, args.reads)
   },
 })

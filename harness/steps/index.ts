@@ -1,3 +1,4 @@
+import { archiveStep } from './archive.ts'
 import { badProposalStep } from './bad-proposal.ts'
 import { bandwidthStep } from './bandwidth.ts'
 import { behaveStep } from './behave.ts'
@@ -28,8 +29,10 @@ import { resetStep } from './reset.ts'
 import { restartStep } from './restart.ts'
 import { resumeStep } from './resume.ts'
 import { rpcStep } from './rpc.ts'
+import { rpcFaultStep } from './rpc-fault.ts'
 import { sendStep } from './send.ts'
 import { siblingPayloadsStep } from './sibling-payloads.ts'
+import { snapshotStep } from './snapshot.ts'
 import { staleFinalityStep } from './stale-finality.ts'
 import type { StepDefinition } from './step.ts'
 import { stopStep } from './stop.ts'
@@ -59,7 +62,10 @@ export const STEPS: StepDefinition[] = [
   resumeStep,
   clockSkewStep,
   diskFaultStep,
+  rpcFaultStep,
   limitStep,
+  snapshotStep,
+  archiveStep,
   joinStep,
   leaveStep,
   reorgStep,

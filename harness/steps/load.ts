@@ -2,8 +2,10 @@ import { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
 import { LOADS } from '../load/index.ts'
 import { type LoadKind, obstacleTo } from '../load/kind.ts'
+import { READS } from '../load/reads.ts'
 import { chainTerms } from '../load/terms.ts'
 import { baseGenesis } from '../network/base-genesis.ts'
+import { GATEWAY } from '../network/roles.ts'
 import { count } from '../scenario/values.ts'
 import { defineStep } from './step.ts'
 
@@ -13,15 +15,21 @@ const TPS_MAX = 5000
 
 export const loadStep = defineStep({
   name: 'load',
-  summary: 'Sends seeded transactions in the background, until stopLoad or the end, or just so many.',
-  examples: ['load: { kind: mixed, tps: 20 }', 'load: { kind: erc20, count: 100, via: [v0, f0] }', 'load'],
-  schema: ({ nodes, network, loads }) =>
+  summary: 'Sends seeded transactions, or reads, in the background, until stopLoad or the end, or just so many.',
+  examples: [
+    'load: { kind: mixed, tps: 20 }',
+    'load: { kind: erc20, count: 100, via: [v0, f0] }',
+    'load: { kind: reads, tps: 50 }',
+    'load',
+  ],
+  schema: ({ endpoints, network, loads }) =>
     z
       .strictObject({
         kind: z
-          .enum(loads.map(({ name }) => name))
+          .enum([...new Set([...loads, READS].map(({ name }) => name))])
           .default('transfers')
           .superRefine((name, context) => {
+            if (isReads(name, loads)) return
             const obstacle = obstacleTo(kindNamed(name, loads), chainTerms(baseGenesis(network), network.consensus))
             if (obstacle) context.addIssue(obstacle)
           })
@@ -31,17 +39,27 @@ export const loadStep = defineStep({
           .min(TPS_MIN)
           .max(TPS_MAX)
           .default(TPS_DEFAULT)
-          .describe(`Transactions a second, from ${TPS_MIN} to ${TPS_MAX}. By default ${TPS_DEFAULT}.`),
+          .describe(`Transactions or reads a second, from ${TPS_MIN} to ${TPS_MAX}. By default ${TPS_DEFAULT}.`),
         count: count.optional().describe('Sends exactly this many; stopLoad and the end wait for the last.'),
-        via: nodes.optional().describe('The nodes to send to, while they run. By default all.'),
+        via: endpoints
+          .optional()
+          .describe(
+            'The nodes to send to, while they run. By default all. Reads go to those named whether they run or not, and by default to `gateway` if there is one.',
+          ),
+      })
+      .refine(({ kind, via }) => !(network.gateway && via?.includes(GATEWAY)) || isReads(kind, loads), {
+        path: ['via'],
+        error: 'only reads go through the gateway',
       })
       .prefault({}),
-  async run({ kind, tps, count, via }, { net, traffic, catalogue }) {
-    const names = via && (await net.resolve(via))
+  async run({ kind, tps, count, via }, { net, traffic, reads, catalogue }) {
+    const names = via && (await net.resolveEndpoints(via))
     if (names?.length === 0)
       throw new InputError(`the load has no node to send to: via names none (${via?.join(', ')})`)
-    traffic.startLoad({ kind: kindNamed(kind, catalogue.loads), tps, count, via: names })
+    if (isReads(kind, catalogue.loads)) reads.start({ tps, count, via: names })
+    else traffic.startLoad({ kind: kindNamed(kind, catalogue.loads), tps, count, via: names })
   },
+  undo: ({ reads }) => reads.stop(),
   fuzz: {
     role: 'load',
     keeps: ['count'],
@@ -59,6 +77,11 @@ export const loadStep = defineStep({
     },
   },
 })
+
+/** A module's own kind of that name comes first. */
+function isReads(name: string, loads: readonly LoadKind[]): boolean {
+  return name === READS.name && !loads.some((kind) => kind.name === name)
+}
 
 function kindNamed(name: string, loads: readonly LoadKind[]) {
   const kind = loads.find((entry) => entry.name === name)

@@ -1,7 +1,6 @@
 import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { toQuantity } from '../../base/hex.ts'
-import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import { duration } from '../scenario/values.ts'
 import { defineStep } from './step.ts'
@@ -20,12 +19,14 @@ export const rpcStep = defineStep({
     'rpc: { on: v0, method: eth_getBlockByNumber, params: [latest, false], result: { difficulty: 1 } }',
     'rpc: { method: no_such_method, error: -32601 }',
   ],
-  schema: ({ nodes }) =>
+  schema: ({ endpoints }) =>
     z
       .strictObject({
-        on: nodes
+        on: endpoints
           .optional()
-          .describe('The nodes to ask, each of which must answer so. Default: the running node with the most blocks.'),
+          .describe(
+            'The nodes to ask, or `gateway`, each of which must answer so. A public node or an RPC fault shows as it would to anybody. Default: the running node with the most blocks.',
+          ),
         method: z.string().min(1).describe('The method.'),
         params: z.array(z.unknown()).optional().describe('Its parameters. A string that is a `$variable` is replaced.'),
         result: z
@@ -48,15 +49,16 @@ export const rpcStep = defineStep({
   async run({ on, method, within = 0, as, ...args }, { net, variables }) {
     const params = (args.params ?? []).map((param) => toJson(substitute(param, variables)))
     const expected = { result: substitute(args.result, variables), error: args.error }
-    const nodes = on ? await net.resolve(on) : [net.leader() ?? []].flat()
+    const nodes = on ? await net.resolveEndpoints(on) : [net.leader() ?? []].flat()
     if (nodes.length === 0) throw new ExpectationError(`no node is there to answer ${method}`)
     const deadlineMs = net.nowMs() + within
 
     for (const node of nodes) {
-      let answer = await ask(net, node, method, params)
+      const call = () => net[on ? 'call' : 'rpc'](node, method, params)
+      let answer = await ask(call)
       while (!fits(answer, expected) && net.nowMs() < deadlineMs) {
         await net.sleep(Math.min(ASK_AGAIN_MS, Math.ceil(deadlineMs - net.nowMs())))
-        answer = await ask(net, node, method, params)
+        answer = await ask(call)
       }
       if (!fits(answer, expected)) {
         const limit = within > 0 ? ` within ${formatDuration(within)}` : ''
@@ -70,9 +72,9 @@ export const rpcStep = defineStep({
   },
 })
 
-async function ask(net: Devnet, node: string, method: string, params: unknown[]): Promise<Answer> {
+async function ask(call: () => Promise<unknown>): Promise<Answer> {
   try {
-    return { result: await net.rpc(node, method, params) }
+    return { result: await call() }
   } catch (error) {
     if (error instanceof RpcAnswerError || error instanceof NodeUnreachableError) return { error }
     throw error

@@ -1,10 +1,12 @@
 import type { Arbitrary } from 'fast-check'
 import type { z } from 'zod'
 import type { Random } from '../../base/random.ts'
+import type { SavedData } from '../../nodes/adapters/adapter.ts'
 import type { Ability, ClientSpec } from '../../nodes/adapters/client-spec.ts'
 import type { Check } from '../checks/check.ts'
 import type { World } from '../fuzz/world.ts'
 import type { LoadKind } from '../load/kind.ts'
+import type { Reads } from '../load/reads.ts'
 import type { Traffic } from '../load/traffic.ts'
 import type { Conducts } from '../runner/conducts.ts'
 import type { Devnet } from '../runner/devnet.ts'
@@ -19,6 +21,8 @@ export interface SchemaParts {
   node: z.ZodType<string>
   /** One or a list of names, roles and groups. */
   nodes: z.ZodType<string[]>
+  /** As `nodes`, and also `gateway` in a network that has one. */
+  endpoints: z.ZodType<string[]>
   /** A name that no node has yet. */
   newNode: z.ZodType<string>
   network: NetworkConfig
@@ -50,6 +54,9 @@ export interface StepContext {
   isJudged: boolean
   catalogue: Catalogue
   conducts: Conducts
+  reads: Reads
+  /** The snapshots and archives that steps have made, by the name of their variable. */
+  saved: Map<string, SavedData>
   random: Random
   /** What `$name` stands for in later steps. */
   variables: Map<string, string>

@@ -6,5 +6,7 @@ export const stopLoadStep = defineStep({
   summary: 'Ends every load, a counted one once it has sent all. It does not wait for blocks to include them.',
   examples: ['stopLoad'],
   schema: () => z.undefined('stopLoad takes no arguments'),
-  run: (_args, { traffic }) => traffic.stop(),
+  async run(_args, { traffic, reads }) {
+    await Promise.all([traffic.stop(), reads.stop()])
+  },
 })

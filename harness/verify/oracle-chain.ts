@@ -1,6 +1,6 @@
 import { messageOf } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
-import { bigIntToBytes, fromHex, type Hex, shortHex, toHex } from '../../base/hex.ts'
+import { bigIntToBytes, bytesToBigInt, fromHex, type Hex, shortHex, toHex } from '../../base/hex.ts'
 import { EMPTY_TRIE_ROOT, keccakHex } from '../../base/keccak.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
 import { type BlockWrites, writesByStep } from './block-writes.ts'
@@ -54,6 +54,11 @@ export class OracleChain {
   /** After an executed block. */
   async account(hash: Hex, address: Hex): Promise<{ balance: bigint; nonce: bigint }> {
     return this.#store.account(this.#executed(hash).root, address) ?? EMPTY_ACCOUNT
+  }
+
+  /** `slot` is 32 bytes. */
+  async storage(hash: Hex, address: Hex, slot: Hex): Promise<bigint> {
+    return bytesToBigInt(new StateDraft(this.#store, this.#executed(hash).root).slot(address, slot))
   }
 
   /** A read-only call on the state after an executed block, in that block's context. Throws if it fails. */

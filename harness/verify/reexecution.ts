@@ -4,7 +4,7 @@ import type { History } from '../history/history.ts'
 import type { OracleChain, Outcome } from './oracle-chain.ts'
 
 /** What the blocks of a history give when they are executed again. */
-export interface Reexecution extends Pick<OracleChain, 'account' | 'call' | 'writesOf'> {
+export interface Reexecution extends Pick<OracleChain, 'account' | 'storage' | 'call' | 'writesOf'> {
   outcome(hash: Hex): Outcome
   /** Whether the block and all its ancestors are recorded, so that its outcome is final. */
   hasReached(hash: Hex): boolean
@@ -39,6 +39,7 @@ function createOracle(history: History, chain: OracleChain): () => Promise<Reexe
     outcome: (hash) => chain.outcome(hash) ?? { kind: 'unknown', reason: gapBelow(history, hash) },
     hasReached: (hash) => chain.outcome(hash) !== undefined,
     account: (hash, address) => inTurn(() => chain.account(hash, address)),
+    storage: (hash, address, slot) => inTurn(() => chain.storage(hash, address, slot)),
     call: (hash, to, data) => inTurn(() => chain.call(hash, to, data)),
     writesOf: (hash) => inTurn(() => chain.writesOf(hash)),
   }

@@ -1,5 +1,6 @@
 import type { Genesis } from '../../base/genesis.ts'
 import type { LogFields, LogLevel, NodeEvent } from '../../base/node-events.ts'
+import type { Retention } from '../../base/retention.ts'
 
 /** A node's surroundings, as the node itself sees them. */
 export interface NodeSite {
@@ -8,11 +9,30 @@ export interface NodeSite {
   /** Holds the `files` of its command. */
   configDir: string
   bindAddress: string
-  ports: { p2p: number; http: number; authrpc: number }
+  ports: { p2p: number; http: number; authrpc: number; metrics?: number }
+}
+
+/** A snapshot, or archives. */
+export interface SavedData {
+  kind: 'snapshot' | 'archive'
+  files: Record<string, Uint8Array>
+  /** Of its newest block. */
+  number: number
+  /** It may lack the state of the blocks under this one, and so their bodies. */
+  prunedBelow: number
+}
+
+/** How chainquake's own client is run, beyond its keys and its peers. */
+export interface Operation {
+  retention?: Retention
+  relaysVotes?: boolean
+  /** What it starts from whenever it has no data. */
+  origin?: SavedData
 }
 
 /** All that one start of a node depends on. */
-export interface NodeSetup {
+export interface NodeSetup extends Operation {
+  isPublic?: boolean
   site: NodeSite
   genesis: Genesis
   nodeKey: Uint8Array
@@ -32,7 +52,7 @@ export interface NodeCommand {
   /** What follows the client's program. */
   args: string[]
   /** By name within `configDir`. Some are keys. */
-  files: Record<string, string>
+  files: Record<string, string | Uint8Array>
   /** The arguments of a run that has to end well before the first start on an empty `dataDir`. */
   initArgs?: string[]
   environment?: Record<string, string>

@@ -21,8 +21,9 @@ export const chainquakeAdapter: Adapter = {
   program: () => [process.execPath, join(PACKAGE_ROOT, 'dist', 'nodes', 'lab', 'main.js')],
 
   command(setup) {
-    const { site, genesis, isValidator, peers, clockSkewMs, mutant } = setup
+    const { site, genesis, isValidator, peers, clockSkewMs, mutant, isPublic, retention, relaysVotes, origin } = setup
     const { dataDir, configDir, bindAddress, ports } = site
+    const namespaces = genesis.qbft ? `${NAMESPACES},qbft` : NAMESPACES
     const flags = {
       '--chain': posix.join(configDir, FILES.genesis),
       '--datadir': dataDir,
@@ -32,15 +33,21 @@ export const chainquakeAdapter: Adapter = {
       ...(peers.length > 0 && { '--trusted-peers': peers.join(',') }),
       '--http.addr': bindAddress,
       '--http.port': ports.http,
-      '--http.api': genesis.qbft ? `${NAMESPACES},qbft` : NAMESPACES,
+      ...(!isPublic && { '--http.api': namespaces }),
+      '--authrpc.api': namespaces,
       '--authrpc.addr': bindAddress,
       '--authrpc.port': ports.authrpc,
       '--authrpc.jwtsecret': posix.join(configDir, FILES.jwtSecret),
+      ...(ports.metrics && { '--metrics': `${bindAddress}:${ports.metrics}` }),
+      ...(retention && { '--history.state': retention.state }),
+      ...(retention?.blocks && { '--history.blocks': retention.blocks }),
+      ...(origin && Object.keys(origin.files).length > 0 && { [`--from-${origin.kind}`]: configDir }),
       '--clock-skew': clockSkewMs,
       ...(mutant && { '--mutant': mutant }),
       '--log.format': 'json',
     }
-    return { args: [...flagArguments(flags), '--ws', '--events'], files: filesOf(setup) }
+    const switches = ['--ws', '--events', ...(isPublic ? ['--public'] : []), ...(relaysVotes ? ['--relay-votes'] : [])]
+    return { args: [...flagArguments(flags), ...switches], files: { ...origin?.files, ...filesOf(setup) } }
   },
 
   readLine(line, stream) {

@@ -37,7 +37,8 @@ export function adapterOf(client: ClientSpec, own: Adapter): Adapter {
     },
     command(setup) {
       const made = base.command(setup)
-      return { ...made, args: withFlags(made.args, flags, setup) }
+      const args = withFlags(made.args, (setup.isPublic && known?.publicFlags) || [], setup)
+      return { ...made, args: withFlags(args, flags, setup) }
     },
   }
 }

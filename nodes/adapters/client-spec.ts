@@ -5,6 +5,7 @@ export const ABILITIES = {
   events: 'tell of its rounds, votes and caches',
   clock: 'let its clock be set',
   misdeeds: 'misbehave on request',
+  operations: "take chainquake's orders on history, sentries, saved data, metrics and RPC faults",
   sideBuilding: 'build on a block other than its head',
   crashDurability: 'promise to keep its newest blocks through a crash',
   steadyFinality: 'ignore a finalized block older than its own',

@@ -11,6 +11,7 @@ export const nodeEvent: z.ZodType<NodeEvent> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('head'), number: count, hash: hex }),
   z.object({ type: z.literal('head-chosen'), hash: hex }),
   z.object({ type: z.literal('persisting') }),
+  z.object({ type: z.literal('starved'), number: count, earliest: count }),
   z.object({ type: z.literal('round'), height: count, round: count }),
   z.object({
     type: z.literal('vote'),

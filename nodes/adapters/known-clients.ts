@@ -10,6 +10,8 @@ export interface KnownClient extends Description {
   /** It is a whole network, with no peers and no beacon node, and can do only these steps. */
   alone?: { steps: readonly string[] }
   unserved?: ClientFacts['unserved']
+  /** Those of `args` that differ on a public node. */
+  publicFlags?: string[]
 }
 
 /** Those that only watch a network or send to it. */
@@ -33,6 +35,7 @@ export const KNOWN_CLIENTS: Record<string, KnownClient> = {
       --ws --ws.addr={{address}} --ws.port={{httpPort}} --ws.api=eth,net,web3,debug,txpool
       --authrpc.addr={{address}} --authrpc.port={{authPort}} --authrpc.jwtsecret={{jwtFile}} --authrpc.vhosts=*
       --miner.gaslimit={{gasLimit}} --miner.gasprice=1 --rpc.txfeecap=0 --rpc.allow-unprotected-txs`),
+    publicFlags: ['--http.api=eth,net,web3', '--ws.api=eth,net,web3'],
     // `--port` would listen on every interface.
     files: {
       'geth.toml':
@@ -51,6 +54,7 @@ export const KNOWN_CLIENTS: Record<string, KnownClient> = {
       --p2p-interface={{address}} --p2p-port={{p2pPort}} --min-gas-price=0 --target-gas-limit={{gasLimit}}
       --rpc-http-enabled --rpc-http-host={{address}} --rpc-http-port={{httpPort}} --rpc-http-api=ETH,NET,WEB3,QBFT,DEBUG,TXPOOL
       --host-allowlist=localhost,127.0.0.1 --engine-host-allowlist=* --engine-rpc-port={{authPort}} --engine-jwt-secret={{jwtFile}}`),
+    publicFlags: ['--rpc-http-api=ETH,NET,WEB3'],
     files: { 'static-nodes.json': '{{peersJson}}' },
   },
 
@@ -63,6 +67,7 @@ export const KNOWN_CLIENTS: Record<string, KnownClient> = {
       --p2p-secret-key={{keyFile}} --addr={{address}} --port={{p2pPort}} --trusted-peers={{peers}} --disable-discovery --nat=none
       --http --http.addr={{address}} --http.port={{httpPort}} --http.api=eth,net,web3,debug,txpool --builder.gaslimit={{gasLimit}}
       --authrpc.addr={{address}} --authrpc.port={{authPort}} --authrpc.jwtsecret={{jwtFile}}`),
+    publicFlags: ['--http.api=eth,net,web3'],
   },
 
   anvil: {

@@ -91,6 +91,7 @@ export function byzantineNetwork(
     network: {
       id: network.id,
       knownPeerCount: () => network.knownPeerCount(),
+      isTrusted: (id) => network.isTrusted(id),
       open: ({ istanbul, ...others }) =>
         network.open({ ...others, ...(istanbul && { istanbul: intercept(istanbul) }) }),
     },

@@ -1,4 +1,5 @@
-import type { Chain, ConsensusRules } from './chain/types.ts'
+import type { Hex } from '../../base/hex.ts'
+import type { Chain, ConsensusRules, Header } from './chain/types.ts'
 import type { Host, Network } from './host/host.ts'
 import type { Usage } from './host/usage.ts'
 import type { EthService } from './p2p/types.ts'
@@ -17,6 +18,8 @@ export interface ConsensusParts {
   pool: Pool
   validatorKey?: Uint8Array
   clientVersion: string
+  isPublic?: boolean
+  relaysVotes?: boolean
 }
 
 export interface RunningConsensus {
@@ -24,5 +27,9 @@ export interface RunningConsensus {
   readonly handlers: Parameters<Network['open']>[0]
   readonly methods: RpcMethods
   usage(): Usage[]
+  /** The longest that a healthy chain takes to make this block, where the client knows. */
+  blockPeriodMs?(number: number): number
+  /** Those whose turn at this block's height came to nothing, where a header tells. */
+  missedProposers?(header: Header): Promise<Hex[]>
   stop(): void
 }

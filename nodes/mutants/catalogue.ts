@@ -86,6 +86,10 @@ export const MUTANTS = {
     isQbftOnly: true,
     summary: 'In contract mode a validator that is removed stays in the set.',
   },
+  'public-api-leak': {
+    consensus: 'qbft',
+    summary: 'A public node also serves the txpool namespace, and shows its pending transactions.',
+  },
 } as const satisfies Record<string, Mutant>
 
 export type MutantName = keyof typeof MUTANTS

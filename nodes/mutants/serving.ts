@@ -1,5 +1,6 @@
 import { fromHex, type Hex } from '../../base/hex.ts'
 import { keccakHex } from '../../base/keccak.ts'
+import { PUBLIC_NAMESPACES } from '../../base/public-rpc.ts'
 import { logChanges } from '../client/rpc/listening/log-changes.ts'
 import { createQueue } from '../client/rpc/listening/queue.ts'
 import { collectHeaders } from '../client/witness/witness.ts'
@@ -36,4 +37,8 @@ export const SERVING_MUTATIONS = {
   }),
 
   'logs-not-retracted': () => ({ logChanges: (chain, { added }) => logChanges(chain, { removed: [], added }) }),
+
+  'public-api-leak': () => ({
+    exposure: { namespaces: [...PUBLIC_NAMESPACES, 'txpool'], gate: (_name, method) => method },
+  }),
 } satisfies Record<string, Mutation>

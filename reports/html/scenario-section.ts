@@ -4,7 +4,7 @@ import { messageOf } from '../../base/errors.ts'
 import { HISTORY_FILE, readHistoryFile } from '../../harness/history/history-file.ts'
 import { type Markup, markup } from '../markup.ts'
 import { causesOf, objectionsOf } from '../objections.ts'
-import { PERFORMANCE_COLUMNS, performanceCells, phasesOf } from '../overview.ts'
+import { PERFORMANCE_COLUMNS, performanceCells, phasesOf, readRows } from '../overview.ts'
 import { logRowsOf } from '../record/evidence.ts'
 import { pathWithin, type RecordedScenario } from '../record/run-record.ts'
 import type { ScenarioResult } from '../report.ts'
@@ -87,6 +87,10 @@ function figuresTable(result: ScenarioResult): Markup {
     ['wall time by phase', phasesOf(result)],
     ['simulated time', simulatedMs === undefined ? '' : formatDuration(simulatedMs)],
     ...PERFORMANCE_COLUMNS.map((column, index) => [column, measured[index] ?? '']),
+    ...readRows(result).map(([method = '', reads, failed, ...ranks]) => [
+      `${method} (p50, p95, p99)`,
+      `${ranks.join(', ')}; ${failed} of ${reads} failed`,
+    ]),
     ['fingerprint', fingerprint],
   ]
   return table(

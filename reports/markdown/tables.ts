@@ -1,7 +1,7 @@
 import { formatDuration } from '../../base/duration.ts'
 import { type Comparison, changeGroups } from '../comparison.ts'
 import { causesOf } from '../objections.ts'
-import { PERFORMANCE_COLUMNS, performanceCells, phasesOf, reachRows } from '../overview.ts'
+import { PERFORMANCE_COLUMNS, performanceCells, phasesOf, READ_COLUMNS, reachRows, readRows } from '../overview.ts'
 import { campaignsOf, type Report, type ScenarioResult } from '../report.ts'
 import { ICONS } from './failure.ts'
 import { code, folded, prose, table, title } from './syntax.ts'
@@ -42,10 +42,12 @@ export function foldedFigures(report: Report): string[] {
     title(result.name),
     ...[phasesOf(result), ...performanceCells(result)].map(prose),
   ])
+  const reads = scenarios.flatMap((result) => readRows(result).map((row) => [title(result.name), ...row.map(prose)]))
   return [
     folded('Clients, timings and performance', [
       `Run by chainquake ${code(version)}.${clients.size > 0 ? ` Clients: ${[...clients].map(code).join(', ')}.` : ''}`,
       ...(rows.length > 0 ? [table(['scenario', 'wall time by phase', ...PERFORMANCE_COLUMNS], rows)] : []),
+      ...(reads.length > 0 ? [table(['scenario', ...READ_COLUMNS], reads)] : []),
       ...(scenarios.some(({ runtime }) => runtime === 'sim')
         ? ['Under `sim`, throughput and latencies are in simulated time.']
         : []),

@@ -63,6 +63,7 @@ const scenario = object({
     transactionsPerSecond: z.number().optional(),
     inclusionMs: percentiles.optional(),
     propagationMs: percentiles.optional(),
+    reads: z.array(object({ method: z.string(), failed: count, latencyMs: percentiles })).optional(),
   }).optional(),
   checks: z.array(check),
   problems: z

@@ -4,15 +4,17 @@ import type { Problem } from '../report.ts'
 import { inert } from '../text.ts'
 import { renderProblem } from './scenario-result.ts'
 import type { Screen } from './screen.ts'
+import { table } from './table.ts'
 
 export interface NodeInfo {
   name: string
-  role: 'validator' | 'follower'
+  role: 'validator' | 'follower' | 'sentry' | 'public'
   address: Hex
   state: 'up' | 'starting' | 'unresponsive' | 'paused' | 'stopped' | 'crashed' | 'died' | 'wiped' | 'left'
   rpcUrl?: string
   wsUrl?: string
   enode?: string
+  metricsUrl?: string
 }
 
 /** What `up --json` prints. */
@@ -23,6 +25,9 @@ export interface DevnetInfo {
   chainId: number
   /** The path of the file. */
   genesis: string
+  /** The path of a Prometheus config that scrapes it. */
+  prometheus: string
+  gateway?: { rpcUrl: string; metricsUrl?: string }
   nodes: NodeInfo[]
   accounts: { name: string; address: Hex; privateKey: Hex }[]
 }
@@ -68,6 +73,8 @@ export function renderDevnet(info: DevnetInfo, { colors }: Screen): string[] {
     ...table([
       ['chain id', `${info.chainId}`],
       ['genesis', info.genesis],
+      ['prometheus', info.prometheus],
+      ...(info.gateway ? [['gateway', info.gateway.rpcUrl]] : []),
     ]),
     ...section('RPC', table(nodes.map(({ name, role, rpcUrl = '', wsUrl = '' }) => [name, role, rpcUrl, wsUrl]))),
     ...section('enodes', table(enodes)),
@@ -100,6 +107,7 @@ export function renderStatus(status: DevnetStatus, screen: Screen): string[] {
       ['node', 'role', 'state', 'height', ...(isPos ? ['head', 'finalized'] : ['round']), 'peers', 'RPC'],
       ...rows,
     ]),
+    ...section('gateway', table(status.gateway ? [[status.gateway.rpcUrl]] : [])),
     ...section('faults', table(faults.map((fault) => [fault]))),
     ...section('waiting for', table(pending.map((change) => [change]))),
     ...section(
@@ -124,9 +132,4 @@ function renderUnplaced(problem: Problem, screen: Screen): string[] {
 
 function section(heading: string, lines: string[]): string[] {
   return lines.length > 0 ? ['', heading, ...lines] : []
-}
-
-function table(rows: string[][]): string[] {
-  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0))
-  return rows.map((row) => inert(`  ${row.map((cell, column) => cell.padEnd(widthOf(column))).join('  ')}`.trimEnd()))
 }

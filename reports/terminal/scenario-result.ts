@@ -1,10 +1,11 @@
 import { formatDuration } from '../../base/duration.ts'
 import { replayCommand } from '../commands.ts'
 import { examinedBy, figuresOf, violationLines } from '../objections.ts'
-import { MARKS, phasesOf } from '../overview.ts'
+import { MARKS, phasesOf, READ_COLUMNS, readRows } from '../overview.ts'
 import type { CheckResult, Problem, ScenarioResult } from '../report.ts'
 import { clipped, counted, inert } from '../text.ts'
 import type { Screen } from './screen.ts'
+import { table } from './table.ts'
 
 const VIOLATIONS_SHOWN_MAX = 3
 const FINGERPRINT_LENGTH_SHOWN = 16
@@ -22,6 +23,7 @@ export function renderScenario(result: ScenarioResult, screen: Screen, runFolder
     colors.dim(facts(result)),
     ...(result.phases && result.runtime !== 'sim' ? [colors.dim(inert(phasesOf(result)))] : []),
     ...fill(passed, screen),
+    ...(result.performance?.reads ? table([READ_COLUMNS, ...readRows(result)]) : []),
     ...result.checks
       .filter((check) => check.isViolatedAsExpected)
       .map(({ name, violations }) => inert(`${name} is violated as expected: ${violations[0]?.message}`)),

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest'
 import { z } from 'zod'
 import { CHECKS } from '../../harness/checks/index.ts'
 import { LOADS } from '../../harness/load/index.ts'
+import { READS } from '../../harness/load/reads.ts'
 import { RUNTIMES } from '../../harness/runtimes/index.ts'
 import { parseScenario } from '../../harness/scenario/load.ts'
 import { trackNodeNames } from '../../harness/scenario/node-names.ts'
@@ -53,7 +54,7 @@ it('docs/steps.md follows the steps', async () => {
 })
 
 it('docs/loads.md follows the load kinds', async () => {
-  const rows = LOADS.map(({ name, summary }) => [`\`${name}\``, summary])
+  const rows = [...LOADS, READS].map(({ name, summary }) => [`\`${name}\``, summary])
   const intro =
     'The `kind` of a [`load` step](steps.md#load). The seed decides each transaction, and the node that gets it.'
   await expect(page('# Loads', intro, table(['kind', 'sends'], rows))).toMatchFileSnapshot('../../docs/loads.md')

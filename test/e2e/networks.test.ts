@@ -14,7 +14,7 @@ const steps = [
 function expectAllJudged(result) {
   expect(objections(result)).toEqual([])
   const unjudged = result.checks.filter(({ verdict }) => verdict !== 'pass').map(({ name }) => name)
-  expect(unjudged).toEqual(['payload-status', 'differential'])
+  expect(unjudged).toEqual(['payload-status', 'history', 'rpc-exposure', 'differential'])
   expect(result.transactions).toBe(20)
 }
 

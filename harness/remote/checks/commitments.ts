@@ -1,8 +1,9 @@
 import { type Input, RLP } from '@ethereumjs/rlp'
 import { fromHex, type Hex } from '../../../base/hex.ts'
-import { keccak, keccakHex } from '../../../base/keccak.ts'
-import type { RpcBlock, RpcLog, RpcReceipt, RpcTransaction } from '../../history/rpc-objects.ts'
+import { keccakHex } from '../../../base/keccak.ts'
+import type { RpcBlock, RpcReceipt, RpcTransaction } from '../../history/rpc-objects.ts'
 import { TRANSACTION_FIELDS } from '../../verify/block-rlp.ts'
+import { bloomOf } from '../../verify/bloom.ts'
 import { decodeRlp, MalformedError, readInteger, readList } from '../../verify/rlp-reader.ts'
 import { listRoot, MissingNodeError, Tries } from '../../verify/tries.ts'
 
@@ -11,7 +12,6 @@ import { listRoot, MissingNodeError, Tries } from '../../verify/tries.ts'
 const BYTES_FIELDS = ['to', 'input', 'address']
 const AUTHORIZATION_FIELDS = ['chainId', 'address', 'nonce', 'yParity', 'r', 's']
 const WITHDRAWAL_FIELDS = ['index', 'validatorIndex', 'address', 'amount']
-const BLOOM_BYTES = 256
 
 /** A rollup's own types cannot be encoded here. */
 export function hasKnownTypes({ transactions }: RpcBlock): boolean {
@@ -98,16 +98,4 @@ function fieldsOf(object: object, names: readonly string[]): Input[] {
     if (name === 'blobVersionedHashes') return (value as Hex[]).map(fromHex)
     return BYTES_FIELDS.includes(name) ? fromHex(value ?? '0x') : BigInt(value)
   })
-}
-
-function bloomOf(logs: RpcLog[]): Uint8Array {
-  const bloom = new Uint8Array(BLOOM_BYTES)
-  for (const item of logs.flatMap(({ address, topics }) => [address, ...topics])) {
-    const digest = Buffer.from(keccak(fromHex(item)))
-    for (const offset of [0, 2, 4]) {
-      const bit = digest.readUInt16BE(offset) & 0x7ff
-      bloom[BLOOM_BYTES - 1 - (bit >> 3)] = (bloom[BLOOM_BYTES - 1 - (bit >> 3)] ?? 0) | (1 << (bit & 7))
-    }
-  }
-  return bloom
 }

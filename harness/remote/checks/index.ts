@@ -1,12 +1,21 @@
 import type { CheckResult } from '../../../reports/report.ts'
 import { openFindings, skipped } from '../../checks/check.ts'
 import { CHECKS } from '../../checks/index.ts'
+import { judgeExposure, rpcExposure } from '../../checks/rpc-exposure.ts'
 import type { Entry } from '../../history/entries.ts'
 import { rpcConsistency, stateRoot, witnessCompleteness } from './blocks.ts'
 import { agreement, finality } from './chains.ts'
 import { liveness } from './liveness.ts'
 import { seals, validatorSet } from './qbft.ts'
 import type { RemoteCheck, Scope } from './remote-check.ts'
+
+const exposure: RemoteCheck = {
+  ...rpcExposure,
+  start(_scope, findings) {
+    findings.notApplicable('it runs with --public or --engine')
+    return { see: (entry) => judgeExposure(entry, findings) }
+  },
+}
 
 const REMOTE_CHECKS: RemoteCheck[] = [
   agreement,
@@ -17,6 +26,7 @@ const REMOTE_CHECKS: RemoteCheck[] = [
   finality,
   witnessCompleteness,
   rpcConsistency,
+  exposure,
 ]
 
 const NOT_REMOTE = 'it needs a network that chainquake runs itself'

@@ -1,8 +1,8 @@
-import type { NodeSite, ProgramSource } from '../../../nodes/adapters/adapter.ts'
-import type { Place } from '../live/backend.ts'
+import type { NodeCommand, NodeSite, ProgramSource } from '../../../nodes/adapters/adapter.ts'
+import { onLoopback, type Place } from '../live/backend.ts'
 import type { DataStore } from '../runtime.ts'
 import { removeOnceFree } from './clean-up.ts'
-import { LOOPBACK, type Stage, startContainer, USER_ID } from './container.ts'
+import { type Stage, startContainer, USER_ID } from './container.ts'
 import { ask } from './engine.ts'
 import { LAB_PROGRAM_IN_IMAGE } from './image/contents.ts'
 import { NODE_LABEL, STORE_LABEL } from './labels.ts'
@@ -16,7 +16,8 @@ const SITE: NodeSite = {
   ports: { p2p: 30303, http: 8545, authrpc: 8551 },
 }
 const OWN_ENTRYPOINT = ['node', LAB_PROGRAM_IN_IMAGE]
-const PORT_KINDS = ['http', 'p2p', 'authrpc'] as const
+const METRICS_PORT = 9545
+const PORT_KINDS = ['http', 'p2p', 'authrpc', 'metrics'] as const
 
 type OtherImage = Pick<ProgramSource, 'entrypoint' | 'ports'> & { image: string }
 
@@ -25,16 +26,15 @@ export function createPlace(
   stage: Stage,
   { node, ports, store, other }: { node: string; ports: NodeSite['ports']; store?: DataStore; other?: OtherImage },
 ): Place {
-  const site = { ...SITE, ports: { ...SITE.ports, ...other?.ports } }
+  const site = { ...SITE, ports: { ...SITE.ports, metrics: ports.metrics && METRICS_PORT, ...other?.ports } }
   const { docker } = stage.engine
   const alias = `node-${node}`
   const labels = { [NODE_LABEL]: node }
   const volume = store ? `chainquake-store-${store.id}-${alias}` : `${stage.network}-${alias}`
-  const published = (port: number) => ({ host: LOOPBACK, port })
   return {
     site,
     peerAddress: { host: alias, port: site.ports.p2p },
-    published: { http: published(ports.http), p2p: published(ports.p2p), authrpc: published(ports.authrpc) },
+    published: onLoopback(ports),
     async run({ args, files, environment }, { limits, onLine }) {
       // Left to the container, the volume would have no labels. One that exists stays as it is.
       const Labels = { ...stage.labels, ...labels, ...(store && { [STORE_LABEL]: store.id }) }
@@ -49,7 +49,10 @@ export function createPlace(
           args,
           files: filesOf(files),
           volume: { name: volume, path: SITE.dataDir },
-          ports: PORT_KINDS.map((kind) => ({ inside: site.ports[kind], published: ports[kind] })),
+          ports: PORT_KINDS.flatMap((kind) => {
+            const [inside, published] = [site.ports[kind], ports[kind]]
+            return inside && published ? { inside, published } : []
+          }),
           limits,
           onLine,
         },
@@ -61,7 +64,7 @@ export function createPlace(
   }
 }
 
-function filesOf(config: Record<string, string>): TarEntry[] {
+function filesOf(config: NodeCommand['files']): TarEntry[] {
   const folders = [SITE.dataDir, SITE.configDir].map((path) => ({ path, mode: 0o700 }))
   const files = Object.entries(config).map(([name, text]) => ({
     path: `${SITE.configDir}/${name}`,

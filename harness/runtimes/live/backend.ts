@@ -26,7 +26,7 @@ export interface Place {
   /** Where the proxy reaches its p2p port. */
   readonly peerAddress: Address
   /** Where programs on this machine reach it, on loopback. */
-  readonly published: { http: Address; p2p: Address; authrpc: Address }
+  readonly published: { http: Address; p2p: Address; authrpc: Address; metrics?: Address }
   run(command: NodeCommand, options: { limits: ResourceLimits; onLine: LineListener }): Promise<Life>
   /** Only between lives. */
   wipe(): Promise<void>
@@ -55,4 +55,14 @@ export interface LinkProxy {
   setFault(from: string, to: string, fault: LinkFault): Promise<void>
   reset(a: string, b: string): Promise<void>
   close(): Promise<void>
+}
+
+export function onLoopback({ http, p2p, authrpc, metrics }: NodeSite['ports']): Place['published'] {
+  const at = (port: number) => ({ host: '127.0.0.1', port })
+  return {
+    http: at(http),
+    p2p: at(p2p),
+    authrpc: at(authrpc),
+    metrics: metrics === undefined ? undefined : at(metrics),
+  }
 }

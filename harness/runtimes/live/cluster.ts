@@ -3,6 +3,7 @@ import { toHex } from '../../../base/hex.ts'
 import { publicKeyOf } from '../../../base/signature.ts'
 import type { Adapter } from '../../../nodes/adapters/adapter.ts'
 import type { NetworkPlan, NodePlan } from '../../network/plan.ts'
+import { trusts } from '../../network/topology.ts'
 import type { Cluster, ClusterListener } from '../runtime.ts'
 import type { Address, Backend } from './backend.ts'
 import { Clock } from './clock.ts'
@@ -78,7 +79,10 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
   }
 
   function peersOf(from: string, kind: ProgramKind): Promise<string[]> {
-    const others = [...nodes.values()].flatMap(({ plan, programs }) => (plan.name !== from && programs.get(kind)) || [])
+    const own = node(from).plan
+    const others = [...nodes.values()].flatMap(
+      ({ plan, programs }) => (plan !== own && trusts(own, plan) && programs.get(kind)) || [],
+    )
     return Promise.all(
       others.map(async ({ plan, place }) => enode(plan, await backend.proxy.route(from, plan.name, place.peerAddress))),
     )
@@ -132,12 +136,20 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
       if (isClosed) throw unreachable(name, method, CLOSED)
       return node(name).rpc(method, params)
     },
+    visit: async (name, body) => node(name).client.visit(body),
+    metrics: async (name) => node(name).metrics(),
+    knock: async (name) => node(name).knock(),
     clientsOf: (name) => node(name).versions,
     async endpoints(name) {
       const { plan, place } = node(name).client
       const { http, p2p } = place.published
       const address = `${http.host}:${http.port}`
-      return { rpcUrl: `http://${address}`, wsUrl: `ws://${address}`, enode: enode(plan, p2p) }
+      return {
+        rpcUrl: `http://${address}`,
+        wsUrl: `ws://${address}`,
+        enode: enode(plan, p2p),
+        metricsUrl: node(name).metricsUrl,
+      }
     },
 
     fingerprint: () => undefined,

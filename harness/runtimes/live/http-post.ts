@@ -17,7 +17,8 @@ export function post(
     agent,
     signal,
     authorization,
-  }: { address: Address; agent: Agent; signal: AbortSignal; authorization?: string },
+    resendsMax = agent.maxSockets,
+  }: { address: Address; agent: Agent; signal: AbortSignal; authorization?: string; resendsMax?: number },
 ): Promise<HttpAnswer> {
   const headers = {
     'content-type': 'application/json',
@@ -44,6 +45,6 @@ export function post(
       })
       outgoing.end(body)
     }
-    send(agent.maxSockets)
+    send(resendsMax)
   })
 }

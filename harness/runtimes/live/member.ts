@@ -1,16 +1,21 @@
 import { randomBytes } from 'node:crypto'
 import type { BeaconConfig } from '../../../base/beacon.ts'
+import { messageOf } from '../../../base/errors.ts'
 import type { Adapter } from '../../../nodes/adapters/adapter.ts'
 import { beaconAdapter } from '../../../nodes/adapters/beacon.ts'
 import { adapterOf } from '../../../nodes/adapters/client-adapter.ts'
-import { knownClientOf } from '../../../nodes/adapters/known-clients.ts'
+import { knownClientOf, lacks } from '../../../nodes/adapters/known-clients.ts'
+import type { Knock } from '../../history/operation-facts.ts'
 import type { RpcHeader } from '../../history/rpc-objects.ts'
 import type { NodePlan } from '../../network/plan.ts'
+import { knockAt } from '../../probes/exposure/knock.ts'
 import { serverOf } from '../rpc-routes.ts'
 import type { ClusterListener } from '../runtime.ts'
 import type { Backend, Place } from './backend.ts'
 import type { LodestarMesh } from './lodestar-mesh.ts'
 import { LiveNode, type Surroundings } from './node.ts'
+import { askRest } from './rest.ts'
+import { unreachable } from './rpc-client.ts'
 
 export type ProgramKind = 'client' | 'beacon'
 
@@ -28,6 +33,8 @@ export class Member {
   versions: string[] = []
   readonly #listener: ClusterListener
   readonly #mesh?: LodestarMesh
+  readonly #jwtSecret = randomBytes(32)
+  readonly #callsUnderWay = new Set<Promise<unknown>>()
   #starting: Promise<unknown> = Promise.resolve()
   /** Set from when one program has ended by itself. It resolves once the other has been killed. */
   #ending?: Promise<unknown>
@@ -58,13 +65,18 @@ export class Member {
     this.#mesh = beacon?.mesh
     this.plan = plan
     this.#listener = around.listener
-    const jwtSecret = randomBytes(32)
+    const jwtSecret = this.#jwtSecret
     const aroundOf = (prefix: string) => {
       const exit: ClusterListener['exit'] = (_node, { planned, reason }) =>
         this.#exited({ planned, reason: prefix + reason })
       return { ...around, jwtSecret, listener: { ...around.listener, exit } }
     }
-    this.client = new LiveNode(beacon ? { ...plan, role: 'follower' } : plan, place, aroundOf(''))
+    this.client = new LiveNode(
+      beacon && plan.role === 'validator' ? { ...plan, role: 'follower' } : plan,
+      place,
+      aroundOf(''),
+    )
+    this.client.isBehindJwt = plan.role === 'public' && this.#isOwnClient
     const programs = new Map<ProgramKind, LiveNode>([['client', this.client]])
     this.programs = programs
     if (!beacon) return
@@ -112,7 +124,37 @@ export class Member {
     // Without the built-in beacon node, the client says that it has no such method.
     if (server === 'beacon')
       return ((!this.#mesh && this.programs.get('beacon')) || this.client).rpc('http', method, params)
-    return this.client.rpc(server, method, params)
+    if (method === 'test_setRpcFault' && !this.client.isBehindJwt) {
+      this.client.isBehindJwt = true
+      await Promise.allSettled(this.#callsUnderWay)
+    }
+    const call = this.client.rpc(server, method, params)
+    this.#callsUnderWay.add(call)
+    return call.finally(() => this.#callsUnderWay.delete(call))
+  }
+
+  get metricsUrl(): string | undefined {
+    const { metrics } = this.client.place.published
+    return metrics && this.#isOwnClient ? `http://${metrics.host}:${metrics.port}/metrics` : undefined
+  }
+
+  async metrics(): Promise<string> {
+    const { metrics } = this.client.place.published
+    if (!metrics) throw unreachable(this.plan.name, '/metrics', 'it has no such port')
+    return askRest(metrics, '/metrics').catch((error) => {
+      throw unreachable(this.plan.name, '/metrics', messageOf(error))
+    })
+  }
+
+  async knock(): Promise<Knock[] | undefined> {
+    const { host, port } = this.client.place.published.authrpc
+    return this.#isOwnClient || this.programs.has('beacon')
+      ? knockAt(`http://${host}:${port}`, this.#jwtSecret)
+      : undefined
+  }
+
+  get #isOwnClient(): boolean {
+    return !lacks(this.plan.client, 'operations')
   }
 
   #exited(exit: { planned: boolean; reason: string }): void {

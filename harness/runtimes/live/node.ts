@@ -4,7 +4,7 @@ import type { Genesis } from '../../../base/genesis.ts'
 import type { Adapter, NodeCommand } from '../../../nodes/adapters/adapter.ts'
 import type { ResourceLimits } from '../../history/faults.ts'
 import type { NodePlan } from '../../network/plan.ts'
-import { NodeUnreachableError } from '../../runner/errors.ts'
+import { NodeUnreachableError, NotSentError } from '../../runner/errors.ts'
 import type { ClusterListener } from '../runtime.ts'
 import type { LineListener, Place } from './backend.ts'
 import type { Clock } from './clock.ts'
@@ -40,6 +40,8 @@ export interface Surroundings {
 export class LiveNode {
   readonly plan: NodePlan
   readonly place: Place
+  /** Its HTTP port hides or spoils answers, so the harness's own calls go to its authenticated one. */
+  isBehindJwt = false
   readonly #around: Surroundings & { jwtSecret: Uint8Array }
   #program?: RunningProgram
   #wasEverReady = false
@@ -117,7 +119,12 @@ export class LiveNode {
 
   async rpc(server: 'http' | 'authrpc', method: string, params: readonly unknown[]): Promise<unknown> {
     if (!this.#program) throw unreachable(this.plan.name, method, 'it is not running')
-    return (server === 'http' ? this.#program.rpc : this.#program.authRpc).call(method, params)
+    return (server === 'http' && !this.isBehindJwt ? this.#program.rpc : this.#program.authRpc).call(method, params)
+  }
+
+  async visit(body: string): Promise<string> {
+    if (!this.#program) throw new NotSentError(`${this.plan.name} did not answer a call: it is not running`)
+    return this.#program.rpc.visit(body)
   }
 
   /** Lets go of the program, which the backend then ends. */
@@ -129,7 +136,7 @@ export class LiveNode {
 
   async #run(peers: string[], lastLines: LastLines): Promise<RunningProgram> {
     if (this.#isClosed) throw new CannotJudgeError(CLOSED)
-    const { name, role, key } = this.plan
+    const { name, role, key, retention, relaysVotes, origin } = this.plan
     const { genesis, adapter, listener, clock, patience, jwtSecret, mutant, slotMs } = this.#around
     const { site, published } = this.place
     const [clockSkewMs, limits] = [this.#skewMs, this.#limits]
@@ -149,6 +156,10 @@ export class LiveNode {
       clockSkewMs,
       mutant,
       slotMs,
+      isPublic: role === 'public',
+      retention,
+      relaysVotes,
+      origin,
     }
     const command = adapter.command(setup)
     await this.#initialize(command, onLine, lastLines)
@@ -187,7 +198,7 @@ export class LiveNode {
       const { method, params } = adapter.clockSkewCall(skewMs)
       this.#programSkewMs = undefined
       try {
-        await program.rpc.call(method, params)
+        await (this.isBehindJwt ? program.authRpc : program.rpc).call(method, params)
         if (program === this.#program) this.#programSkewMs = skewMs
       } catch (error) {
         if (!(error instanceof NodeUnreachableError)) throw error

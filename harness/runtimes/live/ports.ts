@@ -67,25 +67,30 @@ export function createPortPool({ basePort }: { basePort?: number } = {}): PortPo
   }
 
   /** The port after a node's three is its claim, so that two runs with the same pins never take each other's nodes. */
-  async function pin(http: number): Promise<NodeSite['ports']> {
+  async function pin(http: number, hasMetrics: boolean): Promise<NodeSite['ports']> {
     const [p2p, authrpc, claimed] = [http + 1, http + 2, http + 3]
-    if (!Number.isInteger(http) || http < 1 || claimed > PORT_MAX)
-      throw new InputError(`base port ${basePort} puts a node at ports ${http} to ${claimed}, outside 1 to ${PORT_MAX}`)
+    const metrics = hasMetrics ? http + 4 : undefined
+    const last = metrics ?? claimed
+    if (!Number.isInteger(http) || http < 1 || last > PORT_MAX)
+      throw new InputError(`base port ${basePort} puts a node at ports ${http} to ${last}, outside 1 to ${PORT_MAX}`)
     const inUse = (port: number) =>
       new InputError(`port ${port} is in use`, {
-        details: [`With base port ${basePort} a node needs ${http} to ${claimed}. Free them, or choose another.`],
+        details: [`With base port ${basePort} a node needs ${http} to ${last}. Free them, or choose another.`],
       })
-    for (const port of [http, p2p, authrpc]) if (!(await isFree(port))) throw inUse(port)
+    for (const port of [http, p2p, authrpc, metrics ?? http]) if (!(await isFree(port))) throw inUse(port)
     if (!(await claim(claimed))) throw inUse(claimed)
-    return { http, p2p, authrpc }
+    return { http, p2p, authrpc, metrics }
   }
 
   return {
     forNode: (beside) =>
       inTurn(async () =>
         basePort === undefined
-          ? { http: await take(), p2p: await take(), authrpc: await take() }
-          : pin(beside === undefined ? basePort + PORTS_PER_NODE * pinnedNodes++ : beside + PORTS_PER_NODE / 2),
+          ? { http: await take(), p2p: await take(), authrpc: await take(), metrics: beside ? undefined : await take() }
+          : pin(
+              beside === undefined ? basePort + PORTS_PER_NODE * pinnedNodes++ : beside + PORTS_PER_NODE / 2,
+              !beside,
+            ),
       ),
     single: () => inTurn(take),
     async release() {

@@ -3,7 +3,7 @@ import { Agent } from 'node:http'
 import { formatDuration } from '../../../base/duration.ts'
 import { messageOf } from '../../../base/errors.ts'
 import { bearerToken } from '../../../base/jwt.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../../runner/errors.ts'
+import { NodeUnreachableError, NotSentError, RpcAnswerError } from '../../runner/errors.ts'
 import type { Address } from './backend.ts'
 import { type HttpAnswer, post } from './http-post.ts'
 
@@ -33,6 +33,8 @@ export class RpcClient {
   readonly #timeoutMs: number
   readonly #jwtSecret?: Uint8Array
   readonly #agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS_MAX })
+  /** Apart, so that a slow answer to one holds up none of the harness's own calls. */
+  readonly #visitors = new Agent({ keepAlive: true, maxFreeSockets: CONNECTIONS_MAX })
   readonly #unsent: Call[] = []
   readonly #underWay = new Set<AbortController>()
   #lastId = 0
@@ -60,12 +62,25 @@ export class RpcClient {
     })
   }
 
+  /** Sends a body as it is, and only once. */
+  async visit(body: string): Promise<string> {
+    if (this.#closedBecause) throw new NotSentError(`${this.#node} did not answer a call: ${this.#closedBecause}`)
+    const answer = await this.#post(body, { agent: this.#visitors, resendsMax: 0 }).catch((error) => {
+      throw new (error.code === 'ECONNREFUSED' ? NotSentError : NodeUnreachableError)(
+        `${this.#node} did not answer a call: ${messageOf(error)}`,
+      )
+    })
+    if (answer.status >= 300) throw unreachable(this.#node, 'a call', `it sent HTTP ${answer.status}`)
+    return answer.body
+  }
+
   /** Fails every call, now and later, for this reason. */
   close(reason: string): void {
     this.#closedBecause ??= reason
     this.#fail(this.#unsent.splice(0), reason)
     for (const request of this.#underWay) request.abort(new Error(reason))
     this.#agent.destroy()
+    this.#visitors.destroy()
   }
 
   #flush(): void {
@@ -85,19 +100,24 @@ export class RpcClient {
 
   async #send(batch: Call[]): Promise<void> {
     if (batch.length === 0) return
+    const texts = batch.map(({ text }) => text).join(',')
+    try {
+      this.#settle(batch, await this.#post(batch.length === 1 ? texts : `[${texts}]`, { agent: this.#agent }))
+    } catch (error) {
+      this.#fail(batch, messageOf(error))
+    }
+  }
+
+  async #post(body: string, options: { agent: Agent; resendsMax?: number }): Promise<HttpAnswer> {
     const request = new AbortController()
     // Each sending of the request listens to it.
     setMaxListeners(0, request.signal)
     const giveUp = () => request.abort(new Error(`it timed out after ${formatDuration(this.#timeoutMs)}`))
     const timer = setTimeout(giveUp, this.#timeoutMs)
     this.#underWay.add(request)
-    const texts = batch.map(({ text }) => text).join(',')
     try {
       const authorization = this.#jwtSecret && bearerToken(this.#jwtSecret, Date.now())
-      const options = { address: this.#address, agent: this.#agent, signal: request.signal, authorization }
-      this.#settle(batch, await post(batch.length === 1 ? texts : `[${texts}]`, options))
-    } catch (error) {
-      this.#fail(batch, messageOf(error))
+      return await post(body, { ...options, address: this.#address, signal: request.signal, authorization })
     } finally {
       clearTimeout(timer)
       this.#underWay.delete(request)

@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { CannotJudgeError, messageOf } from '../../../base/errors.ts'
-import type { NodeSite } from '../../../nodes/adapters/adapter.ts'
-import type { Backend, Life } from '../live/backend.ts'
+import type { NodeCommand, NodeSite } from '../../../nodes/adapters/adapter.ts'
+import { type Backend, type Life, onLoopback } from '../live/backend.ts'
 import { createLinkProxy } from '../live/link-proxy.ts'
 import { createPortPool } from '../live/ports.ts'
 import type { RuntimeSettings } from '../runtime.ts'
@@ -42,11 +42,11 @@ export async function createProcessBackend(program: string[], { basePort, store 
         bindAddress: LOOPBACK,
         ports: await ports.forNode(beside?.published.http.port),
       }
-      const at = (port: keyof NodeSite['ports']) => ({ host: LOOPBACK, port: site.ports[port] })
+      const published = onLoopback(site.ports)
       return {
         site,
-        peerAddress: at('p2p'),
-        published: { http: at('http'), p2p: at('p2p'), authrpc: at('authrpc') },
+        peerAddress: published.p2p,
+        published,
         async run({ args, files, environment }, { onLine }) {
           if (closing) throw new CannotJudgeError('the network has been closed')
           const life = furnish(site, files).then(() =>
@@ -67,7 +67,7 @@ export async function createProcessBackend(program: string[], { basePort, store 
   }
 }
 
-async function furnish({ dataDir, configDir }: NodeSite, files: Record<string, string>): Promise<void> {
+async function furnish({ dataDir, configDir }: NodeSite, files: NodeCommand['files']): Promise<void> {
   try {
     for (const folder of [dataDir, configDir]) await mkdir(folder, { recursive: true, mode: 0o700 })
     for (const [name, text] of Object.entries(files)) await writeFile(join(configDir, name), text, { mode: 0o600 })

@@ -20,6 +20,12 @@ export interface World {
   listener: ClusterListener
 }
 
+/** Where a node stands in the topology. */
+interface Standing {
+  isPeer?(name: string): boolean
+  isTrusted?(id: Hex): boolean
+}
+
 /** The simulated machine of one node: a disk and a clock, and a `Host` for each life of its process. */
 export class Machine {
   readonly name: string
@@ -27,15 +33,17 @@ export class Machine {
   skewMs = 0
   readonly #id: Hex
   readonly #world: World
+  readonly #standing: Standing
   #process?: SimProcess
   #lives = 0
 
-  constructor(name: string, id: Hex, world: World) {
+  constructor(name: string, id: Hex, world: World, standing: Standing = {}) {
+    this.#standing = standing
     this.name = name
     this.#id = id
     this.#world = world
     this.disk = new SimDisk(world.random.fork(`${name} disk`))
-    world.network.add(name)
+    world.network.add(name, standing.isPeer)
   }
 
   get process(): SimProcess | undefined {
@@ -66,7 +74,7 @@ export class Machine {
       },
       random,
       disk: this.disk.mount(process, () => exit(true, 'it crashed at a disk write')),
-      network: network.attach(this.#id, process),
+      network: network.attach(this.#id, process, this.#standing.isTrusted),
       yield: () =>
         new Promise((resolve) => process.after(timing.integer(YIELD_US.min, YIELD_US.max), 'yield', resolve)),
       spawn: (task) => process.run(task),

@@ -22,7 +22,7 @@ interface Pair {
   cancelKeepAlive?: () => void
 }
 
-/** A full mesh: keeps a connection between every two running nodes whose link allows one. */
+/** Keeps a connection between every two running peers whose link allows one. */
 export class SimNetwork {
   readonly #scheduler: Scheduler
   readonly #random: Random
@@ -35,9 +35,10 @@ export class SimNetwork {
     this.#random = random
   }
 
-  add(name: string): void {
+  add(name: string, isPeer: (other: string) => boolean = () => true): void {
     const own: Pair[] = []
     for (const [other, pairs] of this.#pairsByNode) {
+      if (!isPeer(other)) continue
       const pair = { a: other, b: name, random: this.#random.fork(`${other} ${name}`) }
       pairs.push(pair)
       own.push(pair)
@@ -47,10 +48,11 @@ export class SimNetwork {
   }
 
   /** The network as one process sees it. */
-  attach(id: Hex, process: SimProcess): Network {
+  attach(id: Hex, process: SimProcess, isTrusted: Network['isTrusted'] = () => true): Network {
     return {
       id,
-      knownPeerCount: () => this.#pairsByNode.size - 1,
+      isTrusted,
+      knownPeerCount: () => this.#pairsOf(process.name).length,
       open: (handlers) => {
         if (process.state === 'ended') return
         this.#endpoints.set(process.name, { id, process, handlers })

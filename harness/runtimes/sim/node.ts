@@ -1,6 +1,7 @@
+import type { Monitored } from '../../../base/monitoring.ts'
 import type { Client } from '../../../nodes/client/client.ts'
 import type { Host } from '../../../nodes/client/host/host.ts'
-import { NodeUnreachableError } from '../../runner/errors.ts'
+import { NodeUnreachableError, NotSentError } from '../../runner/errors.ts'
 import { requestBody, resultOf } from '../json-rpc.ts'
 import { serverOf } from '../rpc-routes.ts'
 import type { Machine } from './machine.ts'
@@ -12,6 +13,7 @@ const RPC_TRANSIT_US = 20
 const PATIENCE_US = 30_000_000
 
 export interface SimProgram extends Client {
+  monitor?: Monitored
   handleAtBeacon?: Client['rpc']['handle']
 }
 
@@ -67,8 +69,14 @@ export class SimNode {
     return this.#inProcess(OUTSIDE_CALL, () => session.handle(body).finally(session.close))
   }
 
+  async monitoring<T>(read: (monitor: Monitored) => T | Promise<T>): Promise<T> {
+    const { monitor } = this.#running(OUTSIDE_CALL)
+    if (!monitor) throw this.#unreachable(OUTSIDE_CALL, 'it has no metrics')
+    return this.#inProcess(OUTSIDE_CALL, async () => read(monitor))
+  }
+
   #running(label: string): SimProgram {
-    if (!this.#client) throw this.#unreachable(label, 'it is not running')
+    if (!this.#client) throw new NotSentError(`${this.machine.name} did not answer ${label}: it is not running`)
     return this.#client
   }
 

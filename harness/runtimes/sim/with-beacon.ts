@@ -29,7 +29,7 @@ export async function startWithBeacon(host: Host, { startClient, ...options }: P
 
   const methods = new Map(Object.entries(beacon.methods))
   return {
-    rpc: client.rpc,
+    ...client,
     handleAtBeacon: (body) => answerBody(host, body, (name) => methods.get(name)),
     async stop() {
       await beacon.stop()

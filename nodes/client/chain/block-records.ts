@@ -7,10 +7,10 @@ import { receiptFromRlp, receiptToRlp } from './receipt.ts'
 import { decodeRlp, encodeRlp, type RlpItem, readBigInt, readHex, readList, readNumber } from './rlp.ts'
 import type { HashedBlock, HeadChange } from './types.ts'
 
-/** Goes up whenever anything on a node's disk changes its layout. */
-export const FORMAT_VERSION = 1
+/** Goes up whenever anything on a node's disk changes its layout. 2 is as 1, but may be pruned or half restored. */
+export const FORMAT_VERSION = 2
 
-const TABLES = {
+export const TABLES = {
   meta: 'chain',
   headers: 'headers',
   bodies: 'bodies',
@@ -28,14 +28,36 @@ export type Pointer = (typeof POINTERS)[number]
 export type BlockOutput = Pick<Execution, 'receipts' | 'accessList'>
 
 /** Padded, so that the keys sort as the numbers do. */
-const numberKey = (number: number) => number.toString(16).padStart(16, '0')
+export const numberKey = (number: number) => number.toString(16).padStart(16, '0')
 
 function put(table: string, key: string, item: RlpItem): DiskWrite {
   return { table, key, value: encodeRlp(item) }
 }
 
+export function formatWrite(): DiskWrite {
+  return put(TABLES.meta, 'format', bigIntToBytes(FORMAT_VERSION))
+}
+
+/** What pruning takes of a block. Its header stays, and the index that tells its transactions from unknown ones. */
+export const BODY_TABLES = [TABLES.bodies, TABLES.receipts, TABLES.accessLists]
+
+export function bodyRemovals(hash: Hex): DiskWrite[] {
+  return BODY_TABLES.map((table) => ({ table, key: hash, value: null }))
+}
+
+export function oldestBodyWrite(number: number): DiskWrite {
+  return put(TABLES.meta, 'oldest', bigIntToBytes(number))
+}
+
+/** `restoring` stands while a snapshot is half restored, and `archived` once the archives to start from are imported. */
+export type Mark = 'restoring' | 'archived'
+
+export function markWrite(name: Mark, isSet: boolean): DiskWrite {
+  return { table: TABLES.meta, key: name, value: isSet ? Uint8Array.of(1) : null }
+}
+
 export function identityWrites(genesisHash: Hex): DiskWrite[] {
-  return [put(TABLES.meta, 'format', bigIntToBytes(FORMAT_VERSION)), put(TABLES.meta, 'genesis', fromHex(genesisHash))]
+  return [formatWrite(), put(TABLES.meta, 'genesis', fromHex(genesisHash))]
 }
 
 /** What holds for a block on any branch. */
@@ -83,6 +105,8 @@ export function createRecordReader(disk: Pick<Disk, 'get'>) {
   return {
     format: () => read(TABLES.meta, 'format', readNumber),
     genesisHash: () => read(TABLES.meta, 'genesis', readHash),
+    oldestBody: () => read(TABLES.meta, 'oldest', readNumber) ?? 0,
+    isMarked: (name: Mark) => disk.get(TABLES.meta, name) !== undefined,
     pointer: (name: Pointer) => read(TABLES.meta, name, readHash),
     hashAt: (number: number) => read(TABLES.canonical, numberKey(number), readHash),
     header: (hash: Hex) => read(TABLES.headers, hash, headerFromRlp),

@@ -44,6 +44,8 @@ export interface BlockStore extends BlockReader {
    * `shown` runs, and none of it if this throws.
    */
   commit(update: Update, shown?: () => void): Promise<void>
+  /** The block's body has been taken off the disk. */
+  forgetBody(hash: Hex): void
 }
 
 interface Collaborators {
@@ -111,6 +113,10 @@ export function createBlockStore({ disk, write, indexWrites, isFinalAtOnce }: Co
     footprint: (hash) => footprints.peek(hash),
     totalDifficulty: records.totalDifficulty,
     locate: records.location,
+
+    forgetBody(hash) {
+      for (const cache of [blocks, receiptLists, footprints]) cache.delete(hash)
+    },
 
     async commit({ inserted, move }, shown) {
       const writes = [...(inserted ? writesOfInsert(inserted) : []), ...(move ? writesOfMove(move) : [])]

@@ -1,3 +1,4 @@
+import type { Retention } from '../../../base/retention.ts'
 import { type Ancestry, createAncestry } from '../execution/ancestry.ts'
 import { createBlockRunner } from '../execution/block-run.ts'
 import { createCaller } from '../execution/call.ts'
@@ -12,6 +13,7 @@ import { createExecutor } from './executor.ts'
 import { type ChooseFinalized, keepNewestFinalized } from './fork-choice.ts'
 import { createImporter } from './importer.ts'
 import { createPersistence, type PersistenceLimits } from './persistence.ts'
+import { createPruner } from './pruner.ts'
 import { prepareDisk, restoreState } from './recovery.ts'
 import { createStateReader } from './state-reader.ts'
 import type { Block, Chain, ChainReader, ChainSpec, ConsensusRules, HashedBlock, HeadChange } from './types.ts'
@@ -31,6 +33,7 @@ interface ChainOptions {
   spec: ChainSpec
   rules: ConsensusRules
   state: StateStore
+  retention?: Retention
   persistence?: PersistenceLimits
   parts?: Partial<ChainParts>
 }
@@ -47,7 +50,7 @@ const DEFAULT_PARTS: ChainParts = {
 
 /** Resolves once the head on disk has its state. Throws `InputError` for the data of another chain or format. */
 export async function openChain(options: ChainOptions): Promise<Chain> {
-  const { host, spec, rules, state, persistence: limits = DEFAULT_PERSISTENCE } = options
+  const { host, spec, rules, state, retention, persistence: limits = DEFAULT_PERSISTENCE } = options
   const parts = { ...DEFAULT_PARTS, ...options.parts }
 
   const genesisHash = await prepareDisk({ host, spec, rules, state })
@@ -57,12 +60,13 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
     indexWrites: parts.indexWrites,
     isFinalAtOnce: rules.isFinalAtOnce,
   })
-  const { commit: _, ...blocks } = store
+  const { commit: _, forgetBody: __, ...blocks } = store
   const openSession = createEvmSessions(spec, parts.createAncestry(blocks))
   const startRun = createBlockRunner({ host, spec, rules, store: state, openSession })
   const executor = parts.createExecutor({ host, startRun, state })
   const buildBlock = createBuilder(spec, startRun)
   const persistence = createPersistence({ host, state, blocks, limits })
+  const pruner = createPruner({ host, state, blocks: store, retention })
   const listeners = new Set<{ listener: (change: HeadChange) => void }>()
 
   const reader: ChainReader = {
@@ -70,6 +74,8 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
     ...createStateReader({ blocks, state, startRun, runCall: createCaller(spec, rules, openSession) }),
     spec,
     genesisHash,
+    retention,
+    oldest: pruner.oldest,
     hashOf: (header) => rules.hashOf(header),
     onHead(listener) {
       const entry = { listener }
@@ -101,11 +107,13 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
     if (change.removed.length > 0)
       host.log('info', 'left a branch', { depth: change.removed.length, from: change.removed.at(-1)?.hash, ...ref })
     persistence.schedule()
+    pruner.schedule()
     for (const { listener } of [...listeners]) listener(change)
   }
 
   await restoreState(blocks, state, executor)
   persistence.schedule()
+  pruner.schedule()
   host.emit({ type: 'recovered', number: blocks.head().header.number, hash: blocks.head().hash })
 
   return {
@@ -125,8 +133,13 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
 
     import: async (block) => importer.import(hashed(block)),
     insert: async (block) => importer.insert(hashed(block)),
-    setForkChoice: importer.setForkChoice,
+    setForkChoice: retention
+      ? (choice) => importer.setForkChoice(choice).then(pruner.schedule)
+      : importer.setForkChoice,
     usage: () => [...state.usage(), importer.usage(), ...executor.stats()],
-    close: () => importer.inTurn(persistence.close),
+    close() {
+      pruner.stop()
+      return importer.inTurn(persistence.close)
+    },
   }
 }

@@ -24,6 +24,7 @@ export function planMove(blocks: BlockReader, choice: ForkChoice, chooseFinalize
 
   function checkpoint(role: 'safe' | 'finalized'): HashedBlock | undefined {
     const hash = choice[role]
+    if (hash && isPrunedAncestor(blocks, hash)) return undefined
     const block = hash && known(blocks, hash, role)
     if (block && !isOnNewChain(block))
       throw new ForkChoiceError(`the ${role} ${describe(block)} is not in the chain of the head, ${describe(head)}`)
@@ -37,6 +38,12 @@ export function planMove(blocks: BlockReader, choice: ForkChoice, chooseFinalize
   if (safe && !isOnNewChain(safe)) safe = ancestor
   if (safe && finalized && safe.header.number < finalized.header.number) safe = finalized
   return { head, safe, finalized, change: { removed: route.removed, added } }
+}
+
+/** It is older than the finalized block, so naming it changes nothing. */
+function isPrunedAncestor(blocks: BlockReader, hash: Hex): boolean {
+  const header = blocks.block(hash) ? undefined : blocks.header(hash)
+  return header !== undefined && blocks.hashAt(header.number) === hash
 }
 
 function routeAboveFinalized(blocks: BlockReader, head: HashedBlock): Route {

@@ -1,3 +1,6 @@
+import { InputError } from '../../../base/errors.ts'
+import type { FiledBlock } from './archives.ts'
+import { ForkChoiceError, FutureBlockError, InvalidBlockError, UnknownParentError } from './errors.ts'
 import type { Block, Chain, ConsensusRules } from './types.ts'
 
 /**
@@ -14,4 +17,20 @@ export async function importBlock(chain: Chain, rules: ConsensusRules, block: Bl
     if (isHeavier || block.header.difficulty === 0n) await chain.setForkChoice({ head })
   }
   return 'imported'
+}
+
+/** Throws `InvalidBlockError`, or `InputError` for a block that does not fit. Both name its place. */
+export async function importFiled(chain: Chain, rules: ConsensusRules, { block, file, offset }: FiledBlock) {
+  const subject = `${file}, at byte ${offset}: block ${block.header.number}`
+  try {
+    return await importBlock(chain, rules, block)
+  } catch (cause) {
+    if (cause instanceof InvalidBlockError)
+      throw new InvalidBlockError(`${subject} is invalid: ${cause.message}`, { cause })
+    if (!(cause instanceof UnknownParentError || cause instanceof FutureBlockError || cause instanceof ForkChoiceError))
+      throw cause
+    throw new InputError(`${subject} does not go on from this chain: ${cause.message}`, {
+      details: [`The head is block ${chain.head().header.number}. Give the files in order, with their own genesis.`],
+    })
+  }
 }

@@ -36,7 +36,7 @@ export function createPersistence({ host, state, blocks, limits }: Collaborators
   }
 
   function persistAllBut(layersKept: number): void {
-    const number = Math.max(0, blocks.head().header.number - layersKept)
+    const number = Math.max(state.oldest(), blocks.head().header.number - layersKept)
     const hash = blocksAboveBase() > layersKept && blocks.hashAt(number)
     if (hash) state.persist({ number, hash })
   }

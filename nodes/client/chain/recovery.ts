@@ -38,6 +38,11 @@ export async function prepareDisk({ host, spec, rules, state }: Collaborators): 
       details: ['Use a newer version, or start the node without its data.'],
     })
 
+  if (records.isMarked('restoring'))
+    throw new InputError("the node's data is a snapshot that was only half restored", {
+      details: ['Restore the snapshot again, or start the node without its data.'],
+    })
+
   const layer = state.derive(undefined, genesisChanges(spec))
   const block = genesisBlock(spec, layer.root)
   const hash = rules.hashOf(block.header)
@@ -64,7 +69,7 @@ export async function prepareDisk({ host, spec, rules, state }: Collaborators): 
   return hash
 }
 
-async function retryWhileDiskFails(host: Host, work: () => Promise<void>): Promise<void> {
+export async function retryWhileDiskFails(host: Host, work: () => Promise<void>): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await work()

@@ -18,7 +18,10 @@ export function routeTo(blocks: Blocks, target: HashedBlock, floor = 0): Route |
     if (Math.max(from.header.number, to.header.number) <= floor) return undefined
     if (to.header.number >= from.header.number) {
       added.push(to)
-      to = storedBlock(blocks, to.header.parentHash)
+      const parent = blocks.block(to.header.parentHash)
+      // Only a branch that left the chain under its finalized block is ever pruned.
+      if (!parent) return undefined
+      to = parent
     } else {
       removed.push(from)
       from = storedBlock(blocks, from.header.parentHash)

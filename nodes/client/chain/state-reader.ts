@@ -1,6 +1,7 @@
 import type { Hex } from '../../../base/hex.ts'
 import type { StartRun } from '../execution/block-run.ts'
 import type { createCaller } from '../execution/call.ts'
+import { PrunedError } from '../state/errors.ts'
 import type { BlockRef, StateStore } from '../state/types.ts'
 import type { BlockReader } from './block-store.ts'
 import type { ChainReader } from './types.ts'
@@ -37,6 +38,7 @@ export function createStateReader({ blocks, state, startRun, runCall }: Collabor
     async call(request, hash) {
       const header = blocks.header(hash)
       const view = stateAt(hash)
+      if (header && !view && state.oldest() > 0) throw new PrunedError(`the state of block ${hash}`)
       if (!header || !view) throw new Error(`this node has no state for block ${hash}`)
       return runCall(request, header, view)
     },

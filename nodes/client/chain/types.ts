@@ -1,5 +1,6 @@
 import type { Fork, Genesis } from '../../../base/genesis.ts'
 import type { Hex } from '../../../base/hex.ts'
+import type { Retention } from '../../../base/retention.ts'
 import type { Execution, RunOptions } from '../execution/block-run.ts'
 import type { Cancel } from '../host/host.ts'
 import type { Usage } from '../host/usage.ts'
@@ -212,10 +213,19 @@ export interface HeadChange {
   added: HashedBlock[]
 }
 
+/** The numbers of the oldest blocks that still have their body and receipts, and their state. */
+export interface Oldest {
+  block: number
+  state: number
+}
+
 /** Shows a block only once it is on disk for good. */
 export interface ChainReader {
   readonly spec: ChainSpec
   readonly genesisHash: Hex
+  readonly retention?: Retention
+  /** Of a block that is pruned only the header is found, and where its transactions were. */
+  oldest(): Oldest
   hashOf(header: Header): Hex
   head(): HashedBlock
   /** Undefined until a fork choice has named one. Both are canonical, and outlast a restart. Safe is never the older. */

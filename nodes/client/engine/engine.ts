@@ -20,10 +20,10 @@ export function posConsensus(genesis: Genesis): Consensus {
   return { rules: createPosRules(genesis), start: startEngine }
 }
 
-function startEngine({ host, chain, pool, clientVersion }: ConsensusParts): RunningConsensus {
+function startEngine({ host, chain, pool, clientVersion, isPublic }: ConsensusParts): RunningConsensus {
   const verdicts = createVerdicts(host, chain)
   const builds = createPayloadBuilds({ host, chain, pool })
-  const eth = startMergedEth({ host, chain, pool }, verdicts)
+  const eth = startMergedEth({ host, chain, pool, isPublic }, verdicts)
   const parts = { host, chain, pool, verdicts, builds, backfill: eth.sync, inHeadTurn: createHeadTurns() }
   const served = {
     ...newPayloadMethods(parts),

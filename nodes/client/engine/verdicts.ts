@@ -79,6 +79,8 @@ export function createVerdicts(host: Host, chain: Chain): Verdicts {
     try {
       await chain.insert(block)
     } catch (error) {
+      // Its branch left the chain under the finalized block, and can never be judged: it stays SYNCING.
+      if (chain.oldest().state > 0 && !chain.stateAt(header.parentHash)) return waiting.delete(hash)
       if (!(error instanceof InvalidBlockError)) throw error
       host.log('warn', 'a block is invalid', { number: header.number, hash, reason: error.message })
       badBlocks = [block, ...badBlocks].slice(0, BAD_BLOCKS_KEPT)

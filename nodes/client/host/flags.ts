@@ -1,6 +1,8 @@
 import { isIP } from 'node:net'
 import { InvalidArgumentError } from 'commander'
+import type { Hex } from '../../../base/hex.ts'
 import type { LogLevel } from '../../../base/node-events.ts'
+import { RETENTION_MIN } from '../../../base/retention.ts'
 
 export const LOOPBACK = '127.0.0.1'
 /** Most detailed first. */
@@ -33,6 +35,14 @@ export interface NodeFlags {
   'authrpc.addr'?: string
   'authrpc.port'?: number
   'authrpc.jwtsecret'?: string
+  'authrpc.api'?: string[]
+  public?: boolean
+  relayVotes?: boolean
+  'history.state'?: number
+  'history.blocks'?: number
+  fromSnapshot?: string
+  snapshotDigest?: Hex
+  fromArchive?: string
   metrics?: ListenAddress
   'log.level': LogLevel
   'log.format': 'text' | 'json'
@@ -75,6 +85,16 @@ export function growingList(text: string, earlier: string[] = []): string[] {
 export function milliseconds(text: string): number {
   if (/^[+-]?\d{1,15}$/.test(text)) return Number(text)
   throw new InvalidArgumentError('Expected a whole number of milliseconds, such as 30000 or -2000.')
+}
+
+export function windowOfBlocks(text: string): number {
+  if (/^\d{1,15}$/.test(text) && Number(text) >= RETENTION_MIN) return Number(text)
+  throw new InvalidArgumentError(`Expected a number of blocks, from ${RETENTION_MIN}.`)
+}
+
+export function digest(text: string): Hex {
+  if (/^(0x)?[0-9a-f]{64}$/i.test(text)) return `0x${text.slice(-64).toLowerCase()}`
+  throw new InvalidArgumentError('Expected 64 hex digits.')
 }
 
 export function hostAndPort({ bindAddress, port }: ListenAddress): string {

@@ -90,6 +90,8 @@ export interface Network {
   readonly id: Hex
   /** How many peers this node was told of, connected or not. */
   knownPeerCount(): number
+  /** Whether the peer is one of those. */
+  isTrusted(id: Hex): boolean
   /** Starts to dial and accept. Call it once. */
   open(handlers: Partial<Record<ProtocolName, ProtocolHandler>>): void
 }

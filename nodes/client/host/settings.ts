@@ -1,4 +1,5 @@
 import { InputError } from '../../../base/errors.ts'
+import { retentionOf } from '../../../base/retention.ts'
 import { readChainFile } from './chain-file.ts'
 import { endpointsOf } from './endpoints.ts'
 import type { NodeFlags } from './flags.ts'
@@ -19,13 +20,26 @@ export function readSettings(flags: NodeFlags) {
     throw new InputError(
       '--p2p-secret-key differs from --validator-key, which is the key that peers know a validator by: leave it out',
     )
+  const retention = retentionOf({ state: flags['history.state'], blocks: flags['history.blocks'] })
+  if (typeof retention === 'string') throw new InputError(`--history.state is above --history.blocks: ${retention}`)
+  if (flags.snapshotDigest && !flags.fromSnapshot) throw new InputError('--snapshot-digest needs --from-snapshot')
+  if (flags.relayVotes && !genesis.qbft)
+    throw new InputError('--relay-votes is for QBFT: a beacon node relays by itself')
   return {
+    retention,
     validatorKey,
     nodeKey,
     jwtSecret: jwtSecretFile ? readSecretFile(jwtSecretFile) : undefined,
     trustedPeers: (flags.trustedPeers ?? []).map((url) => parseEnode(url)),
     endpoints: endpointsOf(flags, genesis.qbft ? 'qbft' : 'pos'),
-    givenFiles: [flags.chain, validatorKeyFile, nodeKeyFile, jwtSecretFile].filter((file) => file !== undefined),
+    givenFiles: [
+      flags.chain,
+      validatorKeyFile,
+      nodeKeyFile,
+      jwtSecretFile,
+      flags.fromSnapshot,
+      flags.fromArchive,
+    ].filter((file) => file !== undefined),
     genesis,
     genesisHash,
   }

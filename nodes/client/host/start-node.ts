@@ -1,8 +1,10 @@
 import { join } from 'node:path'
+import type { Hex } from '../../../base/hex.ts'
 import type { LogFields } from '../../../base/node-events.ts'
 import { VERSION } from '../../../base/package.ts'
 import { addressOf } from '../../../base/signature.ts'
 import { type Client, startClient } from '../client.ts'
+import type { Origin } from '../origin.ts'
 import type { Endpoint } from './endpoints.ts'
 import { hostAndPort, type NodeFlags } from './flags.ts'
 import type { Host } from './host.ts'
@@ -24,7 +26,8 @@ export type StartClient = typeof startClient
 /** Resolves once every port is open. */
 export async function startNode(flags: NodeFlags, surroundings: Surroundings, start = startClient): Promise<void> {
   const { tasks, log, onStop } = surroundings
-  const { genesis, genesisHash, givenFiles, validatorKey, trustedPeers, endpoints, ...secrets } = readSettings(flags)
+  const { genesis, genesisHash, givenFiles, validatorKey, trustedPeers, endpoints, retention, ...secrets } =
+    readSettings(flags)
   const inFolder = (name: string) => join(flags.datadir, name)
   const facts: LogFields = {}
   tasks.setClockSkew(flags.clockSkew)
@@ -37,7 +40,7 @@ export async function startNode(flags: NodeFlags, surroundings: Surroundings, st
   let metrics: Metrics | undefined
   if (flags.metrics) {
     const { serveMetrics } = await import('./metrics.ts')
-    metrics = await serveMetrics(flags.metrics, () => network.peerCount())
+    metrics = await serveMetrics(flags.metrics)
     onStop(metrics.close)
     facts.metrics = `http://${hostAndPort({ ...flags.metrics, port: metrics.port })}/metrics`
   }
@@ -45,14 +48,23 @@ export async function startNode(flags: NodeFlags, surroundings: Surroundings, st
   const writeEvent = flags.events ? createLineWriter(STDOUT) : undefined
   const emit: Host['emit'] = (event) => {
     writeEvent?.(JSON.stringify(event))
-    metrics?.observe(event)
     if (event.type === 'recovered') facts.head = event.number
     if (event.type === 'head')
       log('info', genesis.qbft ? 'imported a block' : 'moved the head', { number: event.number, hash: event.hash })
   }
   const host = realHost({ disk, network, emit }, surroundings)
   const extraMethods = clockMethods(surroundings)
-  const client = await start(host, { genesis, validatorKey, clientVersion: CLIENT_VERSION, extraMethods })
+  const client = await start(host, {
+    genesis,
+    validatorKey,
+    clientVersion: CLIENT_VERSION,
+    extraMethods,
+    retention,
+    isPublic: flags.public,
+    relaysVotes: flags.relayVotes,
+    origins: await originsOf(flags, genesisHash),
+    monitor: metrics?.monitor,
+  })
   onStop(() => client.stop())
 
   const jwtSecret = () => secrets.jwtSecret ?? readSecretFile(ensureSecretFile(inFolder(FILES.jwtSecret)))
@@ -73,6 +85,20 @@ export async function startNode(flags: NodeFlags, surroundings: Surroundings, st
     enode: enodeOf(privateKey, { bindAddress: flags.addr, port: network.port }),
     ...facts,
   })
+}
+
+async function originsOf(
+  { fromSnapshot: folder, snapshotDigest: digest, fromArchive }: NodeFlags,
+  genesis: Hex,
+): Promise<Origin[]> {
+  if (!folder && !fromArchive) return []
+  const { fromArchives, fromSnapshot } = await import('../origin.ts')
+  const { snapshotIn } = await import('./import/snapshot-folder.ts')
+  const { withArchives } = await import('../../../base/era/find.ts')
+  return [
+    ...(folder ? [fromSnapshot(snapshotIn(folder), { genesis, digest })] : []),
+    ...(fromArchive ? [fromArchives((work) => withArchives([fromArchive], work))] : []),
+  ]
 }
 
 function serveEndpoint(

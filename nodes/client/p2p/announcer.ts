@@ -28,7 +28,7 @@ export function startAnnouncer(host: Host, chain: ChainReader, sessions: Readonl
     const behind = [...sessions].filter((session) => session.height < head.number)
     for (const { peer } of behind) {
       if (peer.version === 68) peer.send(Code.newBlockHashes, encodeNewBlockHash(head))
-      else peer.send(Code.blockRangeUpdate, encodeRlp(blockRangeToRlp(head)))
+      else peer.send(Code.blockRangeUpdate, encodeRlp(blockRangeToRlp(chain)))
     }
     if (behind.length > 0) repeat.reset(REPEAT_INTERVAL_MS)
     return behind

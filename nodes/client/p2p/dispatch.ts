@@ -39,6 +39,7 @@ export function dispatch({ chain, pool, sync, gossip }: Parts, session: Session,
 
   function holds(number: number, block?: Block): void {
     session.height = Math.max(session.height, number)
+    session.range.latest = number
     sync.announced(session, number, block)
   }
 
@@ -53,7 +54,7 @@ export function dispatch({ chain, pool, sync, gossip }: Parts, session: Session,
       return answer((request) => {
         const hashes = hashesFromRlp(request)
         gossip.requested(session, hashes)
-        return servePooled(pool, hashes)
+        return gossip.isOpenTo(session) ? servePooled(pool, hashes) : []
       })
     case Code.blockHeaders:
     case Code.blockBodies:
@@ -70,9 +71,12 @@ export function dispatch({ chain, pool, sync, gossip }: Parts, session: Session,
       const block = decodeNewBlock(payload)
       return holds(block.header.number, block)
     }
-    case Code.blockRangeUpdate:
+    case Code.blockRangeUpdate: {
       if (peer.version === 68) throw new ProtocolError('eth/68 has no BlockRangeUpdate')
-      return holds(blockRangeFromRlp(decodeList(payload, 'BlockRangeUpdate')).number)
+      const { earliest, number } = blockRangeFromRlp(decodeList(payload, 'BlockRangeUpdate'))
+      session.range.earliest = earliest
+      return holds(number)
+    }
     case Code.transactions: {
       const transactions = decodeList(payload, 'Transactions').map(envelopeFromRlp)
       if (transactions.some((encoded) => encoded[0] === BLOB_TYPE))

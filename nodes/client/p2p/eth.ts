@@ -12,6 +12,7 @@ import { startHandshake } from './handshake.ts'
 import { Code, MESSAGE_BYTES_MAX, ProtocolError } from './messages.ts'
 import { startRangeAnnouncer } from './range-announcer.ts'
 import { Session } from './session.ts'
+import { type Starvation, watchStarvation } from './starvation.ts'
 import { createStatusExchange } from './status.ts'
 import { startSync } from './sync/sync.ts'
 import type { BlockSource, EthService, Sync } from './types.ts'
@@ -20,34 +21,41 @@ interface EthParts {
   host: Host
   chain: Chain
   pool: Pool
+  /** Only trusted peers learn of its pending transactions. */
+  isPublic?: boolean
 }
 
 /** Announces each head, and follows those of peers. */
 export function startEth(parts: EthParts): EthService<Sync> {
   const { host, chain } = parts
-  return startProtocol(parts, (sessions) => [startAnnouncer(host, chain, sessions), startSync(host, chain)])
+  return startProtocol(parts, (sessions, starvation) => [
+    startAnnouncer(host, chain, sessions),
+    startSync(host, chain, starvation),
+  ])
 }
 
 /** After the merge: fetches only the blocks that it is told to, and hands them to `judge`. */
 export function startMergedEth(parts: EthParts, judge: BlockJudge): EthService<Backfill> {
   const { host, chain } = parts
-  return startProtocol(parts, (sessions) => [
+  return startProtocol(parts, (sessions, starvation) => [
     startRangeAnnouncer(chain, sessions),
-    startBackfill(host, { chain, judge, sessions }),
+    startBackfill(host, { chain, judge, sessions, starvation }),
   ])
 }
 
 /** eth/68 and eth/69. The caller hands `handler` to the network. */
 function startProtocol<Source extends BlockSource>(
-  { host, chain, pool }: EthParts,
-  startBlocks: (sessions: ReadonlySet<Session>) => [Announcer, Source],
+  { host, chain, pool, isPublic }: EthParts,
+  startBlocks: (sessions: ReadonlySet<Session>, starvation: Starvation) => [Announcer, Source],
 ): EthService<Source> {
   const handshakes = new Map<Peer, Cancel>()
   const sessionOf = new Map<Peer, Session>()
   const sessions = new Set<Session>()
   const status = createStatusExchange(chain)
-  const [announcer, sync] = startBlocks(sessions)
-  const gossip = startGossip(host, chain, pool, sessions)
+  const confidants = new Set<Session>()
+  const starvation = watchStarvation(host, chain, sessions)
+  const [announcer, sync] = startBlocks(sessions, starvation)
+  const gossip = startGossip(host, chain, pool, confidants)
   let stopped = false
 
   function admit(peer: Peer, code: number, payload: Uint8Array): void {
@@ -56,8 +64,10 @@ function startProtocol<Source extends BlockSource>(
     endHandshake(peer)
     const session = new Session(peer, host.clock, (reason) => drop(peer, reason))
     session.height = head.number ?? 0
+    session.range = { earliest: head.earliest ?? 0, latest: session.height }
     sessionOf.set(peer, session)
     sessions.add(session)
+    if (!isPublic || host.network.isTrusted(peer.id)) confidants.add(session)
     sync.joined(session, head)
     announcer.joined()
     gossip.joined(session)
@@ -74,6 +84,7 @@ function startProtocol<Source extends BlockSource>(
     if (!session) return
     sessionOf.delete(peer)
     sessions.delete(session)
+    confidants.delete(session)
     session.close()
     sync.left(session)
     gossip.left(session)
@@ -108,6 +119,9 @@ function startProtocol<Source extends BlockSource>(
       disconnected: forget,
     },
     peerCount: () => sessions.size,
+    highestOffered: () =>
+      Math.max(sync.progress()?.highestBlock ?? 0, ...[...sessions].map(({ range }) => range.latest)),
+    starved: starvation.current,
     stop() {
       stopped = true
       announcer.stop()

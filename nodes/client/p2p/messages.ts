@@ -11,7 +11,7 @@ import {
   readList,
   readNumber,
 } from '../chain/rlp.ts'
-import type { Block } from '../chain/types.ts'
+import type { Block, ChainReader } from '../chain/types.ts'
 import type { PooledTransaction } from '../pool/types.ts'
 import { startsList } from '../state/trie/rlp.ts'
 
@@ -111,17 +111,21 @@ export function decodeNewBlock(payload: Uint8Array): Block {
   return blockFromRlp(block)
 }
 
-/** This client keeps every block, so its range starts at zero. */
-export function blockRangeToRlp(latest: BlockId): RlpItem[] {
-  return [bigIntToBytes(0), bigIntToBytes(latest.number), fromHex(latest.hash)]
+export interface BlockRange extends BlockId {
+  /** The oldest block whose body can be had. `hash` and `number` are of the latest. */
+  earliest: number
 }
 
-/** Gives the range's latest block. */
-export function blockRangeFromRlp(items: RlpItem[]): BlockId {
-  const [earliest, latest, hash] = readList(items, 'a block range', 3)
-  const number = readNumber(latest, 'the latest block')
-  if (readNumber(earliest, 'the earliest block') > number) throw new DecodeError('a block range ends before it starts')
-  return { hash: readHex(hash, 'the latest block hash', 32), number }
+export function blockRangeToRlp(chain: ChainReader): RlpItem[] {
+  const { hash, header } = chain.head()
+  return [bigIntToBytes(chain.oldest().block), bigIntToBytes(header.number), fromHex(hash)]
+}
+
+export function blockRangeFromRlp(items: RlpItem[]): BlockRange {
+  const [first, latest, hash] = readList(items, 'a block range', 3)
+  const [earliest, number] = [readNumber(first, 'the earliest block'), readNumber(latest, 'the latest block')]
+  if (earliest > number) throw new DecodeError('a block range ends before it starts')
+  return { hash: readHex(hash, 'the latest block hash', 32), number, earliest }
 }
 
 export function encodeTransactionHashes(pooled: readonly PooledTransaction[]): Uint8Array {

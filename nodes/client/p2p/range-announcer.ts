@@ -14,10 +14,10 @@ export function startRangeAnnouncer(chain: ChainReader, sessions: ReadonlySet<Se
   let announced = chain.head().header.number
 
   const stop = chain.onHead(({ removed }) => {
-    const { hash, header } = chain.head()
+    const { header } = chain.head()
     if (removed.length === 0 && header.number < announced + UPDATE_INTERVAL_BLOCKS) return
     announced = header.number
-    const update = encodeRlp(blockRangeToRlp({ hash, number: header.number }))
+    const update = encodeRlp(blockRangeToRlp(chain))
     for (const { peer } of sessions) if (peer.version !== 68) peer.send(Code.blockRangeUpdate, update)
   })
 

@@ -19,14 +19,14 @@ export function serveHeaders(chain: ChainReader, query: HeaderQuery): RlpItem[] 
 }
 
 export function serveBodies(chain: ChainReader, hashes: Hex[]): RlpItem[] {
-  return collect(hashes, (hash) => {
+  return collect(upToPruned(chain, hashes), (hash) => {
     const block = chain.block(hash)
     return block && bodyToRlp(block)
   })
 }
 
 export function serveReceipts(chain: ChainReader, hashes: Hex[], version: number): RlpItem[] {
-  return collect(hashes, (hash) =>
+  return collect(upToPruned(chain, hashes), (hash) =>
     chain
       .receipts(hash)
       ?.map((receipt) => (version === 68 ? envelopeToRlp(encodeReceipt(receipt)) : receiptToRlp(receipt))),
@@ -38,6 +38,14 @@ export function servePooled(pool: Pool, hashes: Hex[]): RlpItem[] {
     const pooled = pool.get(hash)
     return pooled && envelopeToRlp(pooled.encoded)
   })
+}
+
+/** The asker matches an answer to its request by position, and could take a gap for a lie. */
+function* upToPruned(chain: ChainReader, hashes: Hex[]): Generator<Hex> {
+  for (const hash of hashes) {
+    if (chain.oldest().state > 0 && chain.header(hash) && !chain.block(hash)) return
+    yield hash
+  }
 }
 
 function* walk(chain: ChainReader, { origin, count, skip, reverse }: HeaderQuery): Generator<Hex> {

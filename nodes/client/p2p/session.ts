@@ -20,6 +20,8 @@ export class Session {
   readonly peer: Peer
   /** The highest block that the peer has itself said it holds. */
   height = 0
+  /** The blocks that it last said it can serve. eth/68 has no word for where they begin. */
+  range = { earliest: 0, latest: 0 }
   readonly drop: (reason: string) => void
   readonly #clock: Clock
   readonly #sent = new Map<bigint, { atMs: number; request: Request }>()

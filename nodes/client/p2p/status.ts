@@ -8,6 +8,7 @@ import { blockRangeFromRlp, blockRangeToRlp, decodeList, ProtocolError } from '.
 export interface PeerHead {
   hash: Hex
   number?: number
+  earliest?: number
 }
 
 interface Status {
@@ -37,7 +38,7 @@ export function createStatusExchange(chain: ChainReader): StatusExchange {
       return encodeRlp(
         version === 68
           ? [...network, bigIntToBytes(chain.totalDifficulty(hash) ?? 0n), fromHex(hash), ...identity]
-          : [...network, ...identity, ...blockRangeToRlp({ hash, number: header.number })],
+          : [...network, ...identity, ...blockRangeToRlp(chain)],
       )
     },
     accept(version, payload) {
@@ -48,7 +49,7 @@ export function createStatusExchange(chain: ChainReader): StatusExchange {
         throw new ProtocolError(`genesis ${status.genesisHash} is not ${genesisHash}`)
       const conflict = forks.conflict(chain.head().header, status.forkId)
       if (conflict) throw new ProtocolError(`fork id mismatch: ${conflict}`)
-      return { hash: status.head.hash, number: status.head.number ?? chain.header(status.head.hash)?.number }
+      return { ...status.head, number: status.head.number ?? chain.header(status.head.hash)?.number }
     },
   }
 }

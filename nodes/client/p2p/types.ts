@@ -2,6 +2,7 @@ import type { Hex } from '../../../base/hex.ts'
 import type { Block } from '../chain/types.ts'
 import type { ProtocolHandler } from '../host/host.ts'
 import type { Session } from './session.ts'
+import type { Starved } from './starvation.ts'
 import type { PeerHead } from './status.ts'
 
 export interface Progress {
@@ -35,5 +36,8 @@ export interface EthService<Source = Pick<BlockSource, 'progress'>> {
   readonly handler: ProtocolHandler
   readonly sync: Source
   peerCount(): number
+  /** The highest block that a peer has spoken of last, or that is being fetched. */
+  highestOffered(): number
+  starved(): Starved | undefined
   stop(): void
 }

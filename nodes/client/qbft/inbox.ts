@@ -11,6 +11,7 @@ import { decodeMessage, type Packet } from './message-codec.ts'
 import type { Message } from './messages.ts'
 import type { Peers } from './peers.ts'
 import { Relay } from './relay.ts'
+import { createSentry } from './sentry.ts'
 
 /** This node as a validator of the current height. */
 export interface Recipient {
@@ -24,7 +25,7 @@ interface Inbox {
   receive(peer: Peer, packet: Packet): void
   /** The head has moved. This height's messages wait for `open`. */
   moveTo(height: number): void
-  /** Without a recipient they go on waiting, and none is relayed. */
+  /** Without a recipient they go on waiting, and only a sentry passes them on. */
   open(committee: Committee, recipient: Recipient | undefined): void
 }
 
@@ -33,6 +34,7 @@ interface InboxOptions {
   sync: Pick<Sync, 'notePeerHeight'>
   peers: Peers
   resendMs: number
+  isSentry?: boolean
 }
 
 interface Sighting {
@@ -54,11 +56,12 @@ function idOf({ code, payload }: Packet): string {
   return id
 }
 
-export function createInbox({ host, sync, peers, resendMs }: InboxOptions): Inbox {
+export function createInbox({ host, sync, peers, resendMs, isSentry }: InboxOptions): Inbox {
   // For so long the same bytes are an echo. It is shorter than the time between re-sends, so those get through.
   const echoMs = resendMs / 2
   const sightings = new LRUCache<string, Sighting>(counted(SIGHTINGS_MAX))
   const relay = new Relay(host.clock, peers, resendMs)
+  const passOn = isSentry ? createSentry(host.clock, peers, echoMs) : undefined
   const future = new FutureMessages()
   let height = 0
   /** The latest one known. It stands in for those of later heights, which cannot be known yet. */
@@ -93,6 +96,7 @@ export function createInbox({ host, sync, peers, resendMs }: InboxOptions): Inbo
       host.log('debug', `ignored a ${message.kind}: ${flaw}`, { author: message.author, height: message.height })
     } else if (!recipient || message.height > height) {
       future.add(received, height)
+      passOn?.(idOf(packet), received, committee.validators)
     } else {
       // On slow links an echo outlasts `echoMs`, and the messages of past rounds would go round for ever.
       if (!isRepeat || message.round + 1 >= recipient.round()) relay.offer(idOf(packet), received, committee.validators)

@@ -7,6 +7,13 @@ import type { Packet } from './message-codec.ts'
 export class Peers {
   readonly #addresses = new Map<Peer, Hex>()
 
+  readonly #reachesAll: boolean
+
+  /** With `reachesAll`, any peer may be the way to a validator. */
+  constructor({ reachesAll = false } = {}) {
+    this.#reachesAll = reachesAll
+  }
+
   add(peer: Peer): void {
     this.#addresses.set(peer, addressOfPublicKey(fromHex(peer.id)))
   }
@@ -19,9 +26,9 @@ export class Peers {
     return this.#addresses.get(peer)
   }
 
-  /** Sends to each connected validator that `wanted` lets through. */
+  /** Sends to each connected validator, or with `reachesAll` each peer, that `wanted` lets through. */
   send({ code, payload }: Packet, validators: readonly Hex[], wanted: (peer: Peer, address: Hex) => boolean): void {
     for (const [peer, address] of this.#addresses)
-      if (wanted(peer, address) && validators.includes(address)) peer.send(code, payload)
+      if (wanted(peer, address) && (this.#reachesAll || validators.includes(address))) peer.send(code, payload)
   }
 }

@@ -9,7 +9,7 @@ import {
   blockNumberOrTag,
   hash,
   method,
-  resolveBlock,
+  resolveHeader,
   resolveNumber,
 } from '../rpc/params.ts'
 import { RpcError, type RpcMethods } from '../rpc/types.ts'
@@ -44,7 +44,7 @@ export function qbftMethods({ host, chain, qbft }: Collaborators): RpcMethods {
   }
 
   /** As in Besu: in header mode those who sealed the block, and in contract mode those who seal the next. */
-  async function validatorsOf(block: HashedBlock | undefined): Promise<Hex[] | null> {
+  async function validatorsOf(block: Pick<HashedBlock, 'hash' | 'header'> | undefined): Promise<Hex[] | null> {
     if (!block) return null
     if (qbft.validators.modeAt(block.header.number) === 'contract') return validatorsAfter(block.hash)
     return ascending(tryDecodeExtraData(block.header.extraData)?.validators ?? [])
@@ -65,7 +65,7 @@ export function qbftMethods({ host, chain, qbft }: Collaborators): RpcMethods {
       throw new RpcError(ERROR_CODE.limitExceeded, `the range is longer than ${METRICS_BLOCKS_MAX} blocks`)
 
     const proposed = new Map<Hex, { count: number; last: number }>()
-    const last = resolveBlock(chain, to - 1)
+    const last = resolveHeader(chain, to - 1)
     for (
       let header = last?.header;
       header;
@@ -85,9 +85,9 @@ export function qbftMethods({ host, chain, qbft }: Collaborators): RpcMethods {
 
   return {
     qbft_getValidatorsByBlockNumber: method([blockNumberOrTag], (id) =>
-      id === 'pending' ? validatorsAfter(chain.head().hash) : validatorsOf(resolveBlock(chain, id)),
+      id === 'pending' ? validatorsAfter(chain.head().hash) : validatorsOf(resolveHeader(chain, id)),
     ),
-    qbft_getValidatorsByBlockHash: method([hash], (blockHash) => validatorsOf(chain.block(blockHash))),
+    qbft_getValidatorsByBlockHash: method([hash], (blockHash) => validatorsOf(resolveHeader(chain, { blockHash }))),
     qbft_proposeValidatorVote: method([address, isAddition], (subject, add) => {
       if (proposals().size >= PROPOSALS_MAX && !proposals().has(subject))
         throw new RpcError(ERROR_CODE.limitExceeded, `this node holds ${PROPOSALS_MAX} proposals: discard some first`)

@@ -36,6 +36,8 @@ interface QbftServiceOptions {
   pool: Pool
   sync: Sync
   validatorKey?: Uint8Array
+  /** A validator then sends its messages to every peer, and a follower is a sentry, which passes them on. */
+  relaysVotes?: boolean
   parts?: Partial<QbftParts>
 }
 
@@ -54,14 +56,15 @@ export function startQbft({
   pool,
   sync,
   validatorKey,
+  relaysVotes,
   parts: replaced,
 }: QbftServiceOptions): QbftService {
   const parts = { ...DEFAULT_PARTS, ...replaced }
   const { schedule } = rules
   const timing = parts.createRoundTiming(schedule)
-  const peers = new Peers()
+  const peers = new Peers({ reachesAll: relaysVotes })
   const proposals = new Map<Hex, boolean>()
-  const inbox = createInbox({ host, sync, peers, resendMs: timing.resendMs })
+  const inbox = createInbox({ host, sync, peers, resendMs: timing.resendMs, isSentry: relaysVotes && !validatorKey })
   const validator: Validator | undefined = validatorKey && {
     host,
     chain,
@@ -107,7 +110,7 @@ export function startQbft({
 
   function followHead(): void {
     leaveHeight()
-    if (validator) host.spawn(joinHeight)
+    if (validator || relaysVotes) host.spawn(joinHeight)
   }
 
   async function onlookerStatus(): Promise<QbftStatus> {

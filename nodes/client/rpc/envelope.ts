@@ -1,5 +1,7 @@
 import { messageOf } from '../../../base/errors.ts'
+import { PRUNED_HISTORY } from '../../../base/retention.ts'
 import type { Host } from '../host/host.ts'
+import { PrunedError } from '../state/errors.ts'
 import { ERROR_CODE, invalidParams } from './errors.ts'
 import { RpcError, type RpcMethod } from './types.ts'
 
@@ -55,9 +57,10 @@ function run({ method: name, params }: Request, find: FindMethod): unknown {
   return found(positional)
 }
 
-/** Anything but an `RpcError` is a fault of the node, and is logged. */
+/** Anything but an `RpcError` or pruned history is a fault of the node, and is logged. */
 export function asRpcError(host: Host, method: string, thrown: unknown): RpcError {
   if (thrown instanceof RpcError) return thrown
+  if (thrown instanceof PrunedError) return new RpcError(PRUNED_HISTORY, thrown.message)
   host.log('error', 'an RPC method failed', { method, error: messageOf(thrown) })
   return new RpcError(ERROR_CODE.internal, `internal error: ${messageOf(thrown)}`)
 }

@@ -1,6 +1,7 @@
 import type { Hex } from '../../../base/hex.ts'
 import type { ChainReader, Header } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
+import { PrunedError } from '../state/errors.ts'
 import { ERROR_CODE } from './errors.ts'
 import { RpcError } from './types.ts'
 
@@ -8,10 +9,10 @@ const RANGE_BLOCKS_MAX = 10_000
 const BLOCKS_PER_YIELD = 64
 
 /** Part of a block that the node knows. Its absence is an error, because an empty answer would be a wrong one. */
-export function stored<T>(value: T | undefined, what: string, blockHash: Hex): T {
-  if (value === undefined)
-    throw new RpcError(ERROR_CODE.unavailable, `this node does not hold the ${what} of block ${blockHash}`)
-  return value
+export function stored<T>(chain: ChainReader, value: T | undefined, what: string, blockHash: Hex): T {
+  if (value !== undefined) return value
+  if (chain.oldest().state > 0) throw new PrunedError(`the ${what} of block ${blockHash}`)
+  throw new RpcError(ERROR_CODE.unavailable, `this node does not hold the ${what} of block ${blockHash}`)
 }
 
 /**
@@ -28,7 +29,7 @@ export async function* walkBack(
   let hash = newest
   for (let walked = 0; walked < count; walked++) {
     if (walked > 0 && walked % BLOCKS_PER_YIELD === 0) await host.yield()
-    const header = stored(chain.header(hash), 'header', hash)
+    const header = stored(chain, chain.header(hash), 'header', hash)
     yield { hash, header }
     hash = header.parentHash
   }

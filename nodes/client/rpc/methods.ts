@@ -7,6 +7,7 @@ import { blockMethods } from './methods/blocks.ts'
 import { callMethods } from './methods/calls.ts'
 import { configMethods } from './methods/config.ts'
 import { debugMethods } from './methods/debug.ts'
+import { diskUsageMethods } from './methods/disk-usage.ts'
 import { feeMethods } from './methods/fees.ts'
 import { logMethods } from './methods/logs.ts'
 import { nodeMethods } from './methods/node.ts'
@@ -38,6 +39,7 @@ export function standardMethods(
     ...feeMethods(parts),
     ...configMethods(parts),
     ...traceMethods(parts),
+    ...diskUsageMethods(parts),
     ...txpoolMethods(parts),
     ...debugMethods({ ...parts, witnessParts: witness }),
   }

@@ -27,18 +27,18 @@ function logsBeforeEach(receipts: Receipt[]): number[] {
   return counts
 }
 
-function outcomeIn(block: HashedBlock, receipts: Receipt[], index: number): Outcome {
-  const transaction = stored(block.transactions[index], 'body', block.hash)
-  const receipt = stored(receipts[index], 'receipts', block.hash)
+function outcomeIn(chain: ChainReader, block: HashedBlock, receipts: Receipt[], index: number): Outcome {
+  const transaction = stored(chain, block.transactions[index], 'body', block.hash)
+  const receipt = stored(chain, receipts[index], 'receipts', block.hash)
   const gasUsed = receipt.cumulativeGasUsed - (receipts[index - 1]?.cumulativeGasUsed ?? 0n)
   return { block, index, transaction, receipt, gasUsed, firstLogIndex: logsBeforeEach(receipts)[index] ?? 0 }
 }
 
 export function outcomeAt(chain: ChainReader, block: HashedBlock, index: number): Outcome {
-  return outcomeIn(block, chain.receipts(block.hash) ?? [], index)
+  return outcomeIn(chain, block, chain.receipts(block.hash) ?? [], index)
 }
 
 export function outcomesOf(chain: ChainReader, block: HashedBlock): Outcome[] {
   const receipts = chain.receipts(block.hash) ?? []
-  return block.transactions.map((_, index) => outcomeIn(block, receipts, index))
+  return block.transactions.map((_, index) => outcomeIn(chain, block, receipts, index))
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { fromHex, type Hex, isHexData, lowerHex, toQuantity } from '../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../chain/types.ts'
+import { PrunedError } from '../state/errors.ts'
 import { ERROR_CODE, invalidParams } from './errors.ts'
 import { RpcError, type RpcMethod } from './types.ts'
 
@@ -113,24 +114,30 @@ export function resolveNumber(chain: ChainReader, id: BlockNumberOrTag): number 
   return block.header.number
 }
 
-/** Undefined for a block that this node does not have. `pending` reads as `latest`. */
+/** Undefined for a block that this node has never had. `pending` reads as `latest`. */
+export function resolveHeader(chain: ChainReader, id: BlockId): Pick<HashedBlock, 'hash' | 'header'> | undefined {
+  const blockHash = typeof id === 'object' ? id.blockHash : chain.hashAt(resolveNumber(chain, id))
+  const header = blockHash && chain.header(blockHash)
+  if (!blockHash || !header) return undefined
+  if (typeof id === 'object' && id.requireCanonical && chain.hashAt(header.number) !== blockHash)
+    throw new RpcError(ERROR_CODE.refused, `block ${blockHash} is not canonical`)
+  return { hash: blockHash, header }
+}
+
+/** As `resolveHeader`. Throws `PrunedError`. */
 export function resolveBlock(chain: ChainReader, id: BlockId): HashedBlock | undefined {
-  if (typeof id === 'object') {
-    const block = chain.block(id.blockHash)
-    if (block && id.requireCanonical && chain.hashAt(block.header.number) !== block.hash)
-      throw new RpcError(ERROR_CODE.refused, `block ${block.hash} is not canonical`)
-    return block
-  }
-  const number = resolveNumber(chain, id)
-  const head = chain.head()
-  if (number === head.header.number) return head
-  const blockHash = chain.hashAt(number)
-  return blockHash && chain.block(blockHash)
+  const blockHash = resolveHeader(chain, id)?.hash
+  if (!blockHash) return undefined
+  const block = blockHash === chain.head().hash ? chain.head() : chain.block(blockHash)
+  if (!block && chain.oldest().state > 0) throw new PrunedError(`the body of block ${blockHash}`)
+  return block
 }
 
 /** For the methods whose result cannot be null. */
 export function requireBlock(chain: ChainReader, id: BlockId): HashedBlock {
-  const block = resolveBlock(chain, id)
-  if (!block) throw new RpcError(ERROR_CODE.notFound, `block ${typeof id === 'object' ? id.blockHash : id} not found`)
-  return block
+  return resolveBlock(chain, id) ?? notFound(id)
+}
+
+export function notFound(id: BlockId): never {
+  throw new RpcError(ERROR_CODE.notFound, `block ${typeof id === 'object' ? id.blockHash : id} not found`)
 }

@@ -6,6 +6,7 @@ const RUNNING_MAX = 4
 const WAITING_MAX = 1000
 
 const HEAVY_METHODS = new Set([
+  'debug_diskUsage',
   'debug_executionWitness',
   'debug_executionWitnessByBlockHash',
   'debug_traceBlockByHash',

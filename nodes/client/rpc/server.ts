@@ -1,6 +1,8 @@
+import { namespaceOf } from '../../../base/public-rpc.ts'
 import type { Host } from '../host/host.ts'
 import { answerBody } from './envelope.ts'
 import { ERROR_CODE } from './errors.ts'
+import type { Exposure, Gate } from './exposure.ts'
 import type { Feeds } from './listening/feeds.ts'
 import { filterMethods } from './listening/filters.ts'
 import { createListeners } from './listening/listeners.ts'
@@ -21,13 +23,15 @@ interface ServerOptions {
   host: Host
   methods: RpcMethods
   feeds: Feeds
+  /** Of a public node. */
+  exposure?: Exposure
+  /** From the innermost out, all outside the exposure's own. */
+  gates?: readonly Gate[]
   /** The factories of those parts that can be replaced. */
   parts?: { createQueue?: CreateQueue }
 }
 
-const namespaceOf = (name: string) => name.split('_', 1)[0] ?? ''
-
-export function createRpcServer({ host, methods, feeds, parts }: ServerOptions): RpcServer {
+export function createRpcServer({ host, methods, feeds, exposure, gates = [], parts }: ServerOptions): RpcServer {
   const permits = createPermits(host)
   const listeners = createListeners(host, parts?.createQueue ?? createQueue)
   // A Map, so that `constructor` and `__proto__` name nothing.
@@ -35,8 +39,10 @@ export function createRpcServer({ host, methods, feeds, parts }: ServerOptions):
   const allNamespaces = [...new Set([...table.keys(), 'rpc'].map(namespaceOf))]
   let isServerClosed = false
 
-  function open({ namespaces = allNamespaces, notify }: SessionOptions = {}): RpcSession {
-    const visible = allNamespaces.filter((namespace) => namespace === 'rpc' || namespaces.includes(namespace))
+  function open({ namespaces = allNamespaces, notify, isOperator }: SessionOptions = {}): RpcSession {
+    const exposed = (!isOperator && exposure?.namespaces) || allNamespaces
+    const visible = exposed.filter((namespace) => namespace === 'rpc' || namespaces.includes(namespace))
+    const passed = isOperator ? [] : [...(exposure ? [exposure.gate] : []), ...gates]
     const modules = method([], () => Object.fromEntries(visible.map((namespace) => [namespace, '1.0'])))
     const subscriptions = createSubscriptions({ host, feeds, listeners, notify })
     let isClosed = false
@@ -46,6 +52,11 @@ export function createRpcServer({ host, methods, feeds, parts }: ServerOptions):
     }
 
     function find(name: string, answered: Promise<void>): RpcMethod | undefined {
+      const found = findUngated(name, answered)
+      return found && passed.reduce((inner, gate) => gate(name, inner), found)
+    }
+
+    function findUngated(name: string, answered: Promise<void>): RpcMethod | undefined {
       requireOpen()
       if (!visible.includes(namespaceOf(name))) return undefined
       if (name === 'rpc_modules') return modules
@@ -81,7 +92,7 @@ export function createRpcServer({ host, methods, feeds, parts }: ServerOptions):
 
   return {
     namespaces: allNamespaces,
-    handle: open().handle,
+    handle: open({ isOperator: true }).handle,
     open,
     stats: () => ({ ...listeners.stats(), heavyRunning: permits.running(), heavyWaiting: permits.waiting() }),
     usage: listeners.usage,

@@ -25,6 +25,8 @@ export interface SessionOptions {
   namespaces?: readonly string[]
   /** Without it there are no subscriptions. */
   notify?: Notify
+  /** The caller has shown the node's secret, so nothing is hidden from it. */
+  isOperator?: boolean
 }
 
 /** What one connection sees of the server. */
@@ -39,6 +41,8 @@ export interface RpcStats {
   listeners: number
   /** The most messages that have ever waited for one listener. */
   deepestQueue: number
+  /** The most that wait for one now. */
+  longestQueue: number
   queueLimit: number
   /** How many listeners were ended because their queue was full. */
   laggedListeners: number
@@ -49,7 +53,7 @@ export interface RpcStats {
 /** JSON-RPC 2.0 without a transport. */
 export interface RpcServer {
   readonly namespaces: readonly string[]
-  /** Answers a request or a batch, and never rejects. Undefined when only notifications came. */
+  /** Answers the operator's request or batch, and never rejects. Undefined when only notifications came. */
   handle(body: string): Promise<string | undefined>
   open(options?: SessionOptions): RpcSession
   stats(): RpcStats

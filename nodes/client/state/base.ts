@@ -1,4 +1,4 @@
-import { fromHex, type Hex, toHex } from '../../../base/hex.ts'
+import { bigIntToBytes, bytesToBigInt, fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import type { Disk, DiskWrite } from '../host/host.ts'
 import { StateError } from './errors.ts'
 import type { FlatState } from './flat.ts'
@@ -9,9 +9,20 @@ import type { StoredBlock, Versions } from './versions.ts'
 const STATE = 'state'
 /** A number gives the hash of the base block's ancestor there. */
 const ANCESTORS = 'state-ancestors'
-/** One record: the base block's hash. */
+/** The base block's hash, and once any state has been pruned the number of the oldest block that has its own. */
 const META = 'state-meta'
 const BASE = 'base'
+const OLDEST = 'oldest'
+
+export const BASE_TABLES = [STATE, ANCESTORS, META]
+
+export function readOldest(disk: Pick<Disk, 'get'>): number {
+  return Number(bytesToBigInt(disk.get(META, OLDEST) ?? new Uint8Array(0)))
+}
+
+export function oldestWrite(number: number): DiskWrite {
+  return { table: META, key: OLDEST, value: bigIntToBytes(number) }
+}
 
 interface Move {
   /** The new base block. */

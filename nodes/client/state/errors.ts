@@ -2,3 +2,12 @@
 export class StateError extends Error {
   override name = 'StateError'
 }
+
+/** The node had it, and has let it go. */
+export class PrunedError extends Error {
+  override name = 'PrunedError'
+
+  constructor(what: string) {
+    super(`pruned history unavailable: this node no longer holds ${what}`)
+  }
+}

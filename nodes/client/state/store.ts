@@ -1,19 +1,21 @@
 import { shortHex, ZERO_HASH } from '../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
 import type { Disk } from '../host/host.ts'
-import { openBase } from './base.ts'
+import { oldestWrite, openBase, readOldest } from './base.ts'
 import { deriveLayer } from './derive.ts'
-import { StateError } from './errors.ts'
+import { PrunedError, StateError } from './errors.ts'
 import { addressesOf, EMPTY_STATE, type FlatState } from './flat.ts'
 import { createHeadLine } from './head-line.ts'
 import { createLineages } from './lineage.ts'
 import { createOverlay, type Overlay } from './overlay.ts'
 import type { BlockRef, StateStore } from './types.ts'
-import { openVersions, type StoredBlock, versionWrites } from './versions.ts'
+import { heightWrite, openVersions, type StoredBlock, versionWrites } from './versions.ts'
 import { createView } from './view.ts'
 
 interface StateStoreOptions {
   overlay?: Overlay
+  /** It will be asked to prune, and so has to keep track of the blocks at each height. */
+  isPruning?: boolean
   /** The most layers held between the base and the head. A head that is further ahead is read from the disk. */
   lineLengthMax?: number
   /** The line takes no further layer once it holds this many entries. */
@@ -21,7 +23,7 @@ interface StateStoreOptions {
 }
 
 export function createStateStore(disk: Disk, options: StateStoreOptions = {}): StateStore {
-  const { overlay = createOverlay(), lineLengthMax = 512, lineEntriesMax = 100_000 } = options
+  const { overlay = createOverlay(), isPruning, lineLengthMax = 512, lineEntriesMax = 100_000 } = options
   const versions = openVersions(disk)
   const base = openBase(disk, versions)
   const line = createHeadLine({ base, versions, overlay, lengthMax: lineLengthMax, entriesMax: lineEntriesMax })
@@ -29,10 +31,19 @@ export function createStateStore(disk: Disk, options: StateStoreOptions = {}): S
   let head: StoredBlock | undefined
   /** Counts the moves of the base and the head. After one, a view must find out anew where its state lies. */
   let moves = 0
+  let oldest = readOldest(disk)
+
+  /** A branch that left the base's chain before the oldest block has lost the ground that it stood on. */
+  function isWhole(block: StoredBlock): boolean {
+    if (oldest === 0) return true
+    let at: StoredBlock | undefined = block
+    while (at && at.number > oldest && base.hashAt(at.number) !== at.hash) at = versions.block(at.parentHash)
+    return at !== undefined && at.number >= oldest && base.hashAt(at.number) === at.hash
+  }
 
   function find({ number, hash }: BlockRef): StoredBlock | undefined {
     const block = versions.block(hash)
-    return block?.number === number ? block : undefined
+    return block?.number === number && isWhole(block) ? block : undefined
   }
 
   function demand(block: BlockRef, action: string): StoredBlock {
@@ -44,8 +55,9 @@ export function createStateStore(disk: Disk, options: StateStoreOptions = {}): S
   function stateOf(block: StoredBlock): FlatState {
     let found: { moves: number; state: FlatState } | undefined
     function current(): FlatState {
-      if (found?.moves !== moves)
-        found = { moves, state: line.stateOf(block) ?? versions.stateAt(block.number, lineageOf(block).hashAt) }
+      if (found?.moves === moves) return found.state
+      if (!isWhole(block)) throw new PrunedError(`the state of ${describe(block)}`)
+      found = { moves, state: line.stateOf(block) ?? versions.stateAt(block.number, lineageOf(block).hashAt) }
       return found.state
     }
     return { get: (key) => current().get(key), storageKeys: (prefix) => current().storageKeys(prefix) }
@@ -92,7 +104,7 @@ export function createStateStore(disk: Disk, options: StateStoreOptions = {}): S
       if (!find({ number: number - 1, hash: parentHash }))
         throw new StateError(`cannot attach ${describe({ number, hash })}: its parent's state is unknown`)
       const layer = { number, hash, parentHash, root, entries }
-      disk.write(versionWrites(layer))
+      disk.write(isPruning ? [...versionWrites(layer), heightWrite(layer)] : versionWrites(layer))
       line.offer(layer)
     },
 
@@ -108,6 +120,17 @@ export function createStateStore(disk: Disk, options: StateStoreOptions = {}): S
     },
 
     changedAccounts: (block) => find(block) && addressesOf(versions.changedKeys(block.hash)),
+
+    oldest: () => oldest,
+
+    pruneOldest(also) {
+      const hash = base.hashAt(oldest + 1)
+      if (!hash) throw new StateError(`cannot prune the state of block ${oldest}: the base is not above it`)
+      const { writes, abandoned } = versions.pruneUpTo(versions.demand(hash))
+      disk.write([...writes, oldestWrite(oldest + 1), ...also(abandoned)])
+      oldest++
+      moves++
+    },
 
     persist(ref) {
       const block = demand(ref, 'persist')

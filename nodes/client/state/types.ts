@@ -1,4 +1,5 @@
 import type { Hex } from '../../../base/hex.ts'
+import type { DiskWrite } from '../host/host.ts'
 import type { Usage } from '../host/usage.ts'
 
 export interface Account {
@@ -14,7 +15,7 @@ interface StateProof {
   storage: Uint8Array[][]
 }
 
-/** The state after one block. It stays right however the store moves on. */
+/** The state after one block. It stays right however the store moves on, or once pruned throws `PrunedError`. */
 export interface StateView {
   readonly root: Hex
   account(address: Hex): Account | undefined
@@ -74,6 +75,13 @@ export interface StateStore {
   changedAccounts(block: BlockRef): Hex[] | undefined
   /** Moves the base to this block in one batch: up, down or to another branch. Changes nothing if the disk throws. */
   persist(block: BlockRef): void
+  /** The number of the oldest block that has its state. */
+  oldest(): number
+  /**
+   * Lets go of the oldest state, in one batch, which `also` joins. The next block must be under the base or be it, and
+   * final: its rivals are `abandoned`, and go too. Changes nothing if the disk throws.
+   */
+  pruneOldest(also: (abandoned: Hex[]) => DiskWrite[]): void
   /** How many layers lie on the base. */
   layerCount(): number
   usage(): Usage[]

@@ -12,6 +12,10 @@ const BLOCKS = 'state-blocks'
 const CHANGES = 'state-changes'
 /** `<key>:<height><block hash>` gives what that block left under the key; empty if nothing. */
 const VERSIONS = 'state-versions'
+/** `:<height><block hash>` for each block that was stored while the node pruned, so that abandoned ones are found. */
+const HEIGHTS = 'state-heights'
+
+export const VERSION_TABLES = [BLOCKS, CHANGES, VERSIONS, HEIGHTS]
 
 const BLOCKS_KEPT = 256
 const HEIGHT_DIGITS = 14
@@ -33,6 +37,15 @@ export interface Versions {
   layer(block: StoredBlock): BlockLayer
   /** The state after the block at `number` of the branch that `hashAt` gives. */
   stateAt(number: number, hashAt: (number: number) => Hex): FlatState
+  /**
+   * What makes this block the oldest whose state can be read: its parent goes, with the versions that it has replaced,
+   * and so do its rivals, which are `abandoned`. The writes must be made before the next call.
+   */
+  pruneUpTo(oldest: StoredBlock): { writes: DiskWrite[]; abandoned: Hex[] }
+}
+
+export function heightWrite({ number, hash }: BlockRef): DiskWrite {
+  return { table: HEIGHTS, key: versionOf(number, hash), value: Uint8Array.of(1) }
 }
 
 export function versionWrites({ number, hash, parentHash, root, entries }: BlockLayer): DiskWrite[] {
@@ -79,9 +92,33 @@ export function openVersions(disk: Disk): Versions {
     return undefined
   }
 
+  function pruneUpTo({ number, hash, parentHash }: StoredBlock) {
+    const writes: DiskWrite[] = []
+    const remove = (table: string, key: string) => writes.push({ table, key, value: null })
+    const rows = disk.range(HEIGHTS, { from: versionOf(number, ''), to: versionOf(number - 1, '') }).map(([key]) => key)
+    const abandoned = rows.map((row) => row.slice(1 + HEIGHT_DIGITS) as Hex).filter((other) => other !== hash)
+    for (const row of rows) remove(HEIGHTS, row)
+    for (const other of abandoned)
+      for (const key of changedKeys(other)) remove(VERSIONS, key + versionOf(number, other))
+    for (const gone of [parentHash, ...abandoned]) {
+      remove(BLOCKS, gone)
+      remove(CHANGES, gone)
+      blocks.delete(gone)
+    }
+    for (const key of changedKeys(hash)) {
+      const older = disk.range(VERSIONS, { from: key + versionOf(number - 1, ''), to: `${key};` })
+      for (const [version] of older) remove(VERSIONS, version)
+      // With nothing under it, a deletion hides nothing.
+      if (disk.get(VERSIONS, key + versionOf(number, hash))?.length === 0)
+        remove(VERSIONS, key + versionOf(number, hash))
+    }
+    return { writes, abandoned }
+  }
+
   return {
     block,
     changedKeys,
+    pruneUpTo,
 
     demand(hash) {
       const found = block(hash)

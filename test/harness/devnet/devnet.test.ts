@@ -157,7 +157,12 @@ const keptState = (changes = {}) => ({
     id: '0123456789abcdef',
     runtime: 'process',
     seed: 1,
-    chain: { nodes: [], firstNodeCount: 4, variables: [], pending: [] },
+    chain: {
+      nodes: [{ name: 'v0', role: 'validator', hasLeft: false }],
+      firstNodeCount: 1,
+      variables: [],
+      pending: [],
+    },
     ...changes,
   }),
 })
@@ -175,7 +180,7 @@ it.each([
   [['up', ...SIM], keptState(), 2, 'has kept a chain on the process runtime'],
   [['up', '--validators', '4'], keptState(), 2, 'has kept a chain of another network'],
   [['status'], keptState(), 3, '`chainquake up` resumes its chain'],
-  [['up'], keptState({ formatVersion: 2 }), 2, 'has format 2, newer than'],
+  [['up'], keptState({ formatVersion: 3 }), 2, 'has format 3, newer than'],
   [['down'], keptState({ id: '../..' }), 2, 'is damaged'],
   [['status'], {}, 2, 'there is no devnet "default"'],
   [['do', 'heal'], {}, 2, 'there is no devnet'],

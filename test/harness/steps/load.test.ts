@@ -31,9 +31,15 @@ it.each([
   expect(complaint(step, network)).toMatch(message)
 })
 
-it('runs in the background until stopLoad', async () => {
+function stepContext() {
   const world = fakeNetwork()
-  await loadStep.run(argsOf('load: { kind: logs, tps: 2, via: f0 }'), { ...world, catalogue: BUILT_IN })
+  world.net.resolveEndpoints = world.net.resolve
+  return { ...world, catalogue: BUILT_IN, reads: { stop() {} } }
+}
+
+it('runs in the background until stopLoad', async () => {
+  const world = stepContext()
+  await loadStep.run(argsOf('load: { kind: logs, tps: 2, via: f0 }'), world)
   await world.advance(2200)
   await world.drive(stopLoadStep.run(undefined, world))
   await world.advance(2000)
@@ -41,5 +47,5 @@ it('runs in the background until stopLoad', async () => {
 })
 
 it('refuses a group of nodes that turns out empty', async () => {
-  await expect(loadStep.run(argsOf('load: { via: down }'), fakeNetwork())).rejects.toThrow('no node to send to')
+  await expect(loadStep.run(argsOf('load: { via: down }'), stepContext())).rejects.toThrow('no node to send to')
 })

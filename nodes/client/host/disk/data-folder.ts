@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs'
 import { dirname, join, resolve, sep } from 'node:path'
 import { z } from 'zod'
 import { InputError } from '../../../../base/errors.ts'
-import type { Hex } from '../../../../base/hex.ts'
+import { type Hex, isHexData } from '../../../../base/hex.ts'
 import { fileErrorReason, readJsonFile } from '../../../../base/text-file.ts'
 import { FORMAT_VERSION } from '../../chain/block-records.ts'
 import { DRAFT_SUFFIX, replaceFile, syncPath } from './durable-file.ts'
@@ -40,6 +40,14 @@ export async function claimDataFolder(folder: string, claim: Claim): Promise<Fol
     if (cause instanceof InputError) throw cause
     throw new InputError(`cannot use the data folder ${folder}: ${fileErrorReason(cause)}`, { cause })
   }
+}
+
+/** The genesis hash of a folder that must hold a chain already. Throws `InputError`. */
+export function genesisOfFolder(folder: string): Hex {
+  if (!existsSync(join(folder, LABEL_FILE))) throw refusal(folder, `holds no node's data: it has no ${LABEL_FILE}`)
+  const genesis = labelSchema.safeParse(readJsonFile(join(folder, LABEL_FILE))).data?.genesis
+  if (!isHexData(genesis, 32)) throw refusal(folder, `has a ${LABEL_FILE} that names no genesis`)
+  return genesis
 }
 
 /** One level at a time, since each new name has to be synced in its parent. */

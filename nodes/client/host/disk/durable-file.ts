@@ -15,7 +15,7 @@ export function syncPath(path: string): void {
 }
 
 /** Throws if the file exists. Leaves no file behind if it cannot be filled. */
-export function createFile(path: string, text: string, mode: number): void {
+export function createFile(path: string, text: string | Uint8Array, mode: number): void {
   const descriptor = openSync(path, 'wx', mode)
   try {
     writeFileSync(descriptor, text)

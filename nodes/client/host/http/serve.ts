@@ -21,7 +21,7 @@ interface ServeOptions extends AccessOptions {
   bindAddress: string
   /** 0 takes any free one. */
   port: number
-  namespaces: readonly string[]
+  namespaces?: readonly string[]
   http: boolean
   webSocket: boolean
   log: Host['log']
@@ -37,14 +37,14 @@ interface RpcEndpoint {
 /** Serves HTTP and WebSocket on one port. Throws `InputError` for an unknown namespace or a port that cannot be had. */
 export async function serveRpc(options: ServeOptions): Promise<RpcEndpoint> {
   const { rpc, namespaces, log } = options
-  const unknown = namespaces.find((namespace) => !rpc.namespaces.includes(namespace))
+  const unknown = namespaces?.find((namespace) => !rpc.namespaces.includes(namespace))
   if (unknown !== undefined)
     throw new InputError(`there is no RPC namespace "${unknown}"`, {
       details: [`the namespaces are ${[...rpc.namespaces].sort().join(', ')}`],
     })
 
   const limits = { ...DEFAULT_LIMITS, ...options.limits }
-  const openSession = (notify?: Notify) => rpc.open({ namespaces, notify })
+  const openSession = (notify?: Notify) => rpc.open({ namespaces, notify, isOperator: options.jwtSecret !== undefined })
   const collaborators = { openSession, access: createAccess(options), limits, log }
   const answer = createRequestHandler(collaborators)
   const webSockets = createWebSockets(collaborators)

@@ -3,17 +3,17 @@ import { pipeline } from 'node:stream'
 import { createGunzip } from 'node:zlib'
 import { InputError } from '../../../../base/errors.ts'
 import { fileErrorReason } from '../../../../base/text-file.ts'
+import type { FiledBlock } from '../../chain/archives.ts'
 import { blockFromRlp } from '../../chain/block.ts'
 import { DecodeError } from '../../chain/errors.ts'
 import { decodeRlp } from '../../chain/rlp.ts'
-import type { Block } from '../../chain/types.ts'
 
 const BLOCK_BYTES_MAX = 64 * 1024 * 1024
 /** A header alone is too long for RLP's short form of a list. */
 const LONG_LIST = 0xf7
 
 /** The blocks of a file that has them as RLP, back to back, and is gzipped if its name says so. Throws `InputError`. */
-export async function* blocksIn(path: string): AsyncGenerator<{ block: Block; offset: number }> {
+export async function* blocksIn(path: string): AsyncGenerator<FiledBlock> {
   let held = Buffer.alloc(0)
   let offset = 0
   const refusal = (flaw: string) => new InputError(`${path}, at byte ${offset}: ${flaw}`)
@@ -22,7 +22,11 @@ export async function* blocksIn(path: string): AsyncGenerator<{ block: Block; of
     for await (const chunk of path.endsWith('.gz') ? pipeline(file, createGunzip(), () => {}) : file) {
       held = Buffer.concat([held, chunk])
       for (let length = lengthOfFirst(held); length <= held.length; length = lengthOfFirst(held)) {
-        yield { block: blockFromRlp(decodeRlp(new Uint8Array(held.subarray(0, length)), 'a block')), offset }
+        yield {
+          block: blockFromRlp(decodeRlp(new Uint8Array(held.subarray(0, length)), 'a block')),
+          file: path,
+          offset,
+        }
         held = held.subarray(length)
         offset += length
       }

@@ -1,21 +1,20 @@
+import { statSync } from 'node:fs'
+import { setImmediate } from 'node:timers/promises'
+import { isUrl, withArchives } from '../../../../base/era/find.ts'
+import { isArchiveName } from '../../../../base/era/folder.ts'
+import { inOrder } from '../../../../base/era/layout.ts'
 import { InputError } from '../../../../base/errors.ts'
 import type { Hex } from '../../../../base/hex.ts'
-import { openChain } from '../../chain/chain.ts'
-import { ForkChoiceError, FutureBlockError, InvalidBlockError, UnknownParentError } from '../../chain/errors.ts'
-import { importBlock } from '../../chain/import-block.ts'
-import { createChainSpec } from '../../chain/spec.ts'
+import { blocksInArchive, type FiledBlock } from '../../chain/archives.ts'
+import { InvalidBlockError } from '../../chain/errors.ts'
+import { importFiled } from '../../chain/import-block.ts'
 import { consensusOf } from '../../client.ts'
-import { createStateStore } from '../../state/store.ts'
 import { readChainFile } from '../chain-file.ts'
-import type { Network } from '../host.ts'
-import { openDisk, realHost } from '../real-host.ts'
-import type { Surroundings } from '../run-program.ts'
-import { createTasks } from '../tasks.ts'
 import { blocksIn } from './block-file.ts'
-
-const NO_PEERS: Network = { id: '0x', knownPeerCount: () => 0, open: () => {} }
+import { withChain } from './closed-node.ts'
 
 export interface ImportOrder {
+  /** Files of RLP, or else archives: files, folders and URLs. */
   files: string[]
   chain: string
   datadir: string
@@ -34,57 +33,68 @@ export interface ImportOutcome {
 
 /** The blocks before one that is refused stay. Throws `InputError`; for a damaged file, before the folder is touched. */
 export async function importFiles(order: ImportOrder): Promise<ImportOutcome> {
-  const { files, datadir, signal } = order
-  const { genesis, genesisHash } = readChainFile(order.chain)
-  for (const file of files) for await (const _ of blocksIn(file)) if (signal.aborted) break
+  const { files, signal } = order
+  const chainFile = readChainFile(order.chain)
+  if (!files.some(holdsArchives))
+    return importAll(
+      order,
+      chainFile,
+      files.map((file) => () => blocksIn(file)),
+    )
+  const stray = files.find((file) => !holdsArchives(file))
+  if (stray) throw new InputError(`${stray} is not named as an archive is: import it by itself`)
+  const { rules } = consensusOf(chainFile.genesis, { wallMs: Date.now })
+  return withArchives(
+    files,
+    (sources) =>
+      importAll(
+        order,
+        chainFile,
+        inOrder(sources).map((source) => () => blocksInArchive(source, rules)),
+      ),
+    signal,
+  )
+}
 
-  const closers: (() => Promise<void>)[] = []
-  const failure = new AbortController()
-  const surroundings: Surroundings = {
-    tasks: createTasks((error) => failure.abort(error)),
-    log: () => {},
-    onStop: (close) => closers.push(close),
-  }
+function holdsArchives(target: string): boolean {
   try {
-    const disk = await openDisk(datadir, { genesisHash, givenFiles: [order.chain, ...files] }, surroundings)
-    const host = realHost({ disk, network: NO_PEERS, emit: () => {} }, surroundings)
-    const { rules } = consensusOf(genesis, host.clock)
-    const chain = await openChain({ host, spec: createChainSpec(genesis), rules, state: createStateStore(disk, {}) })
-    closers.push(() => chain.close())
+    return isUrl(target) || isArchiveName(target) || statSync(target).isDirectory()
+  } catch {
+    return false
+  }
+}
 
+async function importAll(
+  { files, datadir, signal, chain: chainPath, onBlock }: ImportOrder,
+  chainFile: ReturnType<typeof readChainFile>,
+  readings: (() => AsyncIterable<FiledBlock> | Iterable<FiledBlock>)[],
+): Promise<ImportOutcome> {
+  for (const read of readings)
+    for await (const _ of read()) {
+      // A signal is heard only between turns of the event loop.
+      await setImmediate()
+      if (signal.aborted) break
+    }
+
+  return withChain(datadir, { ...chainFile, givenFiles: [chainPath, ...files] }, async ({ chain, rules, failure }) => {
     const counts = { imported: 0, known: 0 }
     const outcome = (refusal?: string) => ({
       ...counts,
       head: { number: chain.head().header.number, hash: chain.head().hash },
       refusal,
     })
-    for (const file of files)
-      for await (const { block, offset } of blocksIn(file)) {
-        failure.signal.throwIfAborted()
+    for (const read of readings)
+      for await (const filed of read()) {
+        failure.throwIfAborted()
         if (signal.aborted) return outcome()
-        const subject = `${file}, at byte ${offset}: block ${block.header.number}`
         try {
-          counts[await importBlock(chain, rules, block)]++
+          counts[await importFiled(chain, rules, filed)]++
         } catch (error) {
-          if (error instanceof InvalidBlockError) return outcome(`${subject} is invalid: ${error.message}`)
-          if (
-            !(
-              error instanceof UnknownParentError ||
-              error instanceof FutureBlockError ||
-              error instanceof ForkChoiceError
-            )
-          )
-            throw error
-          throw new InputError(`${subject} does not go on from this chain: ${error.message}`, {
-            details: [
-              `The head is block ${chain.head().header.number}. Give the files in order, with their own genesis.`,
-            ],
-          })
+          if (error instanceof InvalidBlockError) return outcome(error.message)
+          throw error
         }
-        order.onBlock(block.header.number)
+        onBlock(filed.block.header.number)
       }
     return outcome()
-  } finally {
-    for (const close of closers.toReversed()) await close()
-  }
+  })
 }

@@ -45,6 +45,7 @@ export async function createRlpxNetwork(options: RlpxOptions): Promise<RlpxNetwo
     id,
     port,
     knownPeerCount: () => trustedPeers.length,
+    isTrusted: (peer) => trustedPeers.some((enode) => enode.id === peer),
     peerCount: () => peers?.size() ?? 0,
     open(handlers) {
       if (peers) throw new Error('the network is open already')

@@ -4,6 +4,7 @@ import { DiskError, type Host } from '../../host/host.ts'
 import type { Usage } from '../../host/usage.ts'
 import { Alarm } from '../alarm.ts'
 import type { Session } from '../session.ts'
+import type { Starvation } from '../starvation.ts'
 import type { BlockSource, Progress } from '../types.ts'
 import { type BlockJudge, Branch, WAYPOINTS_MAX } from './branch.ts'
 import { askAnyOf } from './peers.ts'
@@ -19,16 +20,20 @@ export interface Backfill extends BlockSource {
   usage(): Usage[]
 }
 
+interface Collaborators {
+  chain: ChainReader
+  judge: BlockJudge
+  sessions: ReadonlySet<Session>
+  starvation: Starvation
+}
+
 interface Errand {
   branch: Branch
   failures: number
 }
 
 /** One branch at a time, the newest wish first. What peers say of their own heads means nothing here. */
-export function startBackfill(
-  host: Host,
-  { chain, judge, sessions }: { chain: ChainReader; judge: BlockJudge; sessions: ReadonlySet<Session> },
-): Backfill {
+export function startBackfill(host: Host, { chain, judge, sessions, starvation }: Collaborators): Backfill {
   const ask = askAnyOf(sessions)
   const retry = new Alarm(host.clock, resume)
   const queue: Errand[] = []
@@ -79,7 +84,7 @@ export function startBackfill(
       const known = [running, ...queue].find((errand) => errand?.branch.tip === hash)
       if (known) known.failures = 0
       else {
-        enqueue({ branch: new Branch(hash, { chain, judge, ask }), failures: 0 }, 0)
+        enqueue({ branch: new Branch(hash, { chain, judge, ask, lacks: starvation.lacks }), failures: 0 }, 0)
         resume()
       }
     },

@@ -22,6 +22,8 @@ export interface BranchParts {
   chain: Pick<ChainReader, 'hashOf'>
   judge: BlockJudge
   ask: Ask
+  /** No peer gave the body of the block with this number. */
+  lacks?(number: number): void
 }
 
 /**
@@ -87,7 +89,10 @@ export class Branch {
       if (judge.hasVerdict(hash) || judge.inherit(hash, header.parentHash)) continue
       if (!emptyBodyOf(header) && !bodies.has(hash)) bodies = await this.#fetchBodies(headers.slice(index))
       const body = bodies.get(hash) ?? emptyBodyOf(header)
-      if (!body) return false
+      if (!body) {
+        this.#parts.lacks?.(header.number)
+        return false
+      }
       await judge.offer({ hash, header, ...body })
     }
     return true

@@ -11,6 +11,8 @@ import { createFetcher } from './fetcher.ts'
 import { createReminder } from './reminder.ts'
 
 export interface Gossip {
+  /** Whether this peer may learn of the pool. Any peer may add to it. */
+  isOpenTo(session: Session): boolean
   joined(session: Session): void
   left(session: Session): void
   announced(session: Session, hashes: Hex[]): void
@@ -20,6 +22,7 @@ export interface Gossip {
   stop(): void
 }
 
+/** `sessions` are the peers that it tells of transactions. */
 export function startGossip(host: Host, chain: ChainReader, pool: Pool, sessions: ReadonlySet<Session>): Gossip {
   const isKnown = (hash: Hex) => pool.get(hash) !== undefined || chain.locate(hash) !== undefined
   const broadcaster = createBroadcaster(host, pool, sessions)
@@ -33,7 +36,8 @@ export function startGossip(host: Host, chain: ChainReader, pool: Pool, sessions
   })
 
   return {
-    joined: (session) => announce(session, pool.all()),
+    isOpenTo: (session) => sessions.has(session),
+    joined: (session) => sessions.has(session) && announce(session, pool.all()),
     left: fetcher.left,
     requested: reminder.requested,
     announced(session, hashes) {

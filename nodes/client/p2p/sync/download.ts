@@ -9,8 +9,11 @@ import type { Source } from './source.ts'
 
 export const BATCH_BLOCKS = 128
 
-/** `withheld`: the peer did not have what it announced. `abandoned`: it never answered, or has gone. */
-export type Outcome = 'delivered' | 'withheld' | 'abandoned' | 'other-branch'
+/**
+ * `withheld`: the peer did not have what it announced. `pruned`: it has said that it no longer does. `abandoned`: it
+ * never answered, or has gone.
+ */
+export type Outcome = 'delivered' | 'withheld' | 'pruned' | 'abandoned' | 'other-branch'
 
 interface DownloadOptions {
   chain: ChainReader
@@ -58,6 +61,8 @@ export async function download({ chain, source, askAgain, importBlock }: Downloa
           wanted.map((each) => fromHex(each.hash)),
         )
         if (!items) return 'abandoned'
+        // Another client leaves out what it has pruned, and may send later bodies all the same.
+        if (source.session.range.earliest > header.number) return 'pruned'
         if (items.length === 0) return 'withheld'
         for (const [position, item] of items.entries()) {
           const body = bodyFromRlp(item)

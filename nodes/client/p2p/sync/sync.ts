@@ -5,6 +5,7 @@ import { DiskError, type Host } from '../../host/host.ts'
 import { Alarm } from '../alarm.ts'
 import { ProtocolError } from '../messages.ts'
 import type { Session } from '../session.ts'
+import type { Starvation } from '../starvation.ts'
 import type { BlockSource, Sync } from '../types.ts'
 import { watchCatchUp } from './caught-up.ts'
 import { chooseSources } from './choice.ts'
@@ -12,12 +13,14 @@ import { download, type Outcome } from './download.ts'
 import { Source } from './source.ts'
 
 const RETRY_MS = 500
+/** Another peer may bring the blocks that this one has pruned. */
+const PRUNED_REST_MS = 2000
 const OTHER_BRANCH_REST_MS = 30_000
 /** How long consensus gets to bring the next block by itself, if it brought the last one. */
 const CONSENSUS_LEAD_MS = 250
 
 /** Decides when to download, and from whom. It only ever extends the head. */
-export function startSync(host: Host, chain: Chain): Sync & BlockSource {
+export function startSync(host: Host, chain: Chain, starvation: Starvation): Sync & BlockSource {
   const sources = new Map<Session, Source>()
   const catchUp = watchCatchUp(host, chain)
   const wake = new Alarm(host.clock, schedule)
@@ -99,6 +102,10 @@ export function startSync(host: Host, chain: Chain): Sync & BlockSource {
   function conclude(source: Source, outcome: Outcome): void {
     source.suspect = outcome !== 'delivered'
     if (outcome === 'withheld') rest(source, RETRY_MS)
+    if (outcome === 'pruned') {
+      starvation.lacks(height() + 1)
+      rest(source, PRUNED_REST_MS)
+    }
     if (outcome === 'other-branch') {
       const fields = { peer: shortHex(source.session.peer.id), height: height(), peerHeight: source.claim }
       host.log('warn', 'a peer is on another branch', fields)

@@ -6,7 +6,7 @@ import type { HashedBlock, Withdrawal } from '../../chain/types.ts'
 import { transactionToJson } from './transaction.ts'
 
 /** A field that the header lacks is undefined here, and so absent from the JSON. */
-export function headerToJson({ hash, header }: HashedBlock) {
+export function headerToJson({ hash, header }: Pick<HashedBlock, 'hash' | 'header'>) {
   return {
     hash,
     parentHash: header.parentHash,

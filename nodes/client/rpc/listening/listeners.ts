@@ -22,6 +22,7 @@ interface Receiver {
 
 export interface Listener {
   readonly id: string
+  waiting(): number
   /** Empties its queue. */
   takeAll(): unknown[]
   /** Lowers the limit of its queue, never raises it, and returns it. With more than that waiting, it has lagged. */
@@ -89,6 +90,7 @@ export function createListeners(host: Host, createQueue: CreateQueue): Listeners
 
     const listener: Listener = {
       id: toQuantity(bytesToBigInt(random.bytes(ID_BYTES))),
+      waiting: () => waiting,
       takeAll() {
         waiting = 0
         return queue.takeAll()
@@ -124,6 +126,7 @@ export function createListeners(host: Host, createQueue: CreateQueue): Listeners
     stats: () => ({
       listeners: live.filter.size + live.subscription.size,
       deepestQueue,
+      longestQueue: Math.max(0, ...[...live.filter, ...live.subscription].map((listener) => listener.waiting())),
       queueLimit: QUEUE_MESSAGES_MAX,
       laggedListeners,
     }),

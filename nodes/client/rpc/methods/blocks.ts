@@ -1,11 +1,20 @@
 import { z } from 'zod'
 import { toQuantity } from '../../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../../chain/types.ts'
-import { blockToJson } from '../json/block.ts'
+import { blockToJson, headerToJson } from '../json/block.ts'
 import { receiptToJson } from '../json/receipt.ts'
 import { transactionToJson } from '../json/transaction.ts'
 import { outcomesOf } from '../outcomes.ts'
-import { type BlockId, blockHashId, blockId, blockNumberOrTag, method, quantity64, resolveBlock } from '../params.ts'
+import {
+  type BlockId,
+  blockHashId,
+  blockId,
+  blockNumberOrTag,
+  method,
+  quantity64,
+  resolveBlock,
+  resolveHeader,
+} from '../params.ts'
 import type { RpcMethods } from '../types.ts'
 
 const fullTransactions = z.boolean()
@@ -39,7 +48,14 @@ export function blockMethods({ chain }: { chain: ChainReader }): RpcMethods {
       : null
   })
 
+  function headerAlone(id: BlockId) {
+    const found = resolveHeader(chain, id)
+    return found ? headerToJson(found) : null
+  }
+
   return {
+    eth_getHeaderByNumber: method([blockNumberOrTag], headerAlone),
+    eth_getHeaderByHash: method([blockHashId], headerAlone),
     eth_blockNumber: method([], () => toQuantity(chain.head().header.number)),
     eth_getBlockByNumber: method([blockNumberOrTag, fullTransactions], wholeBlock),
     eth_getBlockByHash: method([blockHashId, fullTransactions], wholeBlock),

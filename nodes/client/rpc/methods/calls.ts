@@ -52,7 +52,7 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
     if (chainId !== undefined && chainId !== chain.spec.chainId)
       throw invalidParams(`invalid argument 0 (chainId): expected ${toQuantity(chain.spec.chainId)}`)
     const { hash, header } = requireBlock(chain, id)
-    const state = stored(chain.stateAt(hash), 'state', hash)
+    const state = stored(chain, chain.stateAt(hash), 'state', hash)
     const allowed = bigIntMin(request.gas ?? header.gasLimit, CALL_GAS_MAX, capOf?.(header) ?? CALL_GAS_MAX)
     const affordable = affordableGas(request, state, header.baseFee)
     const deadlineMs = host.clock.monotonicMs() + EXECUTION_MS_MAX

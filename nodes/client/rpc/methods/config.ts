@@ -61,16 +61,15 @@ export function configMethods({ chain }: { chain: ChainReader }): RpcMethods {
 
     eth_capabilities: method([], () => {
       const { hash, header } = chain.head()
-      const whole = { disabled: false, oldestBlock: '0x0' }
-      return {
-        head: { number: toQuantity(header.number), hash },
-        state: whole,
-        tx: whole,
-        logs: whole,
-        receipts: whole,
-        blocks: whole,
-        stateproofs: whole,
-      }
+      const kept = (oldest: number, window?: number) => ({
+        disabled: false,
+        oldestBlock: toQuantity(oldest),
+        deleteStrategy: window && { type: 'window', retentionBlocks: toQuantity(window) },
+      })
+      const state = kept(chain.oldest().state, chain.retention?.state)
+      const blocks = kept(chain.oldest().block, chain.retention?.blocks)
+      const head = { number: toQuantity(header.number), hash }
+      return { head, state, tx: blocks, logs: blocks, receipts: blocks, blocks, stateproofs: state }
     }),
 
     debug_chainConfig: method([], () => genesisToJson(genesis).config),

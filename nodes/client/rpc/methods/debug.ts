@@ -9,7 +9,17 @@ import { sameAccount } from '../../state/derive.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
 import { stored, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
-import { type BlockId, blockHashId, blockId, blockNumberOrTag, method, orJsonNumber, requireBlock } from '../params.ts'
+import {
+  type BlockId,
+  blockHashId,
+  blockId,
+  blockNumberOrTag,
+  method,
+  notFound,
+  orJsonNumber,
+  requireBlock,
+  resolveHeader,
+} from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
 import { type WitnessCollaborators, witnessMethods } from './witnesses.ts'
 
@@ -21,7 +31,7 @@ const optionalHeight = height.optional()
 const optionalBlockHashId = blockHashId.optional()
 
 export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators & { host: Host }): RpcMethods {
-  const changedIn = (blockHash: Hex) => stored(chain.changedAccounts(blockHash), 'state changes', blockHash)
+  const changedIn = (blockHash: Hex) => stored(chain, chain.changedAccounts(blockHash), 'state changes', blockHash)
 
   /** An account that changed and changed back is left out, as it is in a comparison of the two tries. */
   async function changedBetween(start: HashedBlock, end: HashedBlock): Promise<Hex[]> {
@@ -36,8 +46,8 @@ export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators
       if (touched.size > RANGE_ACCOUNTS_MAX)
         throw new RpcError(ERROR_CODE.limitExceeded, `the range changes more than ${RANGE_ACCOUNTS_MAX} accounts`)
     }
-    const before = stored(chain.stateAt(start.hash), 'state', start.hash)
-    const after = stored(chain.stateAt(end.hash), 'state', end.hash)
+    const before = stored(chain, chain.stateAt(start.hash), 'state', start.hash)
+    const after = stored(chain, chain.stateAt(end.hash), 'state', end.hash)
     return [...touched].filter((owner) => !sameAccount(before.account(owner), after.account(owner))).sort()
   }
 
@@ -50,7 +60,9 @@ export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators
 
   return {
     ...witnessMethods({ chain, witnessParts }),
-    debug_getRawHeader: method([blockId], (id) => toHex(encodeRlp(headerToRlp(requireBlock(chain, id).header)))),
+    debug_getRawHeader: method([blockId], (id) =>
+      toHex(encodeRlp(headerToRlp((resolveHeader(chain, id) ?? notFound(id)).header))),
+    ),
     debug_getRawBlock: method([blockId], (id) => toHex(encodeRlp(blockToRlp(requireBlock(chain, id))))),
     debug_getRawReceipts: method([blockId], (id) =>
       outcomesOf(chain, requireBlock(chain, id)).map(({ receipt }) => toHex(encodeReceipt(receipt))),

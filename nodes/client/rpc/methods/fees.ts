@@ -106,7 +106,7 @@ export function feeMethods({ host, chain }: { host: Host; chain: ChainReader }):
       const rewards: bigint[][] = []
       for await (const { hash, header } of walkBack({ host, chain }, newest.hash, count)) {
         headers.unshift(header)
-        if (percentiles.length > 0) rewards.unshift(tipsAt(stored(chain.block(hash), 'body', hash), percentiles))
+        if (percentiles.length > 0) rewards.unshift(tipsAt(stored(chain, chain.block(hash), 'body', hash), percentiles))
       }
       const pricings = [...headers, pricingAfter(newest)]
       return {

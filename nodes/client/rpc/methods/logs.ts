@@ -1,5 +1,6 @@
 import type { ChainReader } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
+import { PrunedError } from '../../state/errors.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
 import { stored, walkBack } from '../history.ts'
 import { type LogJson, logsToJson } from '../json/receipt.ts'
@@ -33,7 +34,7 @@ export async function findLogs({ host, chain }: Collaborators, filter: LogFilter
       await host.yield()
       readSinceYield = 0
     }
-    const block = stored(chain.block(hash), 'body', hash)
+    const block = stored(chain, chain.block(hash), 'body', hash)
     const logs = outcomesOf(chain, block).flatMap(logsToJson).filter(matcher.matches)
     newestFirst.push(logs)
     found += logs.length
@@ -52,5 +53,8 @@ function rangeOf(chain: ChainReader, { blockHash, fromBlock, toBlock }: LogFilte
   const head = chain.head().header.number
   if (Math.max(from, to) > head) throw invalidParams(`block range extends beyond current head block ${head}`)
   if (from > to) throw invalidParams(`invalid block range: fromBlock ${from} is after toBlock ${to}`)
+  // Though the blooms might show that there is nothing to find, the answer must not depend on the filter.
+  const first = Math.max(from, 1)
+  if (first <= to && first < chain.oldest().block) throw new PrunedError(`the logs of block ${first}`)
   return { newest: requireBlock(chain, to), count: to - from + 1 }
 }

@@ -1,6 +1,7 @@
 import { toQuantity } from '../../../../base/hex.ts'
 import { keccakHex } from '../../../../base/keccak.ts'
 import type { ChainReader } from '../../chain/types.ts'
+import { describeStarved } from '../../p2p/starvation.ts'
 import type { EthService } from '../../p2p/types.ts'
 import { bytes, method } from '../params.ts'
 import type { RpcMethods } from '../types.ts'
@@ -16,12 +17,16 @@ export function nodeMethods(parts: { chain: ChainReader; eth: EthService; client
     eth_chainId: method([], () => toQuantity(chain.spec.chainId)),
     eth_accounts: method([], () => []),
     eth_syncing: method([], () => {
-      const progress = eth.sync.progress()
+      const current = chain.head().header.number
+      const starved = eth.starved()
+      const progress =
+        eth.sync.progress() ?? (starved && { startingBlock: current, highestBlock: eth.highestOffered() })
       if (!progress) return false
       return {
         startingBlock: toQuantity(progress.startingBlock),
-        currentBlock: toQuantity(chain.head().header.number),
+        currentBlock: toQuantity(current),
         highestBlock: toQuantity(progress.highestBlock),
+        ...(starved && { prunedByPeers: true, obstacle: describeStarved(starved) }),
       }
     }),
   }

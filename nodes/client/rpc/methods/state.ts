@@ -28,7 +28,7 @@ const accountIn = (state: StateView, owner: Hex) => state.account(owner) ?? NO_A
 export function stateMethods({ chain, pool }: { chain: ChainReader; pool: Pool }): RpcMethods {
   function stateAt(id: BlockId): StateView {
     const { hash } = requireBlock(chain, id)
-    return stored(chain.stateAt(hash), 'state', hash)
+    return stored(chain, chain.stateAt(hash), 'state', hash)
   }
 
   return {

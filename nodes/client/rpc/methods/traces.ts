@@ -45,7 +45,7 @@ type TraceConfig = z.output<typeof traceConfig>
 export function traceMethods({ host, chain }: { host: Host; chain: ChainReader }): RpcMethods {
   async function trace(block: HashedBlock, config: TraceConfig, only?: number) {
     if (block.header.number === 0) throw new RpcError(ERROR_CODE.refused, 'genesis is not traceable')
-    stored(chain.stateAt(block.header.parentHash), 'state', block.header.parentHash)
+    stored(chain, chain.stateAt(block.header.parentHash), 'state', block.header.parentHash)
     const deadlineMs = host.clock.monotonicMs() + Math.min(config.timeout ?? TIMEOUT_MS.usual, TIMEOUT_MS.max)
     const tracers = new Map<number, Tracer>()
     let [bytes, steps] = [0, 0]
@@ -92,7 +92,11 @@ export function traceMethods({ host, chain }: { host: Host; chain: ChainReader }
     debug_traceTransaction: method([hash, traceConfig], async (transactionHash, config) => {
       const place = chain.locate(transactionHash)
       if (!place) throw new RpcError(ERROR_CODE.refused, 'transaction not found')
-      const [entry] = await trace(stored(chain.block(place.blockHash), 'body', place.blockHash), config, place.index)
+      const [entry] = await trace(
+        stored(chain, chain.block(place.blockHash), 'body', place.blockHash),
+        config,
+        place.index,
+      )
       return entry?.result
     }),
   }

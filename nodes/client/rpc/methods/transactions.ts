@@ -14,7 +14,7 @@ export function transactionMethods({ chain, pool }: { chain: ChainReader; pool: 
   function placeOf(transactionHash: Hex) {
     const location = chain.locate(transactionHash)
     if (!location) return undefined
-    return { block: stored(chain.block(location.blockHash), 'body', location.blockHash), index: location.index }
+    return { block: stored(chain, chain.block(location.blockHash), 'body', location.blockHash), index: location.index }
   }
 
   function find(transactionHash: Hex) {

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { type Hex, toHex } from '../../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../../chain/types.ts'
+import { PrunedError } from '../../state/errors.ts'
 import type { StateView } from '../../state/types.ts'
 import { decodeAccessList } from '../../witness/access-list.ts'
 import { listedFootprint } from '../../witness/listed-footprint.ts'
@@ -11,8 +12,6 @@ import { stored } from '../history.ts'
 import { accountAccessToJson } from '../json/access-list.ts'
 import { type BlockId, blockHashId, blockId, method, requireBlock, resolveBlock } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
-
-const PRUNED_HISTORY = 4444
 
 /** reth's `legacy` may hold more than its `canonical` but need not, so both give the same. */
 const witnessMode = z.enum(['legacy', 'canonical', 'accessList']).default('canonical')
@@ -25,7 +24,7 @@ export interface WitnessCollaborators {
 
 export function witnessMethods({ chain, witnessParts }: WitnessCollaborators): RpcMethods {
   const buildWitness = createWitnessBuilder(chain, witnessParts)
-  const rawAccessList = (hash: Hex) => stored(chain.accessList(hash), 'access list', hash)
+  const rawAccessList = (hash: Hex) => stored(chain, chain.accessList(hash), 'access list', hash)
 
   async function footprintOf(block: HashedBlock, parent: StateView, mode: Mode): Promise<Footprint | undefined> {
     const executed = async () => chain.footprint(block.hash) ?? (await chain.replay(block.hash))?.footprint
@@ -43,8 +42,7 @@ export function witnessMethods({ chain, witnessParts }: WitnessCollaborators): R
     if (number === 0) throw new RpcError(ERROR_CODE.refused, 'block 0 is not executed, so it has no witness')
     const parent = chain.stateAt(parentHash)
     const footprint = parent && (await footprintOf(block, parent, mode))
-    if (!parent || !footprint)
-      throw new RpcError(PRUNED_HISTORY, `pruned history unavailable: the state before block ${block.hash} is gone`)
+    if (!parent || !footprint) throw new PrunedError(`the state before block ${block.hash}`)
     return buildWitness(parentHash, parent, footprint)
   }
 

@@ -45,7 +45,7 @@ test('pools of this process and of others never share a port, though nothing lis
     const from = pool()
     return (await times(250, () => from.forNode())).flatMap(Object.values)
   })
-  expect(new Set((await Promise.all([elsewhere, here])).flat(2)).size).toBe(3000)
+  expect(new Set((await Promise.all([elsewhere, here])).flat(2)).size).toBe(3500)
 })
 
 test('a port that another program has is passed over', async () => {
@@ -59,8 +59,8 @@ test('pinned ports follow the order of the calls, and single ones keep clear of 
   const basePort = await ownRange()
   const from = pool({ basePort })
   expect(await times(2, () => from.forNode())).toEqual([
-    { http: basePort, p2p: basePort + 1, authrpc: basePort + 2 },
-    { http: basePort + 10, p2p: basePort + 11, authrpc: basePort + 12 },
+    { http: basePort, p2p: basePort + 1, authrpc: basePort + 2, metrics: basePort + 4 },
+    { http: basePort + 10, p2p: basePort + 11, authrpc: basePort + 12, metrics: basePort + 14 },
   ])
   const singles = await times(750, () => from.single())
   expect(singles.filter((port) => port >= basePort && port < basePort + 1000)).toEqual([])

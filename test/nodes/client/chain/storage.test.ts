@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest'
 import { InputError } from '../../../../base/errors.ts'
+import { startClient } from '../../../../nodes/client/client.ts'
 import { DiskError } from '../../../../nodes/client/host/host.ts'
 import { createStateStore } from '../../../../nodes/client/state/store.ts'
+import { checkNamed, objections, simulate } from '../../../simulate.ts'
 import { createTestWorld } from '../test-host.ts'
 import { RECIPIENT } from './sample-transactions.ts'
 import { ACCOUNTS, buildNext, mine, openTestChain, plainRules, signTransaction, testGenesis } from './test-chain.ts'
@@ -211,11 +213,23 @@ describe('a restart', () => {
       expect(error.message).toMatch(/block \d .*invalid chain id/)
     }))
 
+  it('opens data of format 1', async () => {
+    const { result } = await simulate('network: { validators: 1 }\nsteps: [send: { to: $account1 }, restart: v0]', {
+      async start(host, config) {
+        if (host.disk.get('chain', 'format'))
+          host.disk.write([{ table: 'chain', key: 'format', value: Uint8Array.of(1) }])
+        return startClient(host, config)
+      },
+    })
+    expect(objections(result)).toEqual([])
+    expect(checkNamed(result, 'durability').verdict).toBe('pass')
+  })
+
   it('refuses a newer format, and names both', async () => {
     const host = createTestWorld().host('node')
-    host.disk.write([{ table: 'chain', key: 'format', value: Uint8Array.of(2) }])
+    host.disk.write([{ table: 'chain', key: 'format', value: Uint8Array.of(3) }])
     const error = await openTestChain(host).catch((thrown) => thrown)
     expect(error).toBeInstanceOf(InputError)
-    expect(error.message).toMatch(/format 2, .* format 1/)
+    expect(error.message).toMatch(/format 3, .* format 2/)
   })
 })

@@ -60,7 +60,7 @@ it.each([68, 69])('eth/%i announces no block, follows no head, and gives ranges 
 
     const ranges = tapA.withCode(Code.blockRangeUpdate).map(({ payload }) => blockRangeFromRlp(decodeList(payload, '')))
     expect(ranges).toEqual(
-      version === 68 ? [] : [32, 10].map((number) => ({ number, hash: hashOf(blocks[number - 1]) })),
+      version === 68 ? [] : [32, 10].map((number) => ({ earliest: 0, number, hash: hashOf(blocks[number - 1]) })),
     )
     expect([tapA.sent.length, tapB.sent.length]).toEqual([1 + ranges.length, 1])
     expect([await b.call('eth_blockNumber'), await b.call('net_peerCount')]).toEqual(['0x0', '0x1'])

@@ -24,7 +24,8 @@ describe('layouts', () => {
 
   test('announcements', () => {
     expect(messages.encodeNewBlockHash({ hash: HASH, number: 300 })).toEqual(RLP.encode([[HASH, 300]]))
-    expect(RLP.encode(messages.blockRangeToRlp({ hash: HASH, number: 300 }))).toEqual(RLP.encode([0, 300, HASH]))
+    const chain = { head: () => ({ hash: HASH, header: { number: 300 } }), oldest: () => ({ block: 7 }) }
+    expect(RLP.encode(messages.blockRangeToRlp(chain))).toEqual(RLP.encode([7, 300, HASH]))
     const pooled = [0, 2].map((type) => ({ transaction: { type, hash: HASH }, encoded: new Uint8Array(100 + type) }))
     expect(messages.encodeTransactionHashes(pooled)).toEqual(RLP.encode(['0x0002', [100, 102], [HASH, HASH]]))
   })
@@ -38,7 +39,8 @@ describe('layouts', () => {
     const status = createStatusExchange(node.chain)
     expect(status.ours(68)).toEqual(RLP.encode([68, CHAIN_ID, 3, hash, genesisHash, forkId]))
     expect(status.ours(69)).toEqual(RLP.encode([69, CHAIN_ID, genesisHash, forkId, 0, 2, hash]))
-    for (const version of [68, 69]) expect(status.accept(version, status.ours(version))).toEqual({ hash, number: 2 })
+    for (const version of [68, 69])
+      expect(status.accept(version, status.ours(version))).toMatchObject({ hash, number: 2 })
   })
 
   test('inconsistent fields are refused', () => {

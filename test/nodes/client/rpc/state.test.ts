@@ -119,6 +119,7 @@ describe('the modified accounts', () => {
     const side = toWord(1)
     const wrap = (chain) => ({
       ...chain,
+      header: (hash) => chain.header(hash === side ? chain.genesisHash : hash),
       block: (hash) => (hash === side ? { ...chain.block(chain.genesisHash), hash } : chain.block(hash)),
     })
     const { call, mine } = await startNode({ wrap })

@@ -39,7 +39,7 @@ export async function startNode({ genesis = testGenesis(), rules = plainRules, w
   const chain = await world.drive(() => openTestChain(host, genesis, { rules }))
   const pool = createPool({ host, chain, rules })
   const peers = { count: 0, progress: undefined }
-  const eth = { peerCount: () => peers.count, sync: { progress: () => peers.progress } }
+  const eth = { peerCount: () => peers.count, starved: () => undefined, sync: { progress: () => peers.progress } }
   const methods = standardMethods({ host, chain: wrap(chain), rules, pool, eth, clientVersion: 'chainquake/test' })
   const server = createRpcServer({ host, methods, feeds: createFeeds({ host, chain, pool }) })
 

@@ -135,3 +135,39 @@ it('would not, with an overlay that is reused on another anchor', async () => {
   const property = equalsPlainMap(() => ({ ...createOverlay(), reanchor() {} }))
   expect((await fc.check(property, { seed: 1, numRuns: 40, endOnFailure: true })).failed).toBe(true)
 })
+
+it('once pruned, equals a plain map from the oldest block on, and holds no version that nothing can read', async () => {
+  const heights = fc.array(fc.record({ made: stateChanges, rival: fc.option(stateChanges) }), {
+    minLength: 4,
+    maxLength: 8,
+  })
+  const property = fc.asyncProperty(stateChanges, heights, async (genesis, steps) => {
+    const { disk, store } = openStore(genesis, { lineLengthMax, isPruning: true })
+    const [line, rivals] = [[await modelBlock(block(0), undefined, genesis)], []]
+    async function grow(parent, made, salt) {
+      const child = await modelBlock(block(parent.ref.number + 1, salt), parent, made)
+      store.attach(child.ref, parent.ref.hash, store.derive(parent.ref, made))
+      return child
+    }
+    for (const { made, rival } of steps) {
+      if (rival) rivals.push(await grow(line.at(-1), rival, 1))
+      line.push(await grow(line.at(-1), made, 0))
+      store.setHead(line.at(-1).ref)
+    }
+    store.persist(line.at(-1).ref)
+
+    for (let oldest = 1; oldest < line.length; oldest++) {
+      const held = store.view(line[oldest - 1].ref)
+      store.pruneOldest(() => [])
+      expect(() => answers(held)).toThrow('pruned history')
+      for (const each of [store, createStateStore(disk)])
+        for (const node of [...line, ...rivals]) {
+          const isKept = node.ref.number >= oldest + Number(rivals.includes(node))
+          const view = each.view(node.ref)
+          expect(view && answers(view)).toEqual(isKept ? node.all : undefined)
+        }
+    }
+    expect(disk.range('state-versions')).toHaveLength(disk.range('state').length)
+  })
+  await fc.assert(property, { seed: 1, numRuns: 25 })
+})

@@ -23,7 +23,7 @@ it('makes and labels a folder, which can be claimed again once released', async 
   await (await claim(folder)).release()
   await (await claim(folder)).release()
   expect(readdirSync(folder)).toEqual(['chainquake.json'])
-  expect(JSON.parse(readFileSync(join(folder, 'chainquake.json'), 'utf8'))).toEqual({ format: 1, genesis: GENESIS })
+  expect(JSON.parse(readFileSync(join(folder, 'chainquake.json'), 'utf8'))).toEqual({ format: 2, genesis: GENESIS })
 })
 
 it('takes a folder that holds only its own input files, or what a volume or a crash leaves', async () => {
@@ -34,7 +34,7 @@ it('takes a folder that holds only its own input files, or what a volume or a cr
 
 it.each([
   [{ 'chainquake.json': JSON.stringify({ format: 1, genesis: toWord(2) }) }, `another genesis: it has ${toWord(2)}`],
-  [{ 'chainquake.json': '{ "format": 2 }' }, 'has the newer format 2, and this version reads format 1'],
+  [{ 'chainquake.json': '{ "format": 3 }' }, 'has the newer format 3, and this version reads format 2'],
   [{ 'chainquake.json': '[]' }, 'names no format'],
   [{ 'chainquake.json': '{' }, 'not valid JSON'],
   [{ 'geth/chaindata': '' }, `is not empty and not chainquake's: it holds "geth"`],

@@ -1,0 +1,68 @@
+import { ZERO_HASH } from '../../../base/hex.ts'
+import type { ExposureAnswer } from '../../history/operation-facts.ts'
+import { RpcAnswerError } from '../../runner/errors.ts'
+
+/** From each namespace that some client has and a public node should not, calls that change nothing. */
+const PRIVATE_CALLS: [method: string, params: unknown[]][] = [
+  ['txpool_status', []],
+  ['txpool_besuStatistics', []],
+  ['debug_getRawHeader', ['0x0']],
+  ['debug_traceTransaction', [ZERO_HASH]],
+  ['trace_transaction', [ZERO_HASH]],
+  ['admin_nodeInfo', []],
+  ['flashbots_validateBuilderSubmissionV3', []],
+  ['mev_simBundle', []],
+  ['ots_getApiLevel', []],
+  ['personal_listAccounts', []],
+  ['miner_getMinGasPrice', []],
+  ['engine_getPayloadBodiesByHashV1', [[]]],
+  ['qbft_getPendingVotes', []],
+  ['anvil_nodeInfo', []],
+]
+
+type Call = (method: string, params: unknown[]) => Promise<unknown>
+
+/** Asks an endpoint for what a public one should not give. Throws `NodeUnreachableError`, and whatever `eth_chainId` does. */
+export async function auditExposure(call: Call): Promise<ExposureAnswer[]> {
+  async function ask(
+    method: string,
+    params: unknown[],
+    read: (result: unknown) => string[] | Promise<string[]>,
+  ): Promise<ExposureAnswer> {
+    try {
+      return { method, shows: await read(await call(method, params)) }
+    } catch (error) {
+      if (!(error instanceof RpcAnswerError)) throw error
+      return { method, refusal: { code: error.code, message: error.message } }
+    }
+  }
+
+  /** A client that has no pending block gives its newest in its place. */
+  async function pendingIn(block: unknown): Promise<string[]> {
+    const {
+      number,
+      hash,
+      transactions = [],
+    } = (block ?? {}) as { number?: string; hash?: string; transactions?: string[] }
+    const isMined = hash && Number(number) <= Number(await call('eth_blockNumber', []))
+    return isMined ? [] : transactions.slice(0, 1).map(String)
+  }
+
+  async function uninstalled(filter: unknown): Promise<string[]> {
+    await ask('eth_uninstallFilter', [filter], () => [])
+    return []
+  }
+
+  // An endpoint that refuses everything would pass for one that hides the right things.
+  await call('eth_chainId', [])
+  const answers = [await ask('rpc_modules', [], (modules) => Object.keys(modules ?? {}))]
+  for (const [method, params] of PRIVATE_CALLS) answers.push(await ask(method, params, () => []))
+  answers.push(
+    await ask('eth_newPendingTransactionFilter', [], uninstalled),
+    await ask('eth_getBlockByNumber', ['pending', false], pendingIn),
+    await ask('eth_pendingTransactions', [], (list) =>
+      Array.isArray(list) && list.length > 0 ? [`${list.length} of them`] : [],
+    ),
+  )
+  return answers
+}
