@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { runScenario } from '../../harness/runner/run-scenario.ts'
@@ -6,13 +7,16 @@ import { loadScenarioFile, parseScenario } from '../../harness/scenario/load.ts'
 import { describeWithDocker } from '../docker.ts'
 import { eventsOf, objections } from '../simulate.ts'
 
-/** Between them: partitions, crashes, joins, resets, bandwidth, wipes, reorgs and every kind of load. */
+/** Between them: partitions, crashes, joins, resets, bandwidth, wipes, reorgs, every kind of load and all operations. */
 const ON_BOTH = [
   'qbft/cut-off-validator',
   'qbft/narrow-links-and-resets',
   'pos/partition-and-reorg',
   'pos/reorgs',
   'pos/crash-and-wipe',
+  ...readdirSync(join(import.meta.dirname, '../../scenarios/operations')).map(
+    (file) => `operations/${file.replace('.yaml', '')}`,
+  ),
 ]
 const SCENARIOS = {
   process: [
