@@ -20,7 +20,9 @@ export const ARCHIVE_BLOCKS: BlockReader<RpcHeader, number> = {
   },
 
   body(rlp, header) {
-    const [transactions, ommers, withdrawals] = readList(decodeRlp(rlp, 'it'), 'it', 2, 3)
+    // geth writes the genesis block without its empty list of withdrawals.
+    const implied = header.withdrawalsRoot && Number(header.number) === 0 ? [] : undefined
+    const [transactions, ommers, withdrawals = implied] = readList(decodeRlp(rlp, 'it'), 'it', 2, 3)
     const encoded = readList(transactions, 'its transactions').map(unwrapped)
     demand(header, 'transactionsRoot', listRoot(encoded))
     demand(header, 'sha3Uncles', keccakHex(RLP.encode(readList(ommers, 'its ommers'))))

@@ -12,14 +12,16 @@ import { workplace } from '../workplace.ts'
 describeWithClient('geth', 'geth', () => {
   it('imports our Ere archives, and we its own', async () => {
     const chain = await savedChain('pos', 10)
-    const { at, ok } = workplace(chain.files)
-    const geth = (...args) => execFileSync(findProgram('geth'), ['--datadir', at('geth'), ...args], { stdio: 'pipe' })
+    const { ok } = workplace(chain.files)
+    const geth = (...args) => execFileSync(findProgram('geth'), ['--datadir', ...args], { stdio: 'pipe' })
     await ok('import', 'first.rlp', 'second.rlp', ...inFolder('data'))
     // geth looks only for the names of networks that it knows.
     await ok('export', ...inFolder('data'), '--out', 'ours', '--to', '10', '--network', 'mainnet')
-    geth('init', 'genesis.json')
-    geth('import-history', '--era.format', 'ere', 'ours')
-    geth('export-history', '--era.format', 'ere', 'theirs', '0', '10')
+    for (const datadir of ['reader', 'writer']) geth(datadir, 'init', 'genesis.json')
+    geth('reader', 'import-history', '--era.format', 'ere', 'ours')
+    expect(`${geth('reader', 'db', 'metadata')}`).toContain(chain.head)
+    geth('writer', 'import', 'first.rlp', 'second.rlp')
+    geth('writer', 'export-history', '--era.format', 'ere', 'theirs', '0', '10')
     await ok('verify', 'era', 'theirs')
     expect(await ok('import', 'theirs', ...inFolder('copy'))).toContain(chain.head)
   })

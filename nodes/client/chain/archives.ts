@@ -27,6 +27,8 @@ export function* blocksInArchive(source: ByteSource, rules: Pick<ConsensusRules,
     },
     body(rlp, header) {
       const body = bodyFromRlp(decodeRlp(rlp, 'a body', UNBOUNDED))
+      // geth writes the genesis block without its empty list of withdrawals.
+      if (header.number === 0 && header.withdrawalsRoot) body.withdrawals ??= []
       if (!bodyMatches(header, body)) throw new Error('it is not the one that the header commits to')
       return body
     },
