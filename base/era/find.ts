@@ -4,7 +4,15 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { InputError, messageOf } from '../errors.ts'
-import { archivesAt, BARE_SUMS_FILE, isArchiveName, SUMS_FILE, sha256Of, sourceOfFile } from './folder.ts'
+import {
+  archivesAt,
+  BARE_SUMS_FILE,
+  isArchiveName,
+  requireListed,
+  SUMS_FILE,
+  sha256Of,
+  sourceOfFile,
+} from './folder.ts'
 import type { ByteSource } from './format.ts'
 import { readLayout } from './layout.ts'
 
@@ -24,6 +32,7 @@ export async function withArchives<T>(
   try {
     const sources: ByteSource[] = []
     for (const target of targets) {
+      if (!isUrl(target)) requireListed(target)
       if (!isUrl(target)) sources.push(...archivesAt(target).map((path) => sourceOfFile(path)))
       else
         for (const file of await listAt(target, signal))

@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto'
 import {
   closeSync,
+  existsSync,
   fstatSync,
   fsyncSync,
   mkdirSync,
   openSync,
   readdirSync,
+  readFileSync,
   readSync,
   renameSync,
   rmSync,
@@ -36,6 +38,17 @@ export function archivesAt(path: string): string[] {
   )
   if (names?.length === 0) throw new InputError(`${path} holds no .era1 or .ere file`)
   return names?.sort().map((name) => join(path, name)) ?? [path]
+}
+
+/** Throws `InputError` if the folder's sums name an archive that is not in it. */
+export function requireListed(folder: string): void {
+  const path = join(folder, SUMS_FILE)
+  const names = existsSync(path) ? reading(path, () => readFileSync(path, 'latin1')).split(/[\s*]+/) : []
+  const absent = names.find((name) => isArchiveName(name) && !existsSync(join(folder, name)))
+  if (absent)
+    throw new InputError(`${folder} lacks ${absent}, which its ${SUMS_FILE} lists`, {
+      details: ['To use just the files that are there, name them.'],
+    })
 }
 
 /** It holds no descriptor, and reads a window at a time. Throws `InputError`. */
@@ -73,6 +86,14 @@ export function sourceOfFile(path: string, name = path): ByteSource {
 /** Each file appears whole or not at all. The sums that follow are of all the folder's archives. Throws `InputError`. */
 export function storeArchives(folder: string, files: Iterable<ArchiveFile>, onFile: (file: ArchiveFile) => void): void {
   for (const file of files) {
+    const epochOf = (name: string) => /^.*?-\d{5,}-/.exec(name)?.[0]
+    const rival = (existsSync(folder) ? reading(folder, () => readdirSync(folder)) : []).find(
+      (name) => isArchiveName(name) && name !== file.name && epochOf(name) === epochOf(file.name),
+    )
+    if (rival)
+      throw new InputError(
+        `${join(folder, rival)} is in the place of ${file.name}: remove it, or export to another folder`,
+      )
     store(folder, file.name, file.parts)
     onFile(file)
   }

@@ -1,11 +1,12 @@
 import { LRUCache } from 'lru-cache'
 import { formatDuration } from '../../base/duration.ts'
+import { toQuantity } from '../../base/hex.ts'
 import { PRUNED_HISTORY } from '../../base/retention.ts'
 import { blockParameterOf, heightIn, READ_METHODS } from '../../base/rpc-methods.ts'
 import type { GatewayPlan } from '../network/plan.ts'
 import { NodeUnreachableError, NotSentError } from '../runner/errors.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
-import { type Answer, answerBody, type Request, readAnswers, refusal, withHeight } from './messages.ts'
+import { type Answer, answerBody, hashIn, type Request, readAnswers, refusal, withHeight } from './messages.ts'
 import { createGatewayMetrics } from './metrics.ts'
 import { Upstream } from './upstream.ts'
 
@@ -30,7 +31,7 @@ export class Gateway {
   readonly #upstreams: Upstream[] = []
   readonly #filters = new LRUCache<string, Upstream>({ max: FILTERS_MAX })
   readonly #metrics = createGatewayMetrics()
-  /** The highest that any node has had, though it may be gone: the others are no fresher for that. */
+  /** The highest that any node has had, though it may be gone: the others are no fresher for that. Only a reorg lowers it. */
   #top = 0
 
   constructor(plan: GatewayPlan, link: Link) {
@@ -97,22 +98,23 @@ export class Gateway {
   async #serve(request: Request): Promise<Answer> {
     const { method } = request
     const isSafeToRepeat = READ_METHODS.has(method) || MAKES_FILTER.includes(method)
-    const top = this.#top
+    const topAtFirst = this.#top
+    const top = () => Math.min(topAtFirst, this.#top)
     const reasons: string[] = []
     let pruned: Answer | undefined
     let attempts = 0
 
     for (const upstream of this.#candidatesFor(request)) {
       // What it last said may be out of date, and a call that cannot be repeated must not be the one to find out.
-      if (!upstream.isOpen && !this.#isFresh(upstream.height, top)) await this.#attempt(upstream)
-      const obstacle = upstream.isOpen ? 'its breaker is open' : this.#staleness(upstream.height, top)
+      if (!upstream.isOpen && !this.#isFresh(upstream.height, top())) await this.#attempt(upstream)
+      const obstacle = upstream.isOpen ? 'its breaker is open' : this.#staleness(upstream.height, top())
       if (obstacle) {
         reasons.push(`${upstream.name}: ${obstacle}`)
         continue
       }
       if (attempts++ > 0) this.#metrics.retries.inc()
       const attempt = await this.#attempt(upstream, request)
-      const flaw = 'failure' in attempt ? attempt.failure : this.#staleness(attempt.height, top)
+      const flaw = 'failure' in attempt ? attempt.failure : this.#staleness(attempt.height, top())
       if (!('failure' in attempt) && attempt.answer && (!flaw || method === 'eth_sendRawTransaction')) {
         const { answer } = attempt
         if ('error' in answer && answer.error.code === PRUNED_HISTORY) pruned = answer
@@ -124,6 +126,7 @@ export class Gateway {
       }
     }
     if (pruned && reasons.length === 0) return pruned
+    if (pruned) reasons.push('the others have pruned it')
     this.#metrics.failures.inc()
     return refusal(UNAVAILABLE, `no node behind the gateway served ${method}: ${reasons.join('; ')}`)
   }
@@ -153,6 +156,11 @@ export class Gateway {
   async #look(upstream: Upstream): Promise<void> {
     upstream.lookingSinceMs = this.#link.nowMs()
     await this.#attempt(upstream)
+    const { height = 0, peak } = upstream
+    if (!upstream.isOpen && height > (peak?.height ?? 0)) {
+      const hash = await this.#hashOfBlock(upstream, 'eth_getBlockByNumber', toQuantity(height))
+      if (hash) upstream.peak = { height, hash }
+    }
     upstream.lookingSinceMs = undefined
   }
 
@@ -167,8 +175,23 @@ export class Gateway {
       upstream.succeeded(this.#link.nowMs() - beganMs)
       upstream.height = attempt.height
       this.#top = Math.max(this.#top, attempt.height)
+      const { peak } = upstream
+      if (peak && attempt.height < peak.height) upstream.inquiry = this.#followReorg(upstream, peak.hash)
+      await upstream.inquiry
     }
     return attempt
+  }
+
+  /** A node that has fallen back and still holds its old head has left it. One that was wiped, or is stale, has not. */
+  async #followReorg(upstream: Upstream, oldHead: string): Promise<void> {
+    upstream.peak = undefined
+    if (await this.#hashOfBlock(upstream, 'eth_getBlockByHash', oldHead))
+      this.#top = Math.max(...this.#upstreams.map((each) => (each.isOpen ? 0 : (each.height ?? 0))))
+  }
+
+  async #hashOfBlock({ name }: Upstream, method: string, block: string): Promise<string | undefined> {
+    const attempt = await this.#exchange(name, { method, params: [block, false] })
+    return 'answer' in attempt ? hashIn(attempt.answer) : undefined
   }
 
   async #exchange(node: string, request?: Request): Promise<Attempt> {

@@ -11,6 +11,7 @@ const requestSchema = z.object({
 })
 const error = z.object({ code: z.number(), message: z.string(), data: z.unknown().optional() })
 const responses = z.array(z.object({ id: z.unknown(), result: z.unknown().optional(), error: error.optional() }))
+const blockAnswer = z.object({ result: z.object({ hash: z.string() }) })
 
 export type Request = Pick<z.output<typeof requestSchema>, 'method' | 'params'>
 export type Answer = { result: unknown } | { error: z.output<typeof error> }
@@ -56,6 +57,10 @@ export function readAnswers(body: string): { height?: number; answer?: Answer; r
     answer: second && (second.error ? { error: second.error } : { result: second.result ?? null }),
     reason: first?.error?.message,
   }
+}
+
+export function hashIn(answer: Answer | undefined): string | undefined {
+  return blockAnswer.safeParse(answer).data?.result.hash
 }
 
 function parseJson(text: string): unknown {

@@ -11,6 +11,10 @@ export class Upstream {
   readonly name: string
   /** As it last said. Undefined until it has answered. */
   height?: number
+  /** The highest block that it was seen to have, since it last fell back. */
+  peak?: { height: number; hash: string }
+  /** Into why it last fell back. */
+  inquiry?: Promise<void>
   /** When the look at its head that is under way began. */
   lookingSinceMs?: number
   #latencyMs?: number

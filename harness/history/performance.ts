@@ -42,6 +42,16 @@ export function propagationDelays(history: History, on?: readonly string[]): num
   return delaysIn(arrivalsOf(history), on)
 }
 
+/** For how long some node has had each block above this node's height, of those made since it came up. */
+export function waitsOf(history: History, node: string, height: number, nowMs: number): number[] {
+  const arrivals = arrivalsOf(history)
+  const upSinceMs = history.all('ready').findLast((entry) => entry.node === node)?.atMs ?? 0
+  return canonicalChain(history).flatMap(({ block }) => {
+    const [first] = Number(block.number) > height ? (arrivals.get(block.hash) ?? []) : []
+    return first && first.atMs >= upSinceMs ? nowMs - first.atMs : []
+  })
+}
+
 function delaysIn(arrivals: Map<Hex, Arrival[]>, on?: readonly string[]): number[] {
   return [...arrivals.values()].flatMap(([first, ...others]) =>
     others.flatMap(({ node, atMs, upSinceMs }) =>

@@ -55,6 +55,11 @@ export class Reads {
     const loads = this.#loads.splice(0)
     for (const { ending, isCounted } of loads) if (!isCounted) ending.abort()
     await Promise.allSettled(loads.map(({ done }) => done))
+    await this.answered()
+  }
+
+  /** Resolves when the reads that are under way now are recorded. */
+  async answered(): Promise<void> {
     await Promise.allSettled(this.#unanswered)
   }
 

@@ -70,19 +70,19 @@ export const expectStep = defineStep({
           .refine((metric) => network.gateway || !isOfGateway(metric), 'this network has no gateway')
           .optional()
           .describe(
-            'This [metric](monitoring.md) of each node, or of the gateway, is in its bounds: at once, or `within` a time. The series that have the labels given are added up.',
+            'This [metric](monitoring.md) of each node, or of the gateway, is in its bounds: at once, or `within` a time. The series that have the labels given are added up; if there is none, the run is inconclusive.',
           ),
         atLeast: z.number().optional().describe('For `metric`.'),
         atMost: z.number().optional().describe('For `metric`.'),
         propagation: propagationBounds
           .optional()
           .describe(
-            'Over the run so far, 95% of the time a node had a block at most this long after the first node did. A map can bound `p50`, `p95` and `p99`.',
+            'Over the run so far, 95% of the time a node had a block at most this long after the first node did. A block that it still lacks counts with its age. A map can bound `p50`, `p95` and `p99`.',
           ),
         reads: readBounds
           .optional()
           .describe(
-            'Bounds on the reads that have ended, or on those of one `method`: how many `failed`, how many blocks `behind` a head was, and `p50`, `p95` and `p99`.',
+            'Bounds on the reads so far, whose answers it waits for, or on those of one `method`: how many `failed` (default: 0), how many blocks `behind` a head was, and `p50`, `p95` and `p99`.',
           ),
         on: nodes.optional().describe('The nodes to watch. Default: every running node.'),
         within: duration
@@ -130,6 +130,6 @@ export const expectStep = defineStep({
     if (reorged) await expectReorg(net, reorged, demand)
     if (metric) await expectMetric(net, { ...args, metric }, demand)
     if (args.propagation) await expectPropagation(net, args.propagation, demand.on)
-    if (args.reads) expectReads(net, args.reads)
+    if (args.reads) await expectReads(context, args.reads)
   },
 })

@@ -4,7 +4,7 @@ import { nodePlan, originalOf } from '../network/keys.ts'
 import { NODE_KINDS, type NodePlan } from '../network/plan.ts'
 import { misfitOf } from '../network/plan-clients.ts'
 import { misfitOfPlan, relaysVotes } from '../network/plan-nodes.ts'
-import { arePeers } from '../network/topology.ts'
+import { arePeers, checkTopology } from '../network/topology.ts'
 import { clientSchema } from '../scenario/client-section.ts'
 import { historySetting } from '../scenario/operations-section.ts'
 import { defineStep } from './step.ts'
@@ -75,6 +75,8 @@ export const joinStep = defineStep({
     if (misfit) throw new InputError(misfit)
     if (!net.nodes.names((other) => other.status !== 'left' && arePeers(plan, other.plan)).length)
       throw new InputError(`${name} would have no peer, since the topology lists every node: give it peers`)
+    const present = net.nodes.names(({ status }) => status !== 'left').map((other) => net.nodes.get(other).plan)
+    if (peers) checkTopology([...present, plan], { isQbft: !net.plan.beacon })
     variables.set(name, plan.key.address)
     await net.add(plan)
     await net.nodes.restart(name)

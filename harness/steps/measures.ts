@@ -1,10 +1,11 @@
 import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { InputError } from '../../base/errors.ts'
-import { percentilesOf, propagationDelays } from '../history/performance.ts'
+import { percentilesOf, propagationDelays, waitsOf } from '../history/performance.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError } from '../runner/errors.ts'
 import { duration, integer } from '../scenario/values.ts'
+import type { StepContext } from './step.ts'
 
 // Expectations on what has been measured in the run so far.
 
@@ -31,20 +32,23 @@ export const readBounds = z
 
 export async function expectPropagation(net: Devnet, bounds: RankBounds, on?: string[]): Promise<void> {
   await net.refresh()
-  const delays = propagationDelays(net.history, on)
+  const overdueMs = Math.min(...RANKS.flatMap((rank) => bounds[rank] ?? []))
+  const awaited = (on ?? net.running()).flatMap((node) => waitsOf(net.history, node, net.height([node]), net.nowMs()))
+  const delays = [...propagationDelays(net.history, on), ...awaited.filter((ms) => ms > overdueMs)]
   if (delays.length === 0) throw new InputError('no block has gone from one node to another yet')
   holdTo(bounds, delays, 'block propagation')
 }
 
-export function expectReads(
-  { history }: Devnet,
-  { failed, behind, method, ...ranks }: z.output<typeof readBounds>,
-): void {
+export async function expectReads(
+  { net: { history }, reads: loads }: StepContext,
+  { failed = 0, behind, method, ...ranks }: z.output<typeof readBounds>,
+): Promise<void> {
+  await loads.answered()
   const reads = history.all('read').filter((read) => read.method === (method ?? read.method))
   if (reads.length === 0)
     throw new InputError(`no read${method ? ` of ${method}` : ''} has ended yet: start a load of kind reads`)
   const failures = reads.filter(({ failure }) => failure !== undefined)
-  if (failures.length > (failed ?? failures.length))
+  if (failures.length > failed)
     throw new ExpectationError(
       `expected at most ${failed} failed reads, but ${failures.length} of ${reads.length} failed`,
       {
@@ -60,9 +64,10 @@ export function expectReads(
     throw new ExpectationError(
       `expected no read more than ${behind} blocks behind, but ${stale.method} through ${stale.via} was ${stale.behind} behind at ${formatDuration(stale.atMs)}`,
     )
+  // A read that failed was not quick, however soon it did.
   holdTo(
     ranks,
-    reads.map(({ durationMs }) => durationMs),
+    reads.map(({ durationMs, failure }) => (failure === undefined ? durationMs : Number.POSITIVE_INFINITY)),
     method ?? 'reads',
   )
 }
@@ -72,6 +77,6 @@ function holdTo(bounds: RankBounds, samplesMs: number[], subject: string): void 
   const rank = RANKS.find((each) => found && found[each] > (bounds[each] ?? Number.POSITIVE_INFINITY))
   if (found && rank)
     throw new ExpectationError(
-      `expected a ${rank} of at most ${formatDuration(bounds[rank] ?? 0)} for ${subject}, but over ${found.count} samples it is ${found[rank]}ms`,
+      `expected a ${rank} of at most ${formatDuration(bounds[rank] ?? 0)} for ${subject}, but over ${found.count} samples it is ${Number.isFinite(found[rank]) ? `${found[rank]}ms` : 'a failure'}`,
     )
 }

@@ -30,6 +30,10 @@ export async function expectMetric(
   async function dissent(endpoint: string): Promise<string[]> {
     try {
       const value = valueIn(await net.metrics(endpoint), metric)
+      if (value === undefined) {
+        if (net.nowMs() < deadlineMs) return ['there is no such series']
+        throw new InputError(`${endpoint} has no series ${metric}`)
+      }
       return value >= atLeast && value <= atMost ? [] : [`on ${endpoint} it is ${value}`]
     } catch (error) {
       if (error instanceof NodeUnreachableError) return [error.message]
@@ -37,10 +41,11 @@ export async function expectMetric(
     }
   }
   for (;;) {
+    const isLast = net.nowMs() >= deadlineMs
     const endpoints = isOfGateway(metric) ? [GATEWAY] : (on ?? net.running())
     const found = endpoints.length > 0 ? (await Promise.all(endpoints.map(dissent))).flat() : ['no node is running']
     if (found.length === 0) return
-    if (net.nowMs() >= deadlineMs) {
+    if (isLast) {
       const bounds = Object.entries({ 'at least': atLeast, 'at most': atMost }).filter(([, bound]) =>
         Number.isFinite(bound),
       )
@@ -49,12 +54,12 @@ export async function expectMetric(
         `expected ${metric} to be ${bounds.map((bound) => bound.join(' ')).join(' and ')}${limit}, but ${found.join(', ')}`,
       )
     }
-    await net.sleep(Math.min(ASK_AGAIN_MS, Math.ceil(deadlineMs - net.nowMs())))
+    await net.sleep(Math.min(ASK_AGAIN_MS, Math.max(0, Math.ceil(deadlineMs - net.nowMs()))))
   }
 }
 
-/** The sum of the series that have the selector's labels. A misspelt name must not pass for a zero. */
-export function valueIn(text: string, selector: string): number {
+/** The sum of the series that have the selector's labels. A misspelt name or label must not pass for a zero. */
+export function valueIn(text: string, selector: string): number | undefined {
   const [name = ''] = selector.split('{')
   const labelsOf = (written: string) => new Map([...written.matchAll(LABEL)].map(([, key, value]) => [key, value]))
   const names = [...text.matchAll(/^# TYPE (\w+) (\w+)$/gm)].flatMap(([, family = '', type]) =>
@@ -71,7 +76,6 @@ export function valueIn(text: string, selector: string): number {
   const wanted = [...labelsOf(selector)]
   const [stray] = wanted.find(([key]) => series.some(({ labels }) => !labels.has(key))) ?? []
   if (stray) throw new InputError(`${name} has no label ${stray}`)
-  return series
-    .filter(({ labels }) => wanted.every(([key, value]) => labels.get(key) === value))
-    .reduce((sum, { value }) => sum + value, 0)
+  const matching = series.filter(({ labels }) => wanted.every(([key, value]) => labels.get(key) === value))
+  return wanted.length > 0 && matching.length === 0 ? undefined : matching.reduce((sum, { value }) => sum + value, 0)
 }

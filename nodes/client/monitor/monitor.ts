@@ -99,6 +99,7 @@ export function createMonitor(): Monitor {
 
     timing: (clock) => (method, run) => async (params) => {
       const beganMs = clock.monotonicMs()
+      errors.inc({ method }, 0)
       try {
         return await run(params)
       } catch (error) {

@@ -50,6 +50,7 @@ describe.each([
     const { status, stderr } = await chainquake('import', url, ...inFolder('third'))
     expect([status, stderr]).toEqual([2, expect.stringContaining('HTTP 404')])
     expect(stderr).not.toContain('secret-key')
+    expect((await chainquake('verify', 'era', 'out')).stderr).toContain(`lacks ${basename(paths[1])}`)
     expect(readdirSync(at('tmp'))).toEqual([])
   })
 
@@ -108,6 +109,7 @@ describe.each([
     const { ok, chainquake } = await exported()
     const range = (from, to) => ['export', ...inFolder('data'), '--out', 'part', '--from', from, '--to', to]
     expect(await ok(...range('5', '6'))).toContain('blocks 5 to 6')
+    expect((await chainquake(...range('5', '7'))).stderr).toContain('is in the place of')
     expect(await chainquake(...range('5', '11'))).toMatchObject({
       status: 2,
       stderr: expect.stringContaining('above the head'),

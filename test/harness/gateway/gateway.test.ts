@@ -2,6 +2,7 @@ import { expect, it } from 'vitest'
 import { Gateway } from '../../../harness/gateway/gateway.ts'
 import { devnet } from '../../../harness/index.ts'
 import { NodeUnreachableError, NotSentError } from '../../../harness/runner/errors.ts'
+import { objections, simulate } from '../../simulate.ts'
 import { rpc } from '../../workplace.ts'
 
 const lost = () => {
@@ -16,6 +17,11 @@ async function bench() {
     const node = nodes[name]
     if (node.isDown) throw new NotSentError('it is not running')
     const [, request] = JSON.parse(body)
+    if (request?.params?.[1] === false)
+      return JSON.stringify([
+        { id: 0, result: '0x0' },
+        { id: 1, result: null },
+      ])
     if (request) node.calls.push(request.method)
     clock.nowMs += node.delayMs ?? 0
     const answer = request && { id: 1, ...(node.answer?.() ?? { result: name }) }
@@ -140,4 +146,22 @@ it('is one URL for a dapp, through the crash of any node', async () => {
   await net.wait('2s')
   await expect(rpc(url, 'eth_blockNumber')).rejects.toThrow('no node behind the gateway')
   expect([await status('health'), await status('ready')]).toEqual([200, 503])
+})
+
+it('goes on serving through a reorg to a much shorter branch, but not from a node that was wiped', async () => {
+  const { result } = await simulate(`
+network: { consensus: pos, validators: 2, publicNodes: 2, epochLength: 32, gateway: true }
+steps:
+  - wait: { blocks: 12 }
+  - load: { kind: reads, tps: 50 }
+  - reorg: { depth: 8, winner: 1 }
+  - wait: { blocks: 8 }
+  - expect: { reads: { failed: 0 } }
+  - stopLoad
+  - crash: p1
+  - isolate: p0
+  - wipe: p0
+  - restart: p0
+  - rpc: { on: gateway, method: eth_blockNumber, error: -32002 }`)
+  expect(objections(result)).toEqual([])
 })
