@@ -8,20 +8,23 @@ import { renderCampaign, renderCampaignProgress } from '../../reports/terminal/c
 import { createLiveProgress } from '../../reports/terminal/live-progress.ts'
 import { screenOf } from '../../reports/terminal/screen.ts'
 import { inert } from '../../reports/text.ts'
+import { INDEX_VARIABLE, shardOfJob } from '../fuzz/job-shard.ts'
 import type { Consensus } from '../fuzz/networks.ts'
 import { withInterrupts } from './interrupts.ts'
 import { JOBS_MAX, millisecondsOf, path, shard, wholeNumber } from './option-values.ts'
-import { mutantOption } from './runtime-options.ts'
-import type { Terminal } from './terminal.ts'
+import { imageOption, mutantOption } from './runtime-options.ts'
+import { printLines, type Terminal } from './terminal.ts'
 
 const RUNS_DEFAULT = 100
+const SHARDS_MAX = 10_000
 const PIPED_PROGRESS_PERIOD_MS = 10_000
 
 const EXAMPLES = `
 Examples:
   chainquake fuzz --time 60s
   chainquake fuzz --consensus pos --runs 2000 --seed 7 --shard 1/4
-  chainquake fuzz --mutant quorum-too-small --out found`
+  chainquake fuzz --mutant quorum-too-small --out found
+  chainquake fuzz --runtime swarm --time 1h`
 
 interface FuzzOptions {
   consensus?: Consensus
@@ -33,6 +36,10 @@ interface FuzzOptions {
   mutant?: MutantName
   jobs?: number
   shard?: { index: number; count: number }
+  jobShards?: number
+  runtime: 'sim' | 'swarm'
+  shards?: number
+  image?: string
 }
 
 export function fuzzCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => void): Command {
@@ -56,6 +63,21 @@ export function fuzzCommand(terminal: Terminal, onVerdict: (verdict: Verdict) =>
     .addOption(mutantOption())
     .option('--jobs <number>', 'how many cases run at once (default: the number of cores)', wholeNumber(1, JOBS_MAX))
     .option('--shard <i/n>', 'only the i-th case and every n-th after it', shard)
+    .addOption(
+      new Option('--runtime <name>', 'simulate here, or in shards as a job of a Docker swarm')
+        .choices(['sim', 'swarm'])
+        .default('sim'),
+    )
+    .option('--shards <number>', 'with swarm: how many (default: one for each host)', wholeNumber(1, SHARDS_MAX))
+    .addOption(imageOption())
+    .addOption(
+      new Option(
+        '--job-shards <number>',
+        `be the shard that ${INDEX_VARIABLE} names, and print the report for \`collect\``,
+      )
+        .argParser(wholeNumber(1, SHARDS_MAX))
+        .conflicts('shard'),
+    )
     .addHelpText('after', EXAMPLES)
     .action(async (options: FuzzOptions) =>
       onVerdict(await withInterrupts(terminal, ({ signal }) => fuzz(options, terminal, signal))),
@@ -66,7 +88,9 @@ async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSigna
   const { runCampaign } = await import('../fuzz/run-campaign.ts')
   const { createRunFolder } = await import('../suite/run-folder.ts')
   const { threadLane } = await import('../suite/thread.ts')
-  const { mutant, shard, seed = randomInt(2 ** 32), jobs = availableParallelism() } = options
+  checkPlace(options)
+  const shard = options.jobShards ? shardOfJob(options.jobShards, terminal.env) : options.shard
+  const { mutant, seed = randomInt(2 ** 32), jobs = availableParallelism() } = options
   const consensus = options.consensus ?? (mutant ? MUTANTS[mutant].consensus : 'qbft')
   if (mutant && consensus === 'pos' && 'isQbftOnly' in MUTANTS[mutant])
     throw new InputError(`${mutant} is a bug in QBFT, and would never run under --consensus pos`)
@@ -85,6 +109,24 @@ async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSigna
       inert(`fuzzing ${consensus}${mutant ? ` with ${mutant}` : ''} from seed ${seed}, recorded in ${folder.path}`),
       '',
     ])
+    if (options.runtime === 'swarm') {
+      const { runOnSwarm } = await import('../fuzz/swarm-campaign.ts')
+      const { renderWholeReport } = await import('../../reports/terminal/whole-report.ts')
+      const { time, shrinkTime, shards, image } = options
+      const flags = Object.entries({
+        consensus,
+        seed,
+        runs,
+        time,
+        'shrink-time': shrinkTime,
+        mutant,
+        jobs: options.jobs,
+      }).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`))
+      const say = (lines: string[]) => live.print(lines.map(inert))
+      const record = await runOnSwarm({ flags, shards, runs, image, folder, signal, say })
+      live.print(['', ...renderWholeReport(record, screen)])
+      return record.report.verdict
+    }
     const report = await runCampaign(
       { consensus, seed, runs, shard },
       {
@@ -104,8 +146,20 @@ async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSigna
     )
     live.close()
     live.print(renderCampaign(report, screen, folder.path))
+    if (options.jobShards) {
+      const { shardLineOf } = await import('../../reports/record/shard-line.ts')
+      printLines(terminal.stdout, [shardLineOf(report, folder.path)])
+    }
     return report.verdict
   } finally {
     live.close()
   }
+}
+
+function checkPlace({ runtime, shard, jobShards, shards, image, seed }: FuzzOptions): void {
+  if (runtime === 'swarm' && (shard ?? jobShards))
+    throw new InputError('--runtime swarm makes its own shards: give --shards')
+  if (runtime !== 'swarm' && (shards ?? image)) throw new InputError('--shards and --image need --runtime swarm')
+  if (jobShards && seed === undefined)
+    throw new InputError('--job-shards needs --seed, or each shard would draw other cases')
 }

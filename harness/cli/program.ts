@@ -3,12 +3,15 @@ import { VERSION } from '../../base/package.ts'
 import type { Verdict } from '../../reports/report.ts'
 import { inert } from '../../reports/text.ts'
 import { checkCommand } from './check.ts'
+import { collectCommand } from './collect.ts'
 import { commentCommand } from './comment.ts'
 import { doCommand } from './do.ts'
 import { downCommand } from './down.ts'
 import { EXIT_STATUS, reportError } from './exit-status.ts'
 import { exportCommand } from './export.ts'
 import { fuzzCommand } from './fuzz.ts'
+import { helmCommand } from './helm.ts'
+import { imageCommand } from './image.ts'
 import { importCommand } from './import.ts'
 import { installCommand } from './install.ts'
 import { listCommand } from './list.ts'
@@ -52,6 +55,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(replayCommand(terminal, onVerdict))
     .addCommand(checkCommand(terminal, onVerdict))
     .addCommand(reportCommand(terminal, onVerdict))
+    .addCommand(collectCommand(terminal, onVerdict))
     .addCommand(commentCommand(terminal))
     .addCommand(upCommand(terminal, onVerdict))
     .addCommand(statusCommand(terminal))
@@ -60,6 +64,8 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(downCommand(terminal))
     .addCommand(validateCommand(terminal))
     .addCommand(installCommand(terminal))
+    .addCommand(imageCommand(terminal))
+    .addCommand(helmCommand(terminal))
     .addCommand(listCommand(terminal))
     .addCommand(verifyCommand(terminal, onVerdict))
     .addCommand(nodeCommand())

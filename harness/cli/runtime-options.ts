@@ -30,7 +30,7 @@ export function mutantOption(): Option {
 }
 
 export function imageOption(): Option {
-  return new Option('--image <name>', 'with docker: a ready image of the client').argParser((text) => {
+  return new Option('--image <name>', 'with docker or swarm: a ready image').argParser((text) => {
     if (text.trim() === '') throw new InvalidArgumentError('Expected the name of an image.')
     return text
   })
@@ -38,7 +38,7 @@ export function imageOption(): Option {
 
 /** An image that is ignored would have the user believe that it was tested. */
 export function settingsFrom({ basePort, image, mutant }: RuntimeFlags, runtime: string): RuntimeFlags {
-  if (image !== undefined && runtime !== 'docker')
-    throw new InputError(`--image needs --runtime docker: the ${runtime} runtime runs no image`)
+  if (image !== undefined && !RUNTIMES[runtime]?.runsImages)
+    throw new InputError(`--image needs --runtime docker or swarm: the ${runtime} runtime runs no image`)
   return { basePort, image, mutant }
 }

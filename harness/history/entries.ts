@@ -55,7 +55,7 @@ export type Fact =
   | { type: 'step'; phase: 'began' | 'ended'; step: string; text: string; line?: number }
   | { type: 'lifecycle'; node: string; change: LifecycleChange; reason?: string }
   /** A node that was started now answers RPC. `clients` are the names and versions that its programs give. */
-  | { type: 'ready'; node: string; clients?: string[] }
+  | { type: 'ready'; node: string; clients?: string[]; host?: string }
   /** All that is wrong with one direction of a link from now on. */
   | { type: 'link'; from: string; to: string; fault: LinkFault }
   /** The connections between two nodes were broken, once. */
@@ -155,6 +155,8 @@ export type Fact =
    * nodes have `converged`, or at any point the runner `gave-up`.
    */
   | { type: 'settle'; phase: 'began' | 'rejoined' | 'drained' | 'converged' | 'gave-up'; boundMs: number }
+  /** A machine under the nodes went away unasked. */
+  | { type: 'host-lost' }
   | OperationFact
   | ServedFact
   | ResourceFact

@@ -73,7 +73,7 @@ export async function devnet<const Added extends Extensions = Record<never, neve
     ...network
   } = options
   if (mutant !== undefined && !MUTANT_NAMES.includes(mutant)) throw new InputError(`there is no mutant "${mutant}"`)
-  if (image !== undefined && runtime !== 'docker')
+  if (image !== undefined && !RUNTIMES[runtime]?.runsImages)
     throw new InputError(`an image needs the docker runtime, not ${runtime}`)
   const catalogue = extended(BUILT_IN, extensions, 'extensions')
   const taken = catalogue.steps.find(({ name }) => OWN_MEMBERS.includes(name))

@@ -36,7 +36,7 @@ interface NetworkOptions extends Timing {
 
 export interface DevnetOptions<Added extends Extensions = Extensions> extends NetworkOptions {
   /** Default: `sim`. */
-  runtime?: 'sim' | 'process' | 'docker'
+  runtime?: 'sim' | 'process' | 'docker' | 'swarm'
   /** Default: a drawn one, which every failure names. */
   seed?: number
   /** As in a scenario: turns a check off, or tunes it. */

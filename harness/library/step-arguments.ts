@@ -88,6 +88,7 @@ export interface StepArguments {
   clockSkew: { on: Nodes } & ({ ahead: Duration } | { behind: Duration })
   diskFault: { on: Nodes; kind: 'failing' | 'slow' | 'crash' | 'none'; delay?: Duration; afterWrites?: number }
   limit: { on: Nodes; cpus?: number | 'none'; memory?: string }
+  loseHost: string | { of: string; forGood?: boolean }
   rpcFault: {
     on: Nodes
     kind: 'slow' | 'failing' | 'stale' | 'none'

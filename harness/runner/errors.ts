@@ -1,4 +1,4 @@
-import { ChainquakeError } from '../../base/errors.ts'
+import { CannotJudgeError, ChainquakeError } from '../../base/errors.ts'
 
 /** The network did not do what a step demanded: the scenario fails. */
 export class ExpectationError extends ChainquakeError {
@@ -32,4 +32,9 @@ export class NotSentError extends NodeUnreachableError {
 export function ignoreUnreachable(error: unknown): undefined {
   if (error instanceof NodeUnreachableError) return undefined
   throw error
+}
+
+/** A machine under the nodes went away unasked. There is no telling since when, so nothing of the run can be judged. */
+export class HostLostError extends CannotJudgeError {
+  override name = 'HostLostError'
 }

@@ -18,8 +18,8 @@ export async function judge(
 ): Promise<Judgement> {
   const { unsettled } = played
   const problems = played.problems.map((problem) => allowForGaps(problem, history))
-  // The heights of the nodes are stuck from then on, and whatever was made of that says nothing of them.
-  if (history.all('missed').length > 0)
+  // The harness has lost sight of the nodes, and whatever was made of that says nothing of them.
+  if (history.all('missed').length + history.all('host-lost').length > 0)
     return { checks: [], problems: problems.map((problem) => ({ ...problem, verdict: 'inconclusive' })) }
   const checks: CheckResult[] = []
   for (const check of all)

@@ -5,7 +5,7 @@ import type { DiskFault, ResourceLimits } from '../history/faults.ts'
 import { originalOf } from '../network/keys.ts'
 import type { NodePlan } from '../network/plan.ts'
 import { arePeers } from '../network/topology.ts'
-import type { Cluster } from '../runtimes/runtime.ts'
+import type { Cluster, Hosts } from '../runtimes/runtime.ts'
 import type { Journal } from './journal.ts'
 
 export interface NodeState {
@@ -37,6 +37,10 @@ export class Nodes {
   constructor(cluster: Cluster, journal: Journal) {
     this.#cluster = cluster
     this.#journal = journal
+  }
+
+  get hosts(): Hosts | undefined {
+    return this.#cluster.hosts
   }
 
   get(name: string): NodeState {
@@ -94,7 +98,12 @@ export class Nodes {
         this.#starting.delete(name)
       }
       if (state.status === 'up')
-        this.#journal.record({ type: 'ready', node: name, clients: this.#cluster.clientsOf(name) })
+        this.#journal.record({
+          type: 'ready',
+          node: name,
+          clients: this.#cluster.clientsOf(name),
+          host: this.hosts?.of(name),
+        })
     })
   }
 

@@ -23,6 +23,7 @@ import type { Catalogue, StepContext, StepDefinition } from '../steps/step.ts'
 import { initialVariables } from '../steps/variables.ts'
 import { Conducts } from './conducts.ts'
 import { Devnet } from './devnet.ts'
+import { HostLostError } from './errors.ts'
 import { Journal } from './journal.ts'
 import { Membership } from './membership.ts'
 import { LastLines, type LogLine } from './node-logs.ts'
@@ -152,7 +153,10 @@ export class OpenNetwork {
   }
 
   drive<T>(work: () => Promise<T>): Promise<T> {
-    return this.whileOpen(() => this.cluster.drive(work))
+    return this.whileOpen(() => this.cluster.drive(work)).catch((error) => {
+      if (error instanceof HostLostError) this.net.record({ type: 'host-lost' })
+      throw error
+    })
   }
 
   /** Throws `CannotJudgeError` as soon as the network closes. */

@@ -4,6 +4,7 @@ interface RuntimeEntry {
   capabilities: readonly Capability[]
   /** Its time is real, so runs side by side slow each other down, and what it starts has to be cleaned up. */
   isLive: boolean
+  runsImages?: boolean
   load(): Promise<Runtime>
 }
 
@@ -22,6 +23,13 @@ export const RUNTIMES: Record<string, RuntimeEntry> = {
   docker: {
     capabilities: ['limit'],
     isLive: true,
+    runsImages: true,
     load: async () => (await import('./docker/runtime.ts')).dockerRuntime,
+  },
+  swarm: {
+    capabilities: ['limit', 'hosts'],
+    isLive: true,
+    runsImages: true,
+    load: async () => (await import('./swarm/runtime.ts')).swarmRuntime,
   },
 }

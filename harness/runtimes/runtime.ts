@@ -5,7 +5,7 @@ import type { Knock } from '../history/operation-facts.ts'
 import type { NetworkPlan, NodePlan } from '../network/plan.ts'
 
 /** What a step can need that not every runtime has. */
-export type Capability = 'drop' | 'diskFault' | 'limit'
+export type Capability = 'drop' | 'diskFault' | 'limit' | 'hosts'
 
 /** With `basePort`, the node that joined i-th has its RPC at `basePort + i * PORTS_PER_NODE`. */
 export const PORTS_PER_NODE = 10
@@ -62,8 +62,19 @@ export interface ClusterListener {
   exit(node: string, exit: { planned: boolean; reason: string }): void
 }
 
+/** The machines of a cluster that has several. */
+export interface Hosts {
+  /** The name of the one that a node is on. */
+  of(node: string): string
+  /** Of those that are not abandoned. */
+  count(): number
+  /** Its nodes, which have been wiped, start on the others from now on. */
+  abandon(host: string): void
+}
+
 /** The nodes of one run and what lies between them. The runner keeps track of which is up, and asks nothing twice. */
 export interface Cluster {
+  readonly hosts?: Hosts
   /** Since the launch. */
   nowMs(): number
   /** Returns what cancels it. */

@@ -18,6 +18,7 @@ import { latencyStep } from './latency.ts'
 import { leaveStep } from './leave.ts'
 import { limitStep } from './limit.ts'
 import { loadStep } from './load.ts'
+import { loseHostStep } from './lose-host.ts'
 import { missSlotsStep } from './miss-slots.ts'
 import { parallelStep } from './parallel.ts'
 import { partitionStep } from './partition.ts'
@@ -64,6 +65,7 @@ export const STEPS: StepDefinition[] = [
   diskFaultStep,
   rpcFaultStep,
   limitStep,
+  loseHostStep,
   snapshotStep,
   archiveStep,
   joinStep,

@@ -58,7 +58,8 @@ function expectReproposal(history) {
   )
 }
 
-describe.each(readdirSync(root))('the shipped %s suite', (suite) => {
+// The simulator has no hosts to lose: test/cluster runs that suite.
+describe.each(readdirSync(root).filter((suite) => suite !== 'swarm'))('the shipped %s suite', (suite) => {
   it.each(readdirSync(join(root, suite)).filter((file) => file.endsWith('.yaml')))('%s passes', async (file) => {
     const scenario = loadScenarioFile(join(root, suite, file))
     const { result, history } = await runScenario(scenario, { runtime: simRuntime, seed: scenario.seed ?? 1 })

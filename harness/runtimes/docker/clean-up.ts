@@ -12,22 +12,19 @@ interface Thing {
   remove(): Promise<unknown>
 }
 
+type Kinds = Record<string, (docker: Docker) => Promise<Thing[]>>
+
 const OURS = { filters: { label: [RUN_LABEL] } }
 
 /** In the order of removal: a container holds on to its network and its volume. */
-const KINDS: Record<string, (docker: Docker) => Promise<Thing[]>> = {
+const ON_ONE_ENGINE: Kinds = {
   container: async (docker) =>
     (await docker.listContainers({ all: true, ...OURS })).map(({ Id, Names, Labels }) => ({
       name: Names[0]?.slice(1) ?? Id,
       labels: Labels,
       remove: () => docker.getContainer(Id).remove({ force: true, v: true }),
     })),
-  network: async (docker) =>
-    (await docker.listNetworks({ ...OURS })).map(({ Id, Name, Labels = {} }) => ({
-      name: Name,
-      labels: Labels,
-      remove: () => docker.getNetwork(Id).remove(),
-    })),
+  network: (docker) => networksOf(docker, 'local'),
   volume: async (docker) =>
     ((await docker.listVolumes({ ...OURS })).Volumes ?? []).map(({ Name, Labels }) => ({
       name: Name,
@@ -36,27 +33,66 @@ const KINDS: Record<string, (docker: Docker) => Promise<Thing[]>> = {
     })),
 }
 
+/** What a swarm's manager holds for all its hosts. */
+export const IN_A_SWARM = {
+  service: async (docker) =>
+    (await docker.listServices({ ...OURS })).map(({ ID, Spec }) => ({
+      name: Spec?.Name ?? ID,
+      labels: Spec?.Labels ?? {},
+      remove: () => docker.getService(ID).remove(),
+    })),
+  network: (docker) => networksOf(docker, 'swarm'),
+} satisfies Kinds
+
+async function networksOf(docker: Docker, scope: string): Promise<Thing[]> {
+  return (await docker.listNetworks({ filters: { ...OURS.filters, scope: [scope] } })).map(
+    ({ Id, Name, Labels = {} }) => ({
+      name: Name,
+      labels: Labels,
+      async remove() {
+        await docker.getNetwork(Id).remove()
+        // The swarm lets go of an overlay before this engine has, which takes a second request.
+        if (scope === 'swarm') await docker.getNetwork(Id).remove()
+      },
+    }),
+  )
+}
+
 /** All that one run made, and with `discard` what earlier runs kept in that store. Other kept data stays. */
-export function removeRun(docker: Docker, runId: string, discard?: DataStore): Promise<string[]> {
-  return removeWhere(docker, (labels) => labels[RUN_LABEL] === runId, discard)
+export function removeRun(
+  docker: Docker,
+  runId: string,
+  discard?: DataStore,
+  kinds = ON_ONE_ENGINE,
+): Promise<string[]> {
+  return removeWhere(docker, kinds, (labels) => labels[RUN_LABEL] === runId, discard)
 }
 
 /** All that belongs to owners that are certainly gone, and with `discard` the data kept in that store. */
-export function removeOrphans(docker: Docker, discard?: DataStore): Promise<string[]> {
-  return removeWhere(docker, ({ [OWNER_LABEL]: owner }) => owner !== undefined && isOwnerGone(owner), discard)
+export function removeOrphans(docker: Docker, discard?: DataStore, kinds = ON_ONE_ENGINE): Promise<string[]> {
+  return removeWhere(docker, kinds, isOrphan, discard)
+}
+
+export function isOrphan({ [OWNER_LABEL]: owner }: Labels): boolean {
+  return owner !== undefined && isOwnerGone(owner)
 }
 
 /** A container that someone else is removing at this moment is refused, and holds its network and volume a little longer. */
 export function removeOnceFree(what: string, remove: () => Promise<unknown>): Promise<unknown> {
   const attempt = () => remove().catch(allowStatus(404))
   const shouldRetry = ({ error }: { error: Error }) => 'statusCode' in error
-  return ask(`remove ${what}`, pRetry(attempt, { retries: 7, minTimeout: 50, shouldRetry }))
+  return ask(`remove ${what}`, pRetry(attempt, { retries: 25, minTimeout: 50, maxTimeout: 1000, shouldRetry }))
 }
 
-async function removeWhere(docker: Docker, isDue: (labels: Labels) => boolean, discard?: DataStore): Promise<string[]> {
+async function removeWhere(
+  docker: Docker,
+  kinds: Kinds,
+  isDue: (labels: Labels) => boolean,
+  discard?: DataStore,
+): Promise<string[]> {
   const removed: string[] = []
   const failures: string[] = []
-  for (const [kind, list] of Object.entries(KINDS)) {
+  for (const [kind, list] of Object.entries(kinds)) {
     const things = await ask(`list its ${kind}s`, list(docker))
     const due = things.filter(({ labels }) =>
       STORE_LABEL in labels ? labels[STORE_LABEL] === discard?.id : isDue(labels),

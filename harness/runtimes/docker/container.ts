@@ -3,7 +3,7 @@ import type { Container } from 'dockerode'
 import { GenericContainer, getContainerRuntimeClient, StartupCheckStrategy } from 'testcontainers'
 import { CannotJudgeError, messageOf } from '../../../base/errors.ts'
 import type { ResourceLimits } from '../../history/faults.ts'
-import type { Life, LineListener } from '../live/backend.ts'
+import type { Address, Life, LineListener } from '../live/backend.ts'
 import { splitLines } from '../live/lines.ts'
 import { ask, type Engine } from './engine.ts'
 import type { Labels } from './labels.ts'
@@ -24,6 +24,8 @@ export interface Stage {
   labels: Labels
   /** Something other than a node has failed, so what the nodes do from here on proves nothing. */
   onLost(error: unknown): void
+  /** Publishes a port on this machine's loopback, where the engine cannot. It lasts as long as the run. */
+  forward?(port: number, target: Address): Promise<void>
 }
 
 export interface ContainerSpec {
@@ -44,10 +46,11 @@ export interface ContainerSpec {
 
 /** One life of a program, in a container that is removed when it ends. */
 export async function startContainer(stage: Stage, spec: ContainerSpec): Promise<Life> {
-  const launcher = new Launcher(stage, spec)
+  for (const { inside, published } of spec.ports) await stage.forward?.(published, { host: spec.alias, port: inside })
+  const launcher = new Launcher(stage, stage.forward ? { ...spec, ports: [] } : spec)
   let isOutOfMemory = false
   try {
-    await ask(`start the container of ${spec.alias}`, launcher.start())
+    await ask(`start the container of ${spec.alias}`, launcher.launch())
   } catch (error) {
     if (!launcher.attached) throw error
     const { container } = launcher.attached
@@ -74,13 +77,13 @@ class NoWait extends StartupCheckStrategy {
 class Launcher extends GenericContainer {
   attached?: { container: Container; outputEnded: Promise<unknown> }
   readonly #engine: Engine
-  readonly #onLine: LineListener
+  readonly #spec: ContainerSpec
 
   constructor({ engine, image, network, labels }: Stage, spec: ContainerSpec) {
     super(image)
     const { alias, entrypoint, files, volume, ports } = spec
     this.#engine = engine
-    this.#onLine = spec.onLine
+    this.#spec = spec
     // Without automatic clean-up testcontainers leaves out its reaper, which is an image to pull.
     this.withAutoCleanup(false)
       .withWaitStrategy(new NoWait())
@@ -121,16 +124,24 @@ class Launcher extends GenericContainer {
     const end = () => [stdout, stderr].map((stream) => stream.end())
     output.on('close', end).on('error', end)
     const outputEnded = Promise.all([
-      splitLines(stdout, (line) => this.#onLine(line, 'stdout')),
-      splitLines(stderr, (line) => this.#onLine(line, 'stderr')),
+      splitLines(stdout, (line) => this.#spec.onLine(line, 'stdout')),
+      splitLines(stderr, (line) => this.#spec.onLine(line, 'stderr')),
     ])
     this.attached = { container, outputEnded }
   }
 
-  override async start() {
+  async launch(): Promise<unknown> {
+    if (this.#engine.isRemote) return this.#startRemotely()
     // testcontainers pulls an image that it does not find. Once it has found one, it never looks again.
     const { image } = await getContainerRuntimeClient()
     if (!(await image.exists(this.imageName))) throw new Error(`the image ${this.imageName.string} is gone`)
-    return super.start()
+    return this.start()
+  }
+
+  async #startRemotely(): Promise<void> {
+    const container = await this.#engine.docker.createContainer({ ...this.createOpts, HostConfig: this.hostConfig })
+    await this.containerCreated(container.id)
+    if (this.#spec.files) await container.putArchive(tarOf(this.#spec.files), { path: '/' })
+    await container.start()
   }
 }

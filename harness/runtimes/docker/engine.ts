@@ -15,6 +15,8 @@ export interface Engine {
   memoryBytes: number
   /** A rootless engine without its own cgroups takes a limit, and ignores it. */
   canLimit: { cpus: boolean; memory: boolean }
+  /** It is not the one engine that testcontainers knows. */
+  isRemote?: boolean
 }
 
 interface EngineInfo {
@@ -44,6 +46,10 @@ export async function connectEngine(): Promise<Engine> {
     throw new CannotJudgeError(`the Docker engine runs ${info.OSType} containers`, {
       details: ['Switch it to Linux containers, or use --runtime process.'],
     })
+  return engineOf(docker, info)
+}
+
+export function engineOf(docker: Docker, info: EngineInfo): Engine {
   return {
     docker,
     arch: ARCHITECTURES[info.Architecture] ?? info.Architecture,

@@ -6,6 +6,10 @@ export const OWNER_LABEL = 'chainquake.owner'
 /** On the volumes that are meant to outlast their owner. */
 export const STORE_LABEL = 'chainquake.store'
 export const NODE_LABEL = 'chainquake.node'
+/** In a swarm: an image that every host had, with which they can be reached again. */
+export const IMAGE_LABEL = 'chainquake.image'
+/** In a swarm: the ids of the hosts that a run may have left things on. */
+export const HOSTS_LABEL = 'chainquake.hosts'
 
 export type Labels = Record<string, string>
 

@@ -21,24 +21,33 @@ const PORT_KINDS = ['http', 'p2p', 'authrpc', 'metrics'] as const
 
 type OtherImage = Pick<ProgramSource, 'entrypoint' | 'ports'> & { image: string }
 
+/** Where a program's volume and containers are. It changes only if that host is given up. */
+export interface Seat {
+  stage: Stage
+}
+
+export function volumeOf({ network }: Pick<Stage, 'network'>, node: string, store?: DataStore): string {
+  return `${store ? `chainquake-store-${store.id}` : network}-node-${node}`
+}
+
 /** A volume, and a new container on it for each life. */
 export function createPlace(
-  stage: Stage,
+  seat: Seat,
   { node, ports, store, other }: { node: string; ports: NodeSite['ports']; store?: DataStore; other?: OtherImage },
 ): Place {
   const site = { ...SITE, ports: { ...SITE.ports, metrics: ports.metrics && METRICS_PORT, ...other?.ports } }
-  const { docker } = stage.engine
   const alias = `node-${node}`
   const labels = { [NODE_LABEL]: node }
-  const volume = store ? `chainquake-store-${store.id}-${alias}` : `${stage.network}-${alias}`
+  const volume = volumeOf(seat.stage, node, store)
   return {
     site,
     peerAddress: { host: alias, port: site.ports.p2p },
     published: onLoopback(ports),
     async run({ args, files, environment }, { limits, onLine }) {
+      const { stage } = seat
       // Left to the container, the volume would have no labels. One that exists stays as it is.
       const Labels = { ...stage.labels, ...labels, ...(store && { [STORE_LABEL]: store.id }) }
-      await ask(`make the volume of ${node}`, docker.createVolume({ Name: volume, Labels }))
+      await ask(`make the volume of ${node}`, stage.engine.docker.createVolume({ Name: volume, Labels }))
       return startContainer(
         { ...stage, image: other?.image ?? stage.image },
         {
@@ -59,7 +68,7 @@ export function createPlace(
       )
     },
     async wipe() {
-      await removeOnceFree(`the volume of ${node}`, () => docker.getVolume(volume).remove())
+      await removeOnceFree(`the volume of ${node}`, () => seat.stage.engine.docker.getVolume(volume).remove())
     },
   }
 }

@@ -1,6 +1,7 @@
 import type { NodeCommand, NodeSite, ProgramSource } from '../../../nodes/adapters/adapter.ts'
 import type { LinkFault, ResourceLimits } from '../../history/faults.ts'
 import type { NodePlan } from '../../network/plan.ts'
+import type { Hosts } from '../runtime.ts'
 
 // What differs between the runtimes that run real programs. `cluster.ts` does all the rest.
 
@@ -11,6 +12,7 @@ export interface Address {
 
 export interface Backend {
   readonly proxy: LinkProxy
+  readonly hosts?: Hosts
   /**
    * Calls for several nodes can be under way at once. The order of the calls decides pinned ports, but for
    * a program that runs `beside` another, whose ports then follow that one's.

@@ -100,6 +100,7 @@ export function createLiveCluster({ plan, backend, adapter, mutant, listener, pa
   }
 
   return {
+    hosts: backend.hosts,
     nowMs: () => clock.nowMs(),
     after: (delayMs, callback) => clock.after(delayMs, callback),
     drive: (work) => work(),

@@ -1,19 +1,32 @@
 import { existsSync } from 'node:fs'
 import { CannotJudgeError, InputError } from '../../../../base/errors.ts'
+import { PACKAGE_ROOT } from '../../../../base/package.ts'
+import type { Engine } from '../engine.ts'
 import { tarOf } from '../tar.ts'
 import { findBaseImage } from './base.ts'
-import { readImageContents } from './contents.ts'
+import { readCampaignContents, readImageContents } from './contents.ts'
 import { contentTag, type ImageWork, imageId, makeImage } from './store.ts'
+
+/** The image that is `ready`, or else that of this package. */
+export function provideImage(
+  { docker, arch }: Engine,
+  { ready, signal, ...order }: { ready?: string; mayPull: boolean; isForCampaigns?: boolean; signal?: AbortSignal },
+): Promise<string> {
+  const work = { docker, signal, say: (message: string) => console.error(`docker: ${message}`) }
+  return ready === undefined
+    ? ensureClientImage(work, { root: PACKAGE_ROOT, arch, ...order })
+    : findReadyImage(work, ready)
+}
 
 /** The name of the image of the package at `root`. Its tag is a hash of all that goes in, so it is built only once. */
 export async function ensureClientImage(
   work: ImageWork,
-  { root, arch, mayPull }: { root: string; arch: string; mayPull: boolean },
+  { root, arch, mayPull, isForCampaigns }: { root: string; arch: string; mayPull: boolean; isForCampaigns?: boolean },
 ): Promise<string> {
   const { docker, say } = work
   const hasGlibc = process.platform === 'linux' && !existsSync('/etc/alpine-release')
   const platform = { arch, isLocal: hasGlibc && process.arch === arch }
-  const { entries, addons } = readImageContents(root, platform)
+  const { entries, addons } = (isForCampaigns ? readCampaignContents : readImageContents)(root, platform)
   const base = await findBaseImage(work, { platform, addons, mayPull })
   const name = `chainquake:${contentTag([base.version, ...entries.flatMap(({ path, content = '' }) => [path, content])])}`
   if (await imageId(docker, name)) return name

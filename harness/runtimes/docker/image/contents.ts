@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import { CannotJudgeError } from '../../../../base/errors.ts'
 import type { TarEntry } from '../tar.ts'
@@ -8,6 +8,11 @@ import { BUNDLE_NOTICES, PROGRAMS } from './programs.ts'
 /** Where nodes/Dockerfile puts them. */
 export const LAB_PROGRAM_IN_IMAGE = `/app/${PROGRAMS.lab}`
 export const PROXY_PROGRAM_IN_IMAGE = `/app/${PROGRAMS.proxy}`
+export const AGENT_PROGRAM_IN_IMAGE = `/app/${PROGRAMS.agent}`
+/** Only in the image for campaigns. */
+export const CLI_IN_IMAGE = '/app/dist/harness/cli/main.js'
+
+const NOT_FOR_CAMPAIGNS = /^(dockerode|testcontainers|@octokit\/.*)$/
 
 /** The name in `from 'x'`, `import 'x'`, `import('x')`, or `createRequire(…)('x')`. */
 const IMPORTED = /(?:\bfrom|\bimport|require|\))\s*\(?\s*['"]([\w@./-]+)['"]/g
@@ -37,15 +42,33 @@ export function readImageContents(root: string, platform: ImagePlatform): ImageC
       else if (Object.hasOwn(dependencies, packageName)) packages.add(packageName)
     }
   }
-  if (existsSync(join(root, BUNDLE_NOTICES)))
-    own.push({ path: `app/${BUNDLE_NOTICES}`, content: readOwn(root, BUNDLE_NOTICES) })
-  const installed = packageFiles(root, [...packages].sort(), platform)
+  if (existsSync(join(root, BUNDLE_NOTICES))) own.push(ownFile(root, BUNDLE_NOTICES))
+  return contentsOf(root, own, [...packages], platform)
+}
+
+/** The whole command line, with what it needs to simulate. */
+export function readCampaignContents(root: string, platform: ImagePlatform): ImageContents {
+  const paths = readdirSync(join(root, 'dist'), { recursive: true, encoding: 'utf8' })
+  const own = paths
+    .filter((path) => /\.(js|json|css|txt)$/.test(path))
+    .sort()
+    .map((path) => ownFile(root, `dist/${path}`))
+  const packages = Object.keys(readManifest(root).dependencies ?? {}).filter((name) => !NOT_FOR_CAMPAIGNS.test(name))
+  return contentsOf(root, own, packages, platform)
+}
+
+function ownFile(root: string, path: string): TarEntry {
+  return { path: `app/${path}`, content: readOwn(root, path) }
+}
+
+function contentsOf(root: string, own: TarEntry[], packages: string[], platform: ImagePlatform): ImageContents {
+  const installed = packageFiles(root, packages.toSorted(), platform)
   return {
     entries: [
       { path: 'Dockerfile', content: readOwn(root, 'nodes/Dockerfile') },
       { path: 'data' },
       { path: 'node_modules' },
-      { path: 'app/package.json', content: readOwn(root, 'package.json') },
+      ownFile(root, 'package.json'),
       ...own,
       ...installed,
     ],

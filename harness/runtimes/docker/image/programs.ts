@@ -3,6 +3,7 @@ export const PROGRAMS = {
   client: 'dist/nodes/client/host/main.js',
   lab: 'dist/nodes/lab/main.js',
   proxy: 'dist/harness/runtimes/docker/proxy/main.js',
+  agent: 'dist/harness/runtimes/swarm/agent/main.js',
 }
 
 /** Those with native addons, and one that is loaded by `createRequire`. */

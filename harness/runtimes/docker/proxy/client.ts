@@ -1,4 +1,5 @@
 import { type IncomingMessage, request } from 'node:http'
+import type { Socket } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { CannotJudgeError, messageOf } from '../../../../base/errors.ts'
 import type { Address, LinkProxy } from '../../live/backend.ts'
@@ -54,4 +55,17 @@ export async function postCalls(
   const body = await text(response)
   if (response.statusCode !== 200) throw new Error(`status ${response.statusCode}: ${body}`)
   return JSON.parse(body)
+}
+
+export function connectThrough(control: Address, token: string, { host, port }: Address): Promise<Socket> {
+  return new Promise((resolve, reject) => {
+    const headers = { authorization: `Bearer ${token}` }
+    request({ ...control, method: 'CONNECT', path: `${host}:${port}`, headers, agent: false })
+      .on('connect', (_response, socket, head) => {
+        socket.unshift(head)
+        resolve(socket.setNoDelay())
+      })
+      .on('error', (cause) => reject(new Error(`${host}:${port} cannot be reached`, { cause })))
+      .end()
+  })
 }

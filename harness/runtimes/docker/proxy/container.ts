@@ -1,25 +1,30 @@
 import { randomBytes } from 'node:crypto'
+import type { Socket } from 'node:net'
 import pRetry from 'p-retry'
 import { CannotJudgeError, messageOf } from '../../../../base/errors.ts'
-import type { LinkProxy } from '../../live/backend.ts'
+import type { Address, LinkProxy } from '../../live/backend.ts'
 import { LOOPBACK, type Stage, startContainer } from '../container.ts'
 import { ask } from '../engine.ts'
 import { PROXY_PROGRAM_IN_IMAGE } from '../image/contents.ts'
-import { createProxyClient, postCalls } from './client.ts'
+import { connectThrough, createProxyClient, postCalls } from './client.ts'
 import { CONTROL_PORT, READY_LINE, TOKEN_VARIABLE } from './protocol.ts'
 
-/** No node's alias can be this, since they all begin with `node-`. */
-const ALIAS = 'proxy'
 const LAST_LINES_MAX = 20
 
 export interface ProxyContainer {
   proxy: LinkProxy
   /** Reports the stage as lost unless the proxy answers. */
   confirm(): Promise<void>
+  /** A connection to any address on the containers' network. */
+  connect(target: Address): Promise<Socket>
 }
 
 /** Starts the link proxy in a container of its own. It lasts until the run's containers are removed. */
-export async function startProxyContainer(stage: Stage, publishedPort: number): Promise<ProxyContainer> {
+export async function startProxyContainer(
+  stage: Stage,
+  publishedPort: number,
+  alias = 'proxy',
+): Promise<ProxyContainer> {
   const token = randomBytes(32).toString('hex')
   let lastLines: string[] = []
   let onReady: (nothing: undefined) => void
@@ -27,9 +32,9 @@ export async function startProxyContainer(stage: Stage, publishedPort: number): 
     onReady = resolve
   })
   const { ended } = await startContainer(stage, {
-    alias: ALIAS,
+    alias,
     entrypoint: ['node', PROXY_PROGRAM_IN_IMAGE],
-    args: [ALIAS],
+    args: [alias],
     environment: { [TOKEN_VARIABLE]: token },
     ports: [{ inside: CONTROL_PORT, published: publishedPort }],
     limits: {},
@@ -62,6 +67,7 @@ export async function startProxyContainer(stage: Stage, publishedPort: number): 
   }
   return {
     proxy: createProxyClient(control, token),
+    connect: (target) => connectThrough(control, token, target),
     async confirm() {
       await ping().catch((error) => stage.onLost(new CannotJudgeError(`the link proxy is gone: ${messageOf(error)}`)))
     },

@@ -20,4 +20,4 @@ const lookup: LookupFunction = (name, { all }, callback) => {
 }
 
 const proxy = createLinkProxy({ bindAddress: '0.0.0.0', advertisedHost, lookup })
-createControlServer(proxy, token).listen(CONTROL_PORT, '0.0.0.0', () => console.log(READY_LINE))
+createControlServer(proxy, token, lookup).listen(CONTROL_PORT, '0.0.0.0', () => console.log(READY_LINE))

@@ -3,7 +3,7 @@ import { mkdirSync, rmSync, symlinkSync } from 'node:fs'
 import { describe, expect, it } from 'vitest'
 import { readImageContents } from '../../../../../harness/runtimes/docker/image/contents.ts'
 import { scratch } from '../../../../scratch.ts'
-import { CLIENT, chainquakeIn, LAB, PROXY, packageIn } from './package-tree.ts'
+import { AGENT, CLIENT, chainquakeIn, LAB, PROXY, packageIn } from './package-tree.ts'
 
 const LOCAL = { arch: 'x64', isLocal: true }
 const FOREIGN = { arch: 'arm64', isLocal: false }
@@ -36,6 +36,7 @@ it('takes what the client and the proxy import, and nothing else', () => {
     CLIENT,
     LAB,
     PROXY,
+    AGENT,
     'dist/nodes/client/host/a.js',
     'dist/nodes/client/b.js',
   ])

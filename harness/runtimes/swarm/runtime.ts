@@ -1,0 +1,39 @@
+import { randomBytes } from 'node:crypto'
+import { CannotJudgeError } from '../../../base/errors.ts'
+import { IN_A_SWARM, removeOrphans } from '../docker/clean-up.ts'
+import { connectEngine } from '../docker/engine.ts'
+import { IMAGE_LABEL, labelsOf } from '../docker/labels.ts'
+import { launchingOn } from '../docker/runtime.ts'
+import { createPortPool } from '../live/ports.ts'
+import type { Runtime } from '../runtime.ts'
+import { Fleet, marksOfRemains } from './fleet.ts'
+import { createSwarmGround } from './ground.ts'
+import { connectManager, isManager } from './manager.ts'
+
+export const swarmRuntime: Runtime = {
+  name: 'swarm',
+  launch: launchingOn(connectManager, createSwarmGround),
+
+  async sweep({ discard } = {}) {
+    // That no engine answers is for the docker runtime to say.
+    const engine = await (discard ? connectManager() : connectEngine().catch(ignoreAbsence))
+    if (!engine || !(await isManager(engine.docker))) return []
+    const image = (await marksOfRemains(engine.docker, discard))[0]?.[IMAGE_LABEL]
+    if (!image) return removeOrphans(engine.docker, undefined, IN_A_SWARM)
+
+    const id = randomBytes(6).toString('hex')
+    const fleet = new Fleet({ engine, image, network: `chainquake-${id}`, labels: labelsOf(id), onLost() {} }, id)
+    const pool = createPortPool()
+    try {
+      await fleet.open(await pool.single())
+      return await fleet.removeOrphans(discard)
+    } finally {
+      await fleet.remove().finally(pool.release)
+    }
+  },
+}
+
+function ignoreAbsence(error: unknown): undefined {
+  if (error instanceof CannotJudgeError) return undefined
+  throw error
+}
