@@ -7,16 +7,13 @@ import { loadScenarioFile, parseScenario } from '../../harness/scenario/load.ts'
 import { describeWithDocker } from '../docker.ts'
 import { eventsOf, objections } from '../simulate.ts'
 
-/** Between them: partitions, crashes, joins, resets, bandwidth, wipes, reorgs, every kind of load and all operations. */
+/** Between them: partitions, crashes, joins, resets, bandwidth, wipes, reorgs and every kind of load. */
 const ON_BOTH = [
   'qbft/cut-off-validator',
   'qbft/narrow-links-and-resets',
   'pos/partition-and-reorg',
   'pos/reorgs',
   'pos/crash-and-wipe',
-  ...readdirSync(join(import.meta.dirname, '../../scenarios/operations')).map(
-    (file) => `operations/${file.replace('.yaml', '')}`,
-  ),
 ]
 const SCENARIOS = {
   process: [
@@ -28,8 +25,18 @@ const SCENARIOS = {
     'pos/join-and-leave',
     'pos/invalid-payloads',
     'pos/blobs',
+    ...readdirSync(join(import.meta.dirname, '../../scenarios/operations')).map(
+      (file) => `operations/${file.replace('.yaml', '')}`,
+    ),
   ],
-  docker: [...ON_BOTH, 'qbft/power-cut', 'pos/sibling-payloads'],
+  docker: [
+    ...ON_BOTH,
+    'qbft/power-cut',
+    'pos/sibling-payloads',
+    'operations/gateway-failover',
+    'operations/join-from-saved-data',
+    'operations/sentries',
+  ],
 }
 
 function runsUnchanged(runtime) {
