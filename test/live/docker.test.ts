@@ -68,7 +68,7 @@ describeWithDocker('the docker runtime', () => {
     }
     await cluster.start('v0')
     const ports = await published('v0')
-    expect([...ports, ...(await published('proxy'))].map(({ HostIp }) => HostIp)).toEqual(Array(4).fill('127.0.0.1'))
+    expect([...ports, ...(await published('proxy'))].map(({ HostIp }) => HostIp)).toEqual(Array(5).fill('127.0.0.1'))
     const facts = `[process.getuid(), fs.statSync('/config/node.key').mode & 0o777]`
     expect(await evaluateIn(await containerOf('v0'), facts)).toEqual([1000, 0o600])
 
