@@ -112,5 +112,8 @@ export function keyCommand(): Command {
   subcommand('show', 'print the address and the enode of a key')
     .argument('<file>', 'a key file', path)
     .action((file: string, _options: unknown, command: Command) => show(file, command))
-  return key
+  return key.addHelpText(
+    'afterAll',
+    '\nExamples:\n  chainquake key generate --out v0.key\n  chainquake key show v0.key --port 30304',
+  )
 }

@@ -15,21 +15,16 @@ async function chainquake(...args) {
   return { status, stdout: terminal.stdout.text, stderr: terminal.stderr.text }
 }
 
-it.each([
-  [[]],
-  [['run']],
-  [['up']],
-  [['status']],
-  [['do']],
-  [['logs']],
-  [['down']],
-  [['validate']],
-  [['list']],
-  [['verify', 'qbft']],
-])('has an example in the help of %j', async (words) => {
-  const { status, stdout } = await chainquake(...words, '--help')
-  expect(status).toBe(0)
-  expect(stdout).toMatch(new RegExp(`Examples?:\\s+(\\$ )?chainquake ${words.join(' ')}`))
+it('has an example in the help of every command', async () => {
+  const commands = [[]]
+  for (const words of commands) {
+    const { status, stdout } = await chainquake(...words, '--help')
+    expect(status).toBe(0)
+    expect(stdout.split(/Examples?:/)[1], `${words}`).toContain(['chainquake', ...words].join(' '))
+    const listed = /^Commands:\n((?: .*\n)+)/m.exec(stdout)?.[1] ?? ''
+    for (const [, name] of listed.matchAll(/^ {2}(?!help)([a-z]+)/gm)) commands.push([...words, name])
+  }
+  expect(commands).toContainEqual(['key', 'show'])
 })
 
 it.each([
