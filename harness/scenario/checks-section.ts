@@ -7,12 +7,16 @@ import { describeValue, sameName, unknownName } from './wording.ts'
 
 const EXPECT = { expect: z.literal('violation').optional() }
 
-const SWITCHES = new Map<unknown, boolean>([
+export const SWITCHES = new Map<unknown, boolean>([
   [true, true],
   ['on', true],
   [false, false],
   ['off', false],
 ])
+
+export function optionsOf(check: Check) {
+  return (check.options ?? z.object()).extend(EXPECT).strict()
+}
 
 export function readChecks(
   reader: Reader,
@@ -30,9 +34,7 @@ export function readChecks(
     else if (SWITCHES.has(value)) settings[check.name] = SWITCHES.get(value) ? {} : false
     else if (!isPlainMap(value))
       reader.complain(path, { message: `expected false, true or a map of options, found ${describeValue(value)}` })
-    else
-      settings[check.name] =
-        reader.check((check.options ?? z.object()).extend(EXPECT).strict(), value, path)?.data ?? {}
+    else settings[check.name] = reader.check(optionsOf(check), value, path)?.data ?? {}
   }
   return settings
 }

@@ -30,7 +30,7 @@ const paths = z.union(
 )
 
 /** The sections are read apart, so that a mistake in one hides none in another. */
-const topLevel = z.strictObject({
+export const topLevel = z.strictObject({
   formatVersion: count.optional(),
   name: text.pipe(z.string().max(200)).optional(),
   description: text.optional(),

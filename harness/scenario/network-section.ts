@@ -61,7 +61,7 @@ const plainKeys = {
 /** Building a schema is slow, and few scenarios name a client. */
 const plainNetwork = networkSchema(new Files())
 
-function networkSchema(files: Files) {
+export function networkSchema(files: Files) {
   const client = clientSchema(files)
   const nodes = z.record(z.string(), z.strictObject({ client: client.optional(), history: operationKeys.history }))
   return z

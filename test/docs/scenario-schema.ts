@@ -1,0 +1,65 @@
+import { z } from 'zod'
+import { CHECKS } from '../../harness/checks/index.ts'
+import { optionsOf, SWITCHES } from '../../harness/scenario/checks-section.ts'
+import { Files } from '../../harness/scenario/files.ts'
+import { topLevel } from '../../harness/scenario/load.ts'
+import { networkSchema } from '../../harness/scenario/network-section.ts'
+import { trackNodeNames } from '../../harness/scenario/node-names.ts'
+import { STEPS } from '../../harness/steps/index.ts'
+
+function override({ zodSchema, jsonSchema }) {
+  const { options } = zodSchema
+  // JSON has no bigint, which would come out as anything at all.
+  if (options && jsonSchema.anyOf) jsonSchema.anyOf = jsonSchema.anyOf.filter((_, at) => options[at]?.type !== 'bigint')
+  // No editor knows zod's own formats, and each comes with a pattern.
+  delete jsonSchema.format
+  // A client can be written as its bare name.
+  if (zodSchema.in?.type === 'transform' && jsonSchema.properties?.name) jsonSchema.type = ['object', 'string']
+}
+
+function jsonOf(schema) {
+  const { $schema: _, ...json } = z.toJSONSchema(schema, {
+    target: 'draft-7',
+    io: 'input',
+    unrepresentable: 'any',
+    override,
+  })
+  return json
+}
+
+const byName = (definitions, schemaOf) =>
+  Object.fromEntries(definitions.map((each) => [each.name, { ...schemaOf(each), description: each.summary }]))
+
+/** For editors. Only `validate` knows which nodes and variables exist at a step, and what a module adds. */
+export function scenarioSchema() {
+  const { parts } = trackNodeNames({ consensus: 'qbft', validators: 4, followers: 1 })
+  const top = jsonOf(topLevel)
+  const bare = STEPS.filter(({ schema }) => schema(parts).safeParse(undefined).success)
+  const namesOf = (definitions) => ({ enum: definitions.map(({ name }) => name) })
+  const step = {
+    type: 'object',
+    minProperties: 1,
+    maxProperties: 1,
+    properties: byName(STEPS, ({ schema }) => jsonOf(schema(parts))),
+  }
+  const checks = byName(CHECKS, (check) => ({ anyOf: [{ enum: [...SWITCHES.keys()] }, jsonOf(optionsOf(check))] }))
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    title: 'A chainquake scenario',
+    ...top,
+    patternProperties: { '^x-': {} },
+    properties: {
+      ...top.properties,
+      network: jsonOf(networkSchema(new Files())),
+      steps: { type: 'array', items: { anyOf: [{ type: 'string' }, step] } },
+      checks: { type: ['object', 'null'], properties: checks },
+    },
+    if: { required: ['modules'] },
+    else: {
+      properties: {
+        steps: { items: { anyOf: [namesOf(bare), { type: 'object', propertyNames: namesOf(STEPS) }] } },
+        checks: { propertyNames: namesOf(CHECKS) },
+      },
+    },
+  }
+}
