@@ -13,6 +13,7 @@ import { fuzzCommand } from './fuzz.ts'
 import { helmCommand } from './helm.ts'
 import { imageCommand } from './image.ts'
 import { importCommand } from './import.ts'
+import { initCommand } from './init.ts'
 import { installCommand } from './install.ts'
 import { listCommand } from './list.ts'
 import { logsCommand } from './logs.ts'
@@ -62,6 +63,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     .addCommand(doCommand(terminal, onVerdict))
     .addCommand(logsCommand(terminal))
     .addCommand(downCommand(terminal))
+    .addCommand(initCommand(terminal))
     .addCommand(validateCommand(terminal))
     .addCommand(installCommand(terminal))
     .addCommand(imageCommand(terminal))
