@@ -123,7 +123,9 @@ describeUnless(
     it('is inconclusive when a shard dies', async () => {
       const { end } = place().start('fuzz', '--runtime', 'swarm', '--time', '10s', '--jobs', '1')
       const shard = await eventually(async () => {
-        const [{ Id }] = await worker.listContainers({ filters: { name: ['-job.'] } })
+        // A task of an earlier job may still be stopping.
+        const { Spec } = (await manager.listServices(OURS)).find((service) => service.Spec.Name.endsWith('-job'))
+        const [{ Id }] = await worker.listContainers({ filters: { name: [Spec.Name] } })
         return worker.getContainer(Id)
       })
       await shard.kill()
