@@ -31,7 +31,7 @@ export interface ServiceOrder {
   constraints?: string[]
 }
 
-/** No task is ever restarted. Gives what lists them, oldest first. */
+/** Gives what lists its tasks, oldest first. None is restarted, but a job fills a failed slot anew. */
 export async function createService(docker: Docker, order: ServiceOrder): Promise<() => Promise<Task[]>> {
   const { name, labels, image, mode, container, network, constraints = [] } = order
   // Given a name, a host would try to pull it.
