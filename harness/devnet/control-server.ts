@@ -4,8 +4,8 @@ import { createServer, type IncomingMessage } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
+import { tryParseJson } from '../../base/try-json.ts'
 import { type Control, packError } from './protocol.ts'
-import { parseJson } from './state.ts'
 
 const BODY_BYTES_MAX = 2 * 1024 * 1024
 
@@ -34,7 +34,7 @@ export async function serveControl(handlers: ControlHandlers): Promise<ControlSe
   const underWay = new Set<Promise<unknown>>()
 
   async function answer(request: IncomingMessage, signal: AbortSignal): Promise<unknown> {
-    const { data } = call.safeParse(parseJson(await readBody(request)))
+    const { data } = call.safeParse(tryParseJson(await readBody(request)))
     if (data?.command === 'status') return handlers.status(data, signal)
     if (data?.command === 'do') return handlers.do(data, signal)
     if (data?.command === 'down') return handlers.down(data, signal)

@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { z } from 'zod'
+import { tryParseJson } from '../../base/try-json.ts'
 import { currentOwner, isOwnerGone } from '../runtimes/live/owner.ts'
 import { type DevnetFolder, fileOf, onDisk, readIfThere, replaceFile, unless } from './folder.ts'
-import { parseJson } from './state.ts'
 
 /** The token is all that keeps other users of the machine from the daemon. */
 const OWNER_ONLY = 0o600
@@ -17,7 +17,7 @@ const lease = z.object({
 export type Lease = z.output<typeof lease>
 
 export function readLease(folder: DevnetFolder): Lease | undefined {
-  return lease.safeParse(parseJson(readIfThere(fileOf(folder, 'lease')) ?? '')).data
+  return lease.safeParse(tryParseJson(readIfThere(fileOf(folder, 'lease')) ?? '')).data
 }
 
 export function writeLease(folder: DevnetFolder, control?: Lease['control']): void {

@@ -1,10 +1,10 @@
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, readSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
 import { z } from 'zod'
+import { tryParseJson } from '../../base/try-json.ts'
 import type { LogEntry } from '../../reports/terminal/devnet-log.ts'
 import { logFileOf } from '../runner/node-logs.ts'
 import { type DevnetFolder, onDisk, unless } from './folder.ts'
-import { parseJson } from './state.ts'
 
 const NEWLINE = 0x0a
 const BEGINNING_BYTES = 256
@@ -71,7 +71,7 @@ function beginningOf(descriptor: number): string | undefined {
 
 /** A daemon that is killed can leave half a line. */
 function entryOf(node: string, text: string): LogEntry[] {
-  const { data } = line.safeParse(text ? parseJson(text) : undefined)
+  const { data } = line.safeParse(text ? tryParseJson(text) : undefined)
   if (!data) return []
   const { time, atMs, level, message, ...fields } = data
   return [{ node, time, atMs, level, message, fields }]

@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { beaconConfigSchema } from '../../base/beacon-json.ts'
 import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
+import { tryParseJson } from '../../base/try-json.ts'
 import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
 import { NODE_KINDS } from '../network/plan.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
@@ -71,7 +72,7 @@ export function readState(folder: DevnetFolder): DevnetState | undefined {
   const path = fileOf(folder, 'state')
   const text = readIfThere(path)
   if (text === undefined) return undefined
-  const json = parseJson(text)
+  const json = tryParseJson(text)
   const version = z.object({ formatVersion: z.number() }).safeParse(json).data?.formatVersion
   if (version !== undefined && version > FORMAT_VERSION)
     throw new InputError(`${path} has format ${version}, newer than chainquake ${VERSION} reads (${FORMAT_VERSION})`, {
@@ -105,13 +106,4 @@ export function whyNotResumable({ runtime, chain }: DevnetState): string | undef
 /** By id, so that a daemon that is still cleaning up cannot remove the data of the next devnet of its name. */
 export function storeOf(folder: DevnetFolder, { id }: DevnetState): DataStore {
   return { id, folder: join(folder.path, 'data', id) }
-}
-
-/** Undefined for what is no JSON. */
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return undefined
-  }
 }

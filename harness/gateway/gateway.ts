@@ -74,9 +74,7 @@ export class Gateway {
   }
 
   #usable(): Upstream[] {
-    return this.#upstreams.filter(
-      (each) => !each.isOpen && each.height !== undefined && this.#isFresh(each.height, this.#top),
-    )
+    return this.#upstreams.filter((each) => !each.isOpen && this.#isFresh(each.height, this.#top))
   }
 
   #isFresh(height: number | undefined, top: number): boolean {
@@ -84,12 +82,8 @@ export class Gateway {
   }
 
   /** The best first, and before all others those that have the block that is asked for. */
-  #candidatesFor({ method, params }: Request): Upstream[] {
-    const named = Array.isArray(params) ? params[blockParameterOf(method) ?? 0] : undefined
-    const wanted =
-      heightIn(
-        method === 'eth_getLogs' ? named?.toBlock : blockParameterOf(method) === undefined ? undefined : named,
-      ) ?? 0
+  #candidatesFor(request: Request): Upstream[] {
+    const wanted = heightIn(blockNamedIn(request)) ?? 0
     const lacks = ({ height = 0 }: Upstream) => Number(height < wanted)
     const score = (upstream: Upstream) => upstream.score(this.#top, this.#link.nowMs())
     return this.#upstreams.toSorted((a, b) => lacks(a) - lacks(b) || score(a) - score(b))
@@ -218,6 +212,13 @@ export class Gateway {
       cancel()
     }
   }
+}
+
+function blockNamedIn({ method, params }: Request): unknown {
+  if (!Array.isArray(params)) return undefined
+  if (method === 'eth_getLogs') return params[0]?.toBlock
+  const position = blockParameterOf(method)
+  return position === undefined ? undefined : params[position]
 }
 
 /** Some libraries read an id as a number, and write it back padded. */

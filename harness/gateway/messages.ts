@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { tryParseJson } from '../../base/try-json.ts'
 
 const BATCH_REQUESTS_MAX = 1000
 
@@ -31,7 +32,7 @@ export async function answerBody(
     return data.id === undefined ? undefined : written(data.id, answer)
   }
 
-  const message = parseJson(body)
+  const message = tryParseJson(body)
   if (message === undefined) return written(null, refusal(-32700, 'parse error: the body is not JSON'))
   if (!Array.isArray(message)) return answerOne(message)
   if (message.length === 0 || message.length > BATCH_REQUESTS_MAX)
@@ -49,7 +50,7 @@ export function withHeight(request?: Request): string {
 
 /** Of such a batch. What is missing or malformed is undefined. */
 export function readAnswers(body: string): { height?: number; answer?: Answer; reason?: string } {
-  const list = responses.safeParse(parseJson(body)).data ?? []
+  const list = responses.safeParse(tryParseJson(body)).data ?? []
   const [first, second] = [0, 1].map((id) => list.find((response) => response.id === id))
   const height = typeof first?.result === 'string' ? Number(first.result) : Number.NaN
   return {
@@ -61,12 +62,4 @@ export function readAnswers(body: string): { height?: number; answer?: Answer; r
 
 export function hashIn(answer: Answer | undefined): string | undefined {
   return blockAnswer.safeParse(answer).data?.result.hash
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return undefined
-  }
 }

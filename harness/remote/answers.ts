@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import { type Hex, lowerHex } from '../../base/hex.ts'
+import { PRUNED_HISTORY } from '../../base/retention.ts'
 import { schemaFlaw } from '../../base/schema-flaw.ts'
 import type { RpcBlock, RpcReceipt } from '../history/rpc-objects.ts'
 import { RpcAnswerError } from '../runner/errors.ts'
 import type { Endpoint, ReadMethod } from './endpoint.ts'
 
-const PRUNED_HISTORY = 4444
 const PRUNED_WORDS =
   /prun|missing trie node|historical state|state.* (is )?(not available|unavailable)|world state|archive|proof window|too old/i
 const UNOFFERED_CODES = [-32601, -32604, -32004]

@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { genesisToJson } from '../../base/genesis-json.ts'
 import { toHex } from '../../base/hex.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
+import { tryParseJson } from '../../base/try-json.ts'
 import { type Adapter, flagArguments, type NodeSetup } from './adapter.ts'
 import { nodeEvent } from './events.ts'
 
@@ -51,7 +52,7 @@ export const chainquakeAdapter: Adapter = {
   },
 
   readLine(line, stream) {
-    const json = parseJson(line)
+    const json = tryParseJson(line)
     if (stream === 'stdout') {
       const { data } = nodeEvent.safeParse(json)
       if (data) return { event: data }
@@ -71,13 +72,5 @@ export function filesOf({ genesis, nodeKey, jwtSecret }: NodeSetup): Record<stri
     [FILES.genesis]: JSON.stringify(genesisToJson(genesis)),
     [FILES.key]: `${toHex(nodeKey)}\n`,
     [FILES.jwtSecret]: `${toHex(jwtSecret)}\n`,
-  }
-}
-
-function parseJson(line: string): unknown {
-  try {
-    return JSON.parse(line)
-  } catch {
-    return undefined
   }
 }

@@ -44,6 +44,8 @@ export const IN_A_SWARM = {
   network: (docker) => networksOf(docker, 'swarm'),
 } satisfies Kinds
 
+export const SERVICES: Kinds = { service: IN_A_SWARM.service }
+
 async function networksOf(docker: Docker, scope: string): Promise<Thing[]> {
   return (await docker.listNetworks({ filters: { ...OURS.filters, scope: [scope] } })).map(
     ({ Id, Name, Labels = {} }) => ({

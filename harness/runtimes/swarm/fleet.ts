@@ -3,7 +3,7 @@ import type Docker from 'dockerode'
 import pRetry from 'p-retry'
 import { CannotJudgeError, messageOf } from '../../../base/errors.ts'
 import { HostLostError } from '../../runner/errors.ts'
-import { IN_A_SWARM, isOrphan, removeOrphans, removeRun } from '../docker/clean-up.ts'
+import { IN_A_SWARM, isOrphan, removeOrphans, removeRun, SERVICES } from '../docker/clean-up.ts'
 import type { Stage } from '../docker/container.ts'
 import { ask, engineOf } from '../docker/engine.ts'
 import { AGENT_PROGRAM_IN_IMAGE } from '../docker/image/contents.ts'
@@ -116,7 +116,7 @@ export class Fleet {
   /** What killed harnesses have left on any host, and with `discard` the data kept in that store. */
   async removeOrphans(discard?: DataStore): Promise<string[]> {
     const { docker } = this.#own.engine
-    const agents = await removeOrphans(docker, undefined, { service: IN_A_SWARM.service })
+    const agents = await removeOrphans(docker, undefined, SERVICES)
     // The marks must outlast whatever a host that is away still holds.
     await this.#requireReached(await marksOfRemains(docker, discard))
     const remote = this.#remote().map(async ({ name, stage }) =>
@@ -145,9 +145,8 @@ export class Fleet {
     const failures = (await Promise.all(cleanings)).flat()
     const { docker } = this.#own.engine
     const isClean = failures.length === 0
-    await removeRun(docker, this.#runId, undefined, { service: IN_A_SWARM.service })
+    await removeRun(docker, this.#runId, undefined, SERVICES)
     await removeRun(docker, this.#runId, isClean ? discard : undefined)
-    if (isClean) await removeRun(docker, this.#runId, undefined, IN_A_SWARM)
     if (!isClean)
       throw new CannotJudgeError('not every host could be cleaned up', {
         details: [
@@ -155,6 +154,7 @@ export class Fleet {
           'Once they are back, `chainquake down` removes what is left, after this process has ended.',
         ],
       })
+    await removeRun(docker, this.#runId, undefined, IN_A_SWARM)
   }
 
   #remote(): ReachedHost[] {

@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises'
 import type Docker from 'dockerode'
 import pRetry from 'p-retry'
 import { messageOf } from '../../../base/errors.ts'
-import { IN_A_SWARM, removeOrphans, removeRun } from '../docker/clean-up.ts'
+import { removeOrphans, removeRun, SERVICES } from '../docker/clean-up.ts'
 import { ask } from '../docker/engine.ts'
 import { labelsOf } from '../docker/labels.ts'
 import { listHosts, type SwarmHost } from './manager.ts'
@@ -40,8 +40,7 @@ export async function runJob(docker: Docker, order: JobOrder): Promise<void> {
   const { image, trial, command, count, indexVariable, signal, onEnd } = order
   const id = randomBytes(6).toString('hex')
   const common = { image, labels: labelsOf(id) }
-  const services = { service: IN_A_SWARM.service }
-  await removeOrphans(docker, undefined, services).catch(() => undefined)
+  await removeOrphans(docker, undefined, SERVICES).catch(() => undefined)
   const hosts = await listHosts(docker)
   try {
     const trials = await createService(docker, {
@@ -74,7 +73,7 @@ export async function runJob(docker: Docker, order: JobOrder): Promise<void> {
       }
     }
   } finally {
-    await removeRun(docker, id, undefined, services)
+    await removeRun(docker, id, undefined, SERVICES)
   }
 }
 

@@ -16,8 +16,7 @@ export interface Task {
   /** The engine leaves out slot 0. */
   Slot?: number
   NodeID?: string
-  DesiredState: string
-  Status: { State: string; Err?: string; Message?: string }
+  Status: { State: string; Err?: string }
   NetworksAttachments?: { Addresses: string[] }[]
 }
 
