@@ -31,7 +31,7 @@ export function logsCommand(terminal: Terminal): Command {
 async function logs(chosen: string[], { name, follow, tail }: LogsOptions, terminal: Terminal): Promise<void> {
   const { findDevnet, notUpError } = await import('../devnet/find-devnet.ts')
   const { LogReader, nodesWithLogs } = await import('../devnet/log-reader.ts')
-  const { unknownName } = await import('../scenario/wording.ts')
+  const { unknownName } = await import('../../base/wording.ts')
   const { stdout, env } = terminal
   const folder = devnetFolder(name)
   const found = findDevnet(folder)

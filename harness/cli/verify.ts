@@ -2,9 +2,9 @@ import { Command } from 'commander'
 import { InputError } from '../../base/errors.ts'
 import type { Genesis } from '../../base/genesis.ts'
 import { type Hex, isHexData, lowerHex } from '../../base/hex.ts'
+import { naming } from '../../base/naming.ts'
 import type { Verdict } from '../../reports/report.ts'
 import { inertJson } from '../../reports/text.ts'
-import { naming } from '../verify/naming.ts'
 import { printLines, type Terminal } from './terminal.ts'
 
 const EXAMPLES = `

@@ -1,5 +1,5 @@
 import { formatDuration } from '../../base/duration.ts'
-import { isPlainMap } from '../scenario/document.ts'
+import { isPlainMap } from '../../base/yaml/document.ts'
 import { duration } from '../scenario/values.ts'
 import { STEPS } from '../steps/index.ts'
 import { isValid, joinStep, type ScenarioData, type StepData, scenarioOf, splitStep } from './scenario-data.ts'

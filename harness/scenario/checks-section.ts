@@ -1,9 +1,9 @@
 import { z } from 'zod'
+import { describeValue, sameName, unknownName } from '../../base/wording.ts'
+import { isPlainMap } from '../../base/yaml/document.ts'
 import type { Check } from '../checks/check.ts'
-import { isPlainMap } from './document.ts'
 import type { Reader } from './reader.ts'
 import type { Scenario } from './scenario.ts'
-import { describeValue, sameName, unknownName } from './wording.ts'
 
 const EXPECT = { expect: z.literal('violation').optional() }
 

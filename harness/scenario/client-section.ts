@@ -1,10 +1,10 @@
 import { z } from 'zod'
+import { type Complaint, unknownName } from '../../base/wording.ts'
 import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
 import { KNOWN_CLIENTS, OWN_CLIENT } from '../../nodes/adapters/known-clients.ts'
 import { isBareAndMayBeVoid, PLACEHOLDERS, placeholdersIn } from '../../nodes/adapters/templates.ts'
 import type { Files } from './files.ts'
 import { integer } from './values.ts'
-import { type Complaint, unknownName } from './wording.ts'
 
 const NAMES = [OWN_CLIENT, ...Object.keys(KNOWN_CLIENTS)]
 

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
-import { isPlainMap, type Path } from './document.ts'
-import { describeValue, nearestName, sameName } from './wording.ts'
+import { describeValue, nearestName, sameName } from '../../base/wording.ts'
+import { isPlainMap, type Path } from '../../base/yaml/document.ts'
 
 type Issue = z.core.$ZodIssue
 

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { type Complaint, describeValue, sameName, unknownName } from '../../base/wording.ts'
 import { LOADS } from '../load/index.ts'
 import { clientOf } from '../network/plan-clients.ts'
 import { firstNodes } from '../network/plan-nodes.ts'
@@ -6,7 +7,6 @@ import { GATEWAY, NODE_GROUPS, NODE_ROLES } from '../network/roles.ts'
 import type { Member, SchemaParts } from '../steps/step.ts'
 import { Files } from './files.ts'
 import type { NetworkConfig } from './scenario.ts'
-import { type Complaint, describeValue, sameName, unknownName } from './wording.ts'
 
 export const NODES_MAX = 128
 

@@ -1,10 +1,10 @@
 import { z } from 'zod'
 import { RETENTION_MIN, retentionOf } from '../../base/retention.ts'
-import type { Path } from './document.ts'
+import { unknownName } from '../../base/wording.ts'
+import type { Path } from '../../base/yaml/document.ts'
 import type { Reader } from './reader.ts'
 import type { HistorySetting, NetworkConfig } from './scenario.ts'
 import { duration, integer } from './values.ts'
-import { unknownName } from './wording.ts'
 
 const GATEWAY_DEFAULTS = { lagBlocksMax: 3, timeoutMs: 5000 }
 

@@ -1,10 +1,10 @@
 import type { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
 import { locate } from '../../base/text-file.ts'
-import { isPlainMap, type Path, readDocument, type YamlDocument } from './document.ts'
+import { type Complaint, describeValue, listChoices, sameName, unknownName } from '../../base/wording.ts'
+import { isPlainMap, type Path, readDocument, type YamlDocument } from '../../base/yaml/document.ts'
+import type { Mistake } from '../../base/yaml/syntax.ts'
 import { type Flaw, findFlaws } from './flaws.ts'
-import { type Complaint, describeValue, listChoices, sameName, unknownName } from './wording.ts'
-import type { Mistake } from './yaml-syntax.ts'
 
 const MISTAKES_SHOWN_MAX = 20
 /** Each pass can uncover the keys of one more level. */

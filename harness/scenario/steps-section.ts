@@ -1,13 +1,13 @@
 import { stringify } from 'yaml'
 import type { z } from 'zod'
+import { describeValue, sameName, unknownName } from '../../base/wording.ts'
+import { isPlainMap, type Path } from '../../base/yaml/document.ts'
 import type { StepDefinition } from '../steps/step.ts'
 import { variable } from '../steps/variables.ts'
 import { clientRefusal } from './client-demands.ts'
-import { isPlainMap, type Path } from './document.ts'
 import type { NodeNames } from './node-names.ts'
 import type { Reader } from './reader.ts'
 import type { Step } from './scenario.ts'
-import { describeValue, sameName, unknownName } from './wording.ts'
 
 const STEPS_MAX = 10_000
 const NESTING_MAX = 8

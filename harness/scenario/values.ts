@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { type Hex, isHexData, lowerHex } from '../../base/hex.ts'
-import { describeValue } from './wording.ts'
+import { describeValue } from '../../base/wording.ts'
 
 const UNIT_SPELLINGS: [RegExp, bigint][] = [
   [/^(ms|msecs?|milliseconds?)$/, 1n],

@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { InputError } from '../../base/errors.ts'
+import { unknownName } from '../../base/wording.ts'
 import { GATEWAY } from '../network/roles.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError, NodeUnreachableError } from '../runner/errors.ts'
 import type { Demand } from '../runner/progress.ts'
-import { unknownName } from '../scenario/wording.ts'
 
 const ASK_AGAIN_MS = 250
 const LABEL = /(\w+) *= *"([^"]*)"/g

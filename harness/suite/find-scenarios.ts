@@ -3,7 +3,7 @@ import { isAbsolute, join, relative, sep } from 'node:path'
 import { InputError } from '../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { fileErrorReason } from '../../base/text-file.ts'
-import { listChoices, nearestName } from '../scenario/wording.ts'
+import { listChoices, nearestName } from '../../base/wording.ts'
 
 const SHIPPED_ROOT = join(PACKAGE_ROOT, 'scenarios')
 const YAML_EXTENSION = /\.ya?ml$/i

@@ -1,4 +1,4 @@
-import { InputError } from '../../base/errors.ts'
+import { InputError } from './errors.ts'
 
 /** A command reads several files, so an error says which one it is about. */
 export function naming<T>(file: string, read: () => T): T {

@@ -1,6 +1,6 @@
 import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap } from 'yaml'
-import { describeValue, sameName, unknownName } from './wording.ts'
-import { DEPTH_MAX, type Mistake, parseYaml } from './yaml-syntax.ts'
+import { describeValue, sameName, unknownName } from '../wording.ts'
+import { DEPTH_MAX, type Mistake, parseYaml } from './syntax.ts'
 
 /** Of the data with every alias written out: its text, and `VALUE_SIZE` for each value. */
 const EXPANDED_SIZE_MAX = 2 * 1024 * 1024
