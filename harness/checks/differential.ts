@@ -4,7 +4,6 @@ import { canonicalChain } from '../history/canonical-chain.ts'
 import type { EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
 import type { RpcBlock } from '../history/rpc-objects.ts'
-import { ANVIL_VERSION, findAnvil } from '../verify/anvil/find-anvil.ts'
 import type { Replay, Replayed } from '../verify/anvil/replay.ts'
 import { reexecute } from '../verify/reexecution.ts'
 import { accessListOf, type Claim, traceMismatch } from '../verify/trace/trace-mismatch.ts'
@@ -13,10 +12,10 @@ import { named, reportFaults, sightingOf } from './block-report.ts'
 import { type Check, defineCheck, type Findings } from './check.ts'
 import { receiptFaults } from './receipt-faults.ts'
 
-export const differential = differentialWith(findAnvil)
+export const differential = differentialWith()
 
 /** The client and the harness's own oracle share an EVM library, and so would share its bugs. anvil has another. */
-export function differentialWith(findProgram: () => string | undefined): Check {
+export function differentialWith(findProgram?: () => string | undefined): Check {
   return defineCheck({
     name: 'differential',
     summary: 'anvil, which has another EVM, replays the final chain and gives the same state roots, gas and logs.',
@@ -27,11 +26,12 @@ export function differentialWith(findProgram: () => string | undefined): Check {
       if (!first || chain.length === 0) return
       if (Number(first.block.number) > 0)
         return findings.inconclusive(`the parent of ${named(sightingOf(first))} was not recorded`)
-      // It brings the EVM library with it, which listing the checks must not wait for.
+      // Only a run that asks for this check waits for these to load.
+      const { ANVIL_VERSION, findAnvil } = await import('../verify/anvil/find-anvil.ts')
       const { Replay, obstacleAt } = await import('../verify/anvil/replay.ts')
       const obstacles = chain.map(({ block }) => obstacleAt(history.genesis, block))
       if (obstacles[0]) return findings.notApplicable(obstacles[0])
-      const program = findProgram()
+      const program = (findProgram ?? findAnvil)()
       if (!program)
         return findings.inconclusive(
           `anvil was not found: run "npm install --save-dev @foundry-rs/anvil@${ANVIL_VERSION}", or put anvil on the PATH`,
