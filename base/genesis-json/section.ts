@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { InputError } from '../errors.ts'
 import type { Hex } from '../hex.ts'
 
@@ -32,7 +33,12 @@ export class Section {
   }
 
   required<T>(key: string, read: Reader<T>): T {
-    return read(this.#byKey.get(key.toLowerCase())?.[1], this.pathOf(key))
+    const [spelling, value] = this.#byKey.get(key.toLowerCase()) ?? []
+    const rival = this.entries.find(
+      ([other, held]) => other.toLowerCase() === key.toLowerCase() && !isDeepStrictEqual(held, value),
+    )
+    if (rival) throw refusal(this.pathOf(key), `"${rival[0]}" and "${spelling}" are one key, and their values differ`)
+    return read(value, this.pathOf(key))
   }
 }
 
@@ -93,15 +99,21 @@ function hexDigits(value: unknown): string | undefined {
   return typeof value === 'string' ? /^(?:0x)?([0-9a-f]*)$/i.exec(value)?.[1]?.toLowerCase() : undefined
 }
 
+function hintAtHex(value: unknown): string[] {
+  const isNumber = typeof value === 'number' || typeof value === 'bigint'
+  return isNumber ? ['Bare digits could be decimal or hex: write hex, with 0x before it.'] : []
+}
+
 export const bytes: Reader<Hex> = (value, path) => {
   const digits = hexDigits(value)
-  if (digits === undefined || digits.length % 2 !== 0) throw mismatch(path, 'whole bytes in hex', value)
+  if (digits === undefined || digits.length % 2 !== 0)
+    throw mismatch(path, 'whole bytes in hex', value, hintAtHex(value))
   return `0x${digits}`
 }
 
 export const address: Reader<Hex> = (value, path) => {
   const digits = hexDigits(value)
-  if (digits?.length !== 40) throw mismatch(path, 'an address of 20 bytes in hex', value)
+  if (digits?.length !== 40) throw mismatch(path, 'an address of 20 bytes in hex', value, hintAtHex(value))
   return `0x${digits}`
 }
 
@@ -110,7 +122,7 @@ export function padded(byteLength: number): Reader<Hex> {
   return (value, path) => {
     const digits = hexDigits(value)
     if (digits === undefined || digits.length > 2 * byteLength)
-      throw mismatch(path, `at most ${byteLength} bytes in hex`, value)
+      throw mismatch(path, `at most ${byteLength} bytes in hex`, value, hintAtHex(value))
     return `0x${digits.padStart(2 * byteLength, '0')}`
   }
 }

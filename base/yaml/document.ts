@@ -1,10 +1,18 @@
 import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap } from 'yaml'
+import type { Mistake } from '../excerpt.ts'
+import { exactNumber } from '../json-text.ts'
 import { describeValue, sameName, unknownName } from '../wording.ts'
-import { DEPTH_MAX, type Mistake, parseYaml } from './syntax.ts'
+import { DEPTH_MAX, parseYaml } from './syntax.ts'
 
-/** Of the data with every alias written out: its text, and `VALUE_SIZE` for each value. */
-const EXPANDED_SIZE_MAX = 2 * 1024 * 1024
-const VALUE_SIZE = 8
+/** With every alias written out. */
+const VALUES_MAX = 250_000
+
+interface DocumentOptions {
+  /** Of the text of its values, with every alias written out. */
+  mebibytesMax: number
+  /** Integers beyond 2^53 come as bigint, as from `parseJson`, and not as their text. */
+  hasBigInts?: boolean
+}
 
 export type Path = readonly PropertyKey[]
 
@@ -28,10 +36,10 @@ export function isPlainMap(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
-export function readDocument(text: string): YamlDocument {
+export function readDocument(text: string, options: DocumentOptions): YamlDocument {
   const { contents, mistake } = parseYaml(text)
   const mistakes = mistake ? [mistake] : []
-  const root = expand(contents, mistakes)
+  const root = expand(contents, mistakes, options)
   return {
     data: root.value,
     mistakes,
@@ -47,11 +55,16 @@ export function readDocument(text: string): YamlDocument {
   }
 }
 
-function expand(contents: ParsedNode | null, mistakes: Mistake[]): Located {
+function expand(
+  contents: ParsedNode | null,
+  mistakes: Mistake[],
+  { mebibytesMax, hasBigInts }: DocumentOptions,
+): Located {
   const anchors = new Map<string, ParsedNode>()
   const targets = new Map<Alias, ParsedNode>()
   const aliasesOpen: Alias.Parsed[] = []
   let size = 0
+  let values = 0
   let isOverLimit = false
 
   function refuse(offset: number, message: string, hint?: string): Located {
@@ -59,21 +72,27 @@ function expand(contents: ParsedNode | null, mistakes: Mistake[]): Located {
     return { value: null, offset }
   }
 
+  function excessAt(depth: number): string | undefined {
+    if (depth > DEPTH_MAX) return `nested deeper than ${DEPTH_MAX} levels`
+    if (values > VALUES_MAX) return `more than the limit of ${VALUES_MAX} values`
+    return size > mebibytesMax * 2 ** 20 ? `more than the limit of ${mebibytesMax} MiB of data` : undefined
+  }
+
   function convert(node: ParsedNode | null, depth: number, offsetIfEmpty: number): Located {
     if (node === null || isOverLimit) return { value: null, offset: offsetIfEmpty }
     const offset = node.range[0]
-    size += VALUE_SIZE + (isScalar(node) ? node.source.length : 0)
-    if (depth > DEPTH_MAX || size > EXPANDED_SIZE_MAX) {
+    values++
+    size += isScalar(node) ? node.source.length : 0
+    const excess = excessAt(depth)
+    if (excess) {
       isOverLimit = true
-      const excess =
-        depth > DEPTH_MAX ? `nested deeper than ${DEPTH_MAX} levels` : 'more than the limit of 2 MiB of data'
       const [alias] = aliasesOpen
       return alias ? refuse(alias.range[0], `${excess}, with every alias written out`) : refuse(offset, excess)
     }
     if (isAlias(node)) return follow(node, depth)
     if (node.anchor && aliasesOpen.length === 0) anchors.set(node.anchor, node)
     if (isMap(node)) return convertMap(node, depth)
-    if (!isSeq(node)) return { value: exactValue(node), offset }
+    if (!isSeq(node)) return { value: exactValue(node, hasBigInts), offset }
     const items = node.items.map((item) => convert(item, depth + 1, offset))
     return {
       value: items.map((item) => item.value),
@@ -100,7 +119,7 @@ function expand(contents: ParsedNode | null, mistakes: Mistake[]): Located {
     for (const pair of map.items) {
       const { value: name, offset: keyOffset } = convert(pair.key, depth + 1, map.range[0])
       const part = convert(pair.value, depth + 1, keyOffset)
-      const key = String(name)
+      const key = isScalar(pair.key) ? pair.key.source : String(name)
       if (isOverLimit) break
       if (typeof name === 'object') refuse(keyOffset, `expected a key, found ${describeValue(name)}`)
       else if (written.has(key)) refuse(keyOffset, `the key ${describeValue(key)} is repeated`)
@@ -126,8 +145,11 @@ function expand(contents: ParsedNode | null, mistakes: Mistake[]): Located {
   return convert(contents, 0, 0)
 }
 
-/** As a number, hex would lose its leading zeros, and anything large its last digits. */
-function exactValue({ value, source }: Scalar.Parsed): unknown {
+/** As a number, hex would lose its leading zeros, with `0x` or without, and anything large its last digits. */
+function exactValue({ value, source }: Scalar.Parsed, hasBigInts = false): unknown {
   if (typeof value !== 'number') return value
-  return source.startsWith('0x') || !(Math.abs(value) <= Number.MAX_SAFE_INTEGER) ? source : value
+  if (/^0[x\de]/i.test(source)) return source
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value
+  const exact = hasBigInts && /^\d+(\.\d+)?(e\+?\d+)?$/i.test(source) && exactNumber(source)
+  return typeof exact === 'bigint' ? exact : source
 }

@@ -1,17 +1,16 @@
 import { Composer, type CST, Lexer, type ParsedNode, Parser, type YAMLError } from 'yaml'
+import type { Mistake } from '../excerpt.ts'
 
 export const DEPTH_MAX = 64
 /** Besides the collections, the parser's stack holds the document and a scalar. */
 const STACK_LENGTH_MAX = DEPTH_MAX + 3
-
-export interface Mistake {
-  offset: number
-  message: string
-  hint?: string
-}
+/** Each costs some hundred bytes, however short it is. A line has about ten. */
+const TOKENS_MAX = 1_000_000
 
 /** The one document of a text, or its first error of syntax: what follows that is mostly its echo. */
 export function parseYaml(text: string): { contents: ParsedNode | null; mistake?: Mistake } {
+  const excess = text.length > TOKENS_MAX / 2 ? findExcess(text) : undefined
+  if (excess) return { contents: null, mistake: excess }
   const parser = new Parser()
   const tokens: CST.Token[] = []
   // Fed by hand, since nesting that is only refused after parsing has taken gigabytes by then.
@@ -35,6 +34,15 @@ export function parseYaml(text: string): { contents: ParsedNode | null; mistake?
     contents: null,
     mistake: { offset: second.range[0], message: 'a second document starts here: a file holds one' },
   }
+}
+
+/** Keeps no token, and so takes no memory. */
+function findExcess(text: string): Mistake | undefined {
+  let count = 0
+  for (const _ of new Lexer().lex(text))
+    if (++count > TOKENS_MAX)
+      return { offset: 0, message: `more than the limit of ${TOKENS_MAX} YAML tokens, which is about 100000 lines` }
+  return undefined
 }
 
 /** Text that was pasted from a page breaks in ways that the parser does not name. */

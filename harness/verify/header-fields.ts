@@ -46,6 +46,7 @@ const LAYOUT = [
 type FieldName = (typeof LAYOUT)[number][0]
 
 export const HEADER_FIELD_NAMES: readonly FieldName[] = LAYOUT.map(([name]) => name)
+export const HEADER_QUANTITIES = LAYOUT.flatMap(([name, form]) => (form === 'integer' ? [name] : []))
 const CLASSIC_FIELD_COUNT = 15
 
 /** A header as the fields that it has, whatever its fork implies: Besu's versions differ in which they write. */

@@ -1,19 +1,20 @@
 import { existsSync } from 'node:fs'
+import { readEncodedFile } from '../../base/data-file.ts'
 import { CannotJudgeError, InputError, messageOf } from '../../base/errors.ts'
 import type { Fork, Genesis } from '../../base/genesis.ts'
-import { parseGenesis } from '../../base/genesis-json.ts'
+import { readGenesisFile } from '../../base/genesis-file.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
 import { naming } from '../../base/naming.ts'
-import { readEncodedFile, readJsonFile } from '../../base/text-file.ts'
 import { counted } from '../../reports/text.ts'
 import type { RpcBlock, RpcTransaction } from '../history/rpc-objects.ts'
 import { readBlock } from './block-input.ts'
 import { forkOf } from './fork-rules.ts'
 import { isDaoFork, PUBLIC_CHAINS, publicChain } from './public-chains.ts'
+import { asRpcJson } from './saved-json.ts'
 import { type ItemCounts, verifyWitness, type WitnessVerification } from './verify-witness.ts'
 
 /** The witness of a full mainnet block is tens of MiB as JSON. */
-const FILE_LIMIT = { mebibytesMax: 256 }
+const MEBIBYTES_MAX = 256
 
 export type WitnessReport = WitnessVerification & {
   block: { number: number; hash: Hex; fork: Fork; transactions: number }
@@ -22,8 +23,8 @@ export type WitnessReport = WitnessVerification & {
 /** Throws InputError if a file cannot be read or the three do not belong together. */
 export async function verifyWitnessFiles(files: { block: string; witness: string; chain: string }) {
   const genesis = readChain(files.chain)
-  const blockInput = readEncodedFile(files.block, FILE_LIMIT)
-  const witness = readEncodedFile(files.witness, FILE_LIMIT)
+  const blockInput = readSaved(files.block)
+  const witness = readSaved(files.witness)
   const { block, statedHash = block.hash } = naming(files.block, () => {
     const read = readBlock(blockInput, genesis)
     assertVerifiable(read.block, genesis)
@@ -63,8 +64,12 @@ export function readChain(chain: string): Genesis {
   if (known) return known
   if (!existsSync(chain))
     throw new InputError(`--chain: "${chain}" is not ${PUBLIC_CHAINS.join(', ')} or the path of a genesis file`)
-  const json = readJsonFile(chain)
-  return naming(chain, () => parseGenesis(json))
+  return readGenesisFile(chain)
+}
+
+function readSaved(path: string): unknown {
+  const data = readEncodedFile(path, MEBIBYTES_MAX)
+  return naming(path, () => asRpcJson(data))
 }
 
 function assertVerifiable(block: RpcBlock, genesis: Genesis): void {

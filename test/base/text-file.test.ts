@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest'
-import { locate, readJsonFile, readTextFile } from '../../base/text-file.ts'
+import { locate } from '../../base/excerpt.ts'
+import { readJsonFile, readTextFile } from '../../base/text-file.ts'
 import { refusal, scratch } from '../scratch.ts'
 
 const fileWith = (content) => scratch({ 'é in.txt': content })('é in.txt')

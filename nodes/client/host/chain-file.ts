@@ -1,10 +1,10 @@
 import { InputError } from '../../../base/errors.ts'
 import type { Genesis } from '../../../base/genesis.ts'
 import { GAS_LIMIT_MAX, GAS_LIMIT_MIN } from '../../../base/genesis.ts'
-import { parseGenesis } from '../../../base/genesis-json.ts'
+import { readGenesisFile } from '../../../base/genesis-file.ts'
 import type { Hex } from '../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
-import { readJsonFile } from '../../../base/text-file.ts'
+import { naming } from '../../../base/naming.ts'
 import { genesisBlock, genesisChanges } from '../chain/genesis-block.ts'
 import { createChainSpec } from '../chain/spec.ts'
 import { consensusOf } from '../client.ts'
@@ -13,9 +13,8 @@ import { EMPTY_STATE } from '../state/flat.ts'
 
 /** Refuses a genesis that the client cannot run, before a data folder is tied to it. */
 export function readChainFile(path: string): { genesis: Genesis; genesisHash: Hex } {
-  const json = readJsonFile(path)
-  try {
-    const genesis = parseGenesis(json)
+  const genesis = readGenesisFile(path)
+  return naming(path, () => {
     const { gasLimit } = genesis.header
     if (gasLimit < GAS_LIMIT_MIN || gasLimit > GAS_LIMIT_MAX)
       throw new InputError(`gasLimit is ${gasLimit}, and a valid block has one from ${GAS_LIMIT_MIN} to 2^63-1`)
@@ -23,8 +22,5 @@ export function readChainFile(path: string): { genesis: Genesis; genesisHash: He
     const spec = createChainSpec(genesis)
     const { root } = deriveLayer(EMPTY_STATE, EMPTY_TRIE_ROOT, genesisChanges(spec))
     return { genesis, genesisHash: rules.hashOf(genesisBlock(spec, root).header) }
-  } catch (cause) {
-    if (!(cause instanceof InputError)) throw cause
-    throw new InputError(`${path}: ${cause.message}`, { details: cause.details, cause })
-  }
+  })
 }

@@ -13,8 +13,10 @@ async function verify(args) {
 
 /** Runs `verify qbft` on this JSON. */
 export function verifyQbft(input, ...flags) {
-  return verify(['qbft', scratch({ 'input.json': JSON.stringify(input) })('input.json'), ...flags])
+  return verifyQbftFile(scratch({ 'input.json': JSON.stringify(input) })('input.json'), ...flags)
 }
+
+export const verifyQbftFile = (file, ...flags) => verify(['qbft', file, ...flags])
 
 /** Runs `verify witness` on these files. */
 export function verifyWitnessCommand(block, witness, chain, ...flags) {

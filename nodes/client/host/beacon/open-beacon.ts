@@ -1,7 +1,8 @@
 import { z } from 'zod'
 import { beaconConfigSchema } from '../../../../base/beacon-json.ts'
 import { InputError } from '../../../../base/errors.ts'
-import { genesisToJson, parseGenesis } from '../../../../base/genesis-json.ts'
+import { readGenesisFile } from '../../../../base/genesis-file.ts'
+import { genesisToJson } from '../../../../base/genesis-json.ts'
 import { toHex } from '../../../../base/hex.ts'
 import { keccak } from '../../../../base/keccak.ts'
 import { VERSION } from '../../../../base/package.ts'
@@ -21,7 +22,7 @@ const NAMESPACES = ['beacon', 'test']
 /** Resolves once its ports are open, whether or not its execution client answers yet. */
 export async function openBeacon(flags: BeaconFlags, surroundings: Surroundings): Promise<void> {
   const { tasks, log, onStop } = surroundings
-  const genesis = parseGenesis(readJsonFile(flags.chain))
+  const genesis = readGenesisFile(flags.chain)
   const parsed = beaconConfigSchema.safeParse(readJsonFile(flags.config))
   if (!parsed.success) throw new InputError(`${flags.config}: ${z.prettifyError(parsed.error)}`)
   const config = parsed.data
