@@ -34,9 +34,12 @@ export function path(text: string): string {
 }
 
 /** The reader of durations loads only when one is given. Throws `InputError`. */
-export async function millisecondsOf(flag: string, text: string): Promise<number> {
-  const { duration } = await import('../scenario/values.ts')
-  const { data, error } = duration.safeParse(text)
+export async function millisecondsOf(
+  flag: string,
+  text: string,
+  kind: 'duration' | 'timeLimit' = 'duration',
+): Promise<number> {
+  const { data, error } = (await import('../scenario/values.ts'))[kind].safeParse(text)
   if (data === undefined) throw new InputError(`${flag}: ${error?.issues[0]?.message}`)
   if (data > TIME_MS_MAX) throw new InputError(`${flag} is longer than the limit of 24 days`)
   return data

@@ -138,6 +138,7 @@ async function hold(
   let isHeld = false
   const { result } = await runJob(job, {
     signal: AbortSignal.any([signal, failure.signal]),
+    ignoresTimeLimit: true,
     onOpen(network) {
       holdAt(network, untilBlock).then(
         (nodes) => {

@@ -15,7 +15,7 @@ import { selectionOf } from '../suite/selection.ts'
 import { devnetCommands } from './devnet-name.ts'
 import { reportError } from './exit-status.ts'
 import { type Interrupts, withInterrupts } from './interrupts.ts'
-import { JOBS_MAX, path, pattern, shard, wholeNumber } from './option-values.ts'
+import { JOBS_MAX, millisecondsOf, path, pattern, shard, wholeNumber } from './option-values.ts'
 import {
   basePortOption,
   imageOption,
@@ -42,6 +42,7 @@ interface RunOptions extends Selection, RuntimeFlags {
   out?: string
   jobs?: number
   keep?: boolean
+  timeLimit?: string
 }
 
 export function runCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => void): Command {
@@ -59,6 +60,10 @@ export function runCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => 
       wholeNumber(1, JOBS_MAX),
     )
     .option('--shard <i/n>', 'only the i-th of n equal parts', shard)
+    .option(
+      '--time-limit <duration>',
+      'the real time that each scenario has (default: its own, or else 10m in sim and 1h)',
+    )
     .option('--keep', 'leave the network of a scenario that does not pass up, as a devnet')
     .addOption(basePortOption())
     .addOption(imageOption())
@@ -90,10 +95,13 @@ async function run(
   const isPinned = settings.basePort !== undefined
   if (isPinned && (options.jobs ?? 1) > 1)
     throw new InputError('--base-port needs --jobs 1: scenarios that run at once cannot have the same ports')
+  const { timeLimit } = options
+  const timeLimitMs = timeLimit === undefined ? undefined : await millisecondsOf('--time-limit', timeLimit, 'timeLimit')
   let selection: string | undefined
   const scenarios = await withModules(() =>
     selectScenarios(targets, {
       ...options,
+      timeLimitMs,
       vet: (scenario) => requireCapabilities(scenario, runtime),
       onMatch(matching) {
         if (options.shard)

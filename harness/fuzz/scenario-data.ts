@@ -10,6 +10,8 @@ export interface ScenarioData {
   name: string
   description?: string
   seed: number
+  /** In real time, such as `30s`. Default: `10m`. */
+  timeLimit?: string
   network: Record<string, unknown>
   steps: StepData[]
 }

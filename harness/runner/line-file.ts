@@ -1,6 +1,7 @@
 import { appendFileSync, mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { CannotJudgeError, messageOf } from '../../base/errors.ts'
+import { CannotJudgeError } from '../../base/errors.ts'
+import { fileErrorReason } from '../../base/text-file.ts'
 
 const BUFFER_LENGTH_MAX = 256 * 1024
 const FLUSH_DELAY_MS = 200
@@ -32,7 +33,7 @@ export class LineFile {
   close(): void {
     this.#flush()
     const cause = this.#error
-    if (cause) throw new CannotJudgeError(`could not write ${this.#path}: ${messageOf(cause)}`, { cause })
+    if (cause) throw new CannotJudgeError(`could not write ${this.#path}: ${fileErrorReason(cause)}`, { cause })
   }
 
   #flush(): void {

@@ -1,20 +1,22 @@
-import { type ScenarioResult, worstVerdict } from '../../reports/report.ts'
+import { type Problem, type ScenarioResult, worstVerdict } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
 import { loadCatalogue } from '../extensions/modules.ts'
 import { chainTotals } from '../history/canonical-chain.ts'
-import type { Entry } from '../history/entries.ts'
 import { History } from '../history/history.ts'
 import { clientsOf, performanceOf } from '../history/performance.ts'
 import { planNetwork } from '../network/plan-network.ts'
 import { probesFor } from '../probes/index.ts'
 import type { Scenario } from '../scenario/scenario.ts'
+import { allowForGaps } from './gaps.ts'
 import { INTERRUPTED } from './interrupted.ts'
 import { type Judgement, judge } from './judge.ts'
 import { OpenNetwork, type OpenOptions } from './open-network.ts'
-import { play } from './play.ts'
+import { type Played, play } from './play.ts'
 import { problemOf } from './problems.ts'
+import { ProgressFollower } from './progress-follower.ts'
 import { Recording } from './recording.ts'
 import { Stopwatch } from './stopwatch.ts'
+import { overtime, timeLimitOf } from './time-limit.ts'
 
 export interface RunOptions extends Omit<OpenOptions, 'name' | 'signal' | 'probes' | 'onEntry'> {
   /** Where `history.jsonl` and `logs/` go. Without it nothing is written. */
@@ -23,6 +25,8 @@ export interface RunOptions extends Omit<OpenOptions, 'name' | 'signal' | 'probe
   signal?: AbortSignal
   /** A network that started and did not pass is left open, and after a failed step with its faults in place. */
   keepsFailure?: boolean
+  /** For a run that its caller holds. */
+  ignoresTimeLimit?: boolean
   /** Called once the network is launched, before its nodes start. */
   onOpen?(network: OpenNetwork): void
   onProgress?(progress: Progress): void
@@ -43,7 +47,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   const stopwatch = new Stopwatch()
   const plan = planNetwork(scenario.network)
   const recording = new Recording(folder)
-  const followProgress = onProgress && progressFollower(onProgress)
+  const progress = new ProgressFollower(onProgress)
 
   let ending: Ending
   try {
@@ -57,7 +61,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
         probes: probesFor(scenario),
         onEntry(entry) {
           recording.addEntry(entry)
-          followProgress?.(entry)
+          progress.add(entry)
         },
         onLog(node, line) {
           recording.addLogLine(node, line)
@@ -66,7 +70,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
       }),
     )
     options.onOpen?.(network)
-    ending = await playOut(network, scenario, { ...options, stopwatch, recording })
+    ending = await playOut(network, scenario, { ...options, stopwatch, recording, progress })
   } catch (error) {
     const problem = signal?.aborted ? INTERRUPTED : { ...problemOf(error, 0), atMs: undefined }
     ending = { history: new History(), checks: [], problems: [problem], isRuntimeUnusable: !signal?.aborted }
@@ -106,8 +110,9 @@ type Ending = Judgement & Omit<RunOutcome, 'result'> & Pick<ScenarioResult, 'fin
 async function playOut(
   network: OpenNetwork,
   scenario: Scenario,
-  { signal, keepsFailure, stopwatch, recording }: RunOptions & { stopwatch: Stopwatch; recording: Recording },
+  options: RunOptions & { stopwatch: Stopwatch; recording: Recording; progress: ProgressFollower },
 ): Promise<Ending> {
+  const { signal, keepsFailure, stopwatch, recording, progress } = options
   const { cluster, net } = network
   const asProblem = (error: unknown) => problemOf(error, net.nowMs())
   const close = () =>
@@ -119,17 +124,27 @@ async function playOut(
 
   if (signal?.aborted) void close()
   signal?.addEventListener('abort', close)
+  const limitMs = timeLimitOf(scenario, options.runtime.name)
+  let timeUp: Problem | undefined
+  const timer = setTimeout(() => {
+    if (options.ignoresTimeLimit) return
+    timeUp = overtime(limitMs, progress.at(net.nowMs()))
+    void close()
+  }, limitMs).unref()
   const played = await play(network, scenario.steps, { stopwatch, keepsFailure })
+  clearTimeout(timer)
   signal?.removeEventListener('abort', close)
-  const isInterrupted = signal?.aborted ?? false
-  const canBeJudged = played.hasStarted && !isInterrupted
+  const cutShort = signal?.aborted ? [INTERRUPTED] : timeUp && [...failuresOf(played, net.history), timeUp]
+  const canBeJudged = played.hasStarted && !cutShort
   const mayBeKept = keepsFailure && canBeJudged
 
   const fingerprint = cluster.fingerprint()
-  const facts = { fingerprint, simulatedMs: fingerprint ? Math.round(cluster.nowMs()) : undefined }
+  const simulatedMs = fingerprint ? Math.round(cluster.nowMs()) : undefined
+  // Where real time has cut a run short, no other run would have its fingerprint.
+  const facts = { fingerprint: cutShort ? undefined : fingerprint, simulatedMs }
   // A copy, since an open network goes on recording, and a closing one sees its calls fail.
   const history = new History(net.history.entries)
-  const problems = [...(isInterrupted ? [INTERRUPTED] : played.problems), ...recording.close().map(asProblem)]
+  const problems = [...(cutShort ?? played.problems), ...recording.close().map(asProblem)]
   if (!mayBeKept) problems.push(...(await cleanUp()))
   if (!canBeJudged) return { ...facts, history, checks: [], problems }
 
@@ -142,14 +157,7 @@ async function playOut(
   return { ...ending, problems: await cleanUp() }
 }
 
-function progressFollower(onProgress: (progress: Progress) => void): (entry: Entry) => void {
-  let step = 'starting'
-  let height = 0
-  return (entry) => {
-    if (entry.type === 'step' && entry.phase === 'began') step = entry.text
-    else if (entry.type === 'settle') step = 'settling'
-    else if (entry.type === 'block') height = Math.max(height, Number(entry.block.number))
-    else if (entry.type !== 'run') return
-    onProgress({ step, height, atMs: entry.atMs })
-  }
+/** What had failed before the time was up stands. The other problems come of the closing. */
+function failuresOf({ problems }: Played, history: History): Problem[] {
+  return problems.filter(({ verdict }) => verdict === 'fail').map((problem) => allowForGaps(problem, history))
 }

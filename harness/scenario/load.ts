@@ -11,10 +11,10 @@ import { readChecks } from './checks-section.ts'
 import { Files } from './files.ts'
 import { checkTransitionNames, readNetwork } from './network-section.ts'
 import { trackNodeNames } from './node-names.ts'
-import { Reader } from './reader.ts'
+import { Reader, SCENARIO_MEBIBYTES_MAX } from './reader.ts'
 import { SCENARIO_FORMAT_VERSION, type Scenario } from './scenario.ts'
 import { readSteps } from './steps-section.ts'
-import { count, integer } from './values.ts'
+import { count, integer, timeLimit } from './values.ts'
 
 const text = z.union([z.string().trim().min(1), z.number().transform(String)], 'expected text')
 
@@ -35,6 +35,7 @@ export const topLevel = z.strictObject({
   name: text.pipe(z.string().max(200)).optional(),
   description: text.optional(),
   seed: integer(0).optional(),
+  timeLimit: timeLimit.optional(),
   modules: paths.optional(),
   relativeTo: z.string().optional(),
   network: z.unknown().optional(),
@@ -44,7 +45,7 @@ export const topLevel = z.strictObject({
 
 /** Throws an InputError that names every mistake with its line. */
 export function loadScenarioFile(path: string): Scenario {
-  return parseScenario(readTextFile(path, { mebibytesMax: 2 }), { file: path })
+  return parseScenario(readTextFile(path, { mebibytesMax: SCENARIO_MEBIBYTES_MAX }), { file: path })
 }
 
 /** `file` names the scenario in messages, and is what the path of a genesis is relative to. */
@@ -72,6 +73,7 @@ export function parseScenario(
     name,
     description: head?.description,
     seed: head?.seed,
+    timeLimitMs: head?.timeLimit,
     network,
     steps,
     checks,

@@ -1,9 +1,7 @@
 import { dirname, isAbsolute, join } from 'node:path'
 import { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
-import type { Genesis } from '../../base/genesis.ts'
-import { parseGenesis } from '../../base/genesis-json.ts'
-import { readJsonFile, readTextFile } from '../../base/text-file.ts'
+import { readGenesisFile } from '../../base/genesis-file.ts'
 import { nearestName, unknownName } from '../../base/wording.ts'
 import { isPlainMap, type Path } from '../../base/yaml/document.ts'
 import { planNetwork } from '../network/plan-network.ts'
@@ -12,7 +10,7 @@ import { checkFitsConsensus } from './consensus-keys.ts'
 import { Files } from './files.ts'
 import { firstNodeNames, NODES_MAX } from './node-names.ts'
 import { checkNodeNames, operationKeys } from './operations-section.ts'
-import { Reader } from './reader.ts'
+import type { Reader } from './reader.ts'
 import { CONSENSUS_KINDS, type NetworkConfig, SCENARIO_FORKS } from './scenario.ts'
 import { address, amount, count, duration, integer } from './values.ts'
 
@@ -104,7 +102,7 @@ export function readNetwork(
   const isSound =
     genesisPath === undefined ||
     blame(reader, ['network', 'genesis'], 'value', () => {
-      config.genesis = readGenesis(isAbsolute(genesisPath) ? genesisPath : join(dirname(file ?? ''), genesisPath))
+      config.genesis = readGenesisFile(isAbsolute(genesisPath) ? genesisPath : join(dirname(file ?? ''), genesisPath))
     })
   if (isSound) blame(reader, ['network'], 'key', () => planNetwork(config))
   return config
@@ -131,18 +129,6 @@ export function checkTransitionNames(reader: Reader, { transitions = [] }: Netwo
       const path = ['network', 'transitions', index, 'validators', position]
       if (!nodes.includes(name)) reader.complain(path, unknownName('node', name, nodes))
     }
-}
-
-function readGenesis(path: string): Genesis {
-  const json = /\.ya?ml$/i.test(path)
-    ? new Reader(readTextFile(path, { mebibytesMax: 2 }), path).data
-    : readJsonFile(path)
-  try {
-    return parseGenesis(json)
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error
-    throw new InputError(`${path}: ${error.message}`, { details: error.details })
-  }
 }
 
 /** Gives an InputError of `work` a place in the scenario, and tells whether there was none. */

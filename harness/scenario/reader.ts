@@ -1,11 +1,11 @@
 import type { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
-import { locate } from '../../base/text-file.ts'
+import { locate, type Mistake } from '../../base/excerpt.ts'
 import { type Complaint, describeValue, listChoices, sameName, unknownName } from '../../base/wording.ts'
 import { isPlainMap, type Path, readDocument, type YamlDocument } from '../../base/yaml/document.ts'
-import type { Mistake } from '../../base/yaml/syntax.ts'
 import { type Flaw, findFlaws } from './flaws.ts'
 
+export const SCENARIO_MEBIBYTES_MAX = 2
 const MISTAKES_SHOWN_MAX = 20
 /** Each pass can uncover the keys of one more level. */
 const RESPELLING_PASSES_MAX = 8
@@ -22,7 +22,7 @@ export class Reader {
   constructor(text: string, file: string) {
     this.#text = text
     this.#file = file
-    this.#document = readDocument(text)
+    this.#document = readDocument(text, { mebibytesMax: SCENARIO_MEBIBYTES_MAX })
     this.#mistakes = [...this.#document.mistakes]
     this.#lineStarts = [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)]
     this.throwMistakes()

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { Document, isScalar, isSeq, visit } from 'yaml'
+import { formatDuration } from '../../base/duration.ts'
 import { genesisToJson } from '../../base/genesis-json.ts'
 import { isPlainMap } from '../../base/yaml/document.ts'
 import { SCENARIO_FILE } from '../../reports/record/evidence.ts'
@@ -26,6 +27,7 @@ export function scenarioText(scenario: Scenario, seed: number, folder = '.'): st
     name: scenario.name,
     description,
     seed,
+    timeLimit: scenario.timeLimitMs && formatDuration(scenario.timeLimitMs),
     relativeTo: scenario.filesFolder && (relative(folder, scenario.filesFolder) || '.'),
     modules,
     network: genesis && isPlainMap(network) ? { ...network, genesis: GENESIS_FILE } : network,

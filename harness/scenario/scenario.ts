@@ -77,6 +77,8 @@ export interface Scenario {
   name: string
   description?: string
   seed?: number
+  /** `timeLimit`, in real time. */
+  timeLimitMs?: number
   network: NetworkConfig
   steps: Step[]
   /** By check: false turns it off, an object tunes it. */

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs'
 import { isAbsolute, join, relative, sep } from 'node:path'
 import { InputError } from '../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
-import { fileErrorReason } from '../../base/text-file.ts'
+import { fileErrorReason, readTextFile } from '../../base/text-file.ts'
 import { listChoices, nearestName } from '../../base/wording.ts'
 
 const SHIPPED_ROOT = join(PACKAGE_ROOT, 'scenarios')
@@ -32,7 +32,7 @@ export function findScenarioFiles(targets: readonly string[], shippedRoot = SHIP
 
 function filesAt(path: string): string[] {
   const files = isFolder(path) ? filesUnder(path) : [path]
-  if (files.length === 0) throw new InputError(`there is no .yaml or .yml file in the folder ${path}`)
+  if (files.length === 0) throw new InputError(`there is no scenario in the folder ${path}`)
   return files
 }
 
@@ -60,8 +60,24 @@ function filesUnder(folder: string, seen = new Set<string>()): string[] {
     const path = join(folder, name)
     if (name.startsWith('.') || name === 'node_modules') return []
     if (isFolder(path)) return filesUnder(path, seen)
-    return YAML_EXTENSION.test(name) ? [path] : []
+    return isScenario(path) ? [path] : []
   })
+}
+
+/**
+ * Genesis files and artifacts lie beside scenarios. So JSON counts only if it has a scenario's sections, and YAML unless
+ * it is a genesis. This goes by the text, since a scenario that does not parse must be reported and not passed over.
+ */
+function isScenario(path: string): boolean {
+  const isYaml = YAML_EXTENSION.test(path)
+  if (!isYaml && !/\.json$/i.test(path)) return false
+  try {
+    const text = readTextFile(path)
+    if (!isYaml) return /"steps"\s*:\s*\[|"network"\s*:\s*\{/i.test(text)
+    return /\b(steps|network)["']? *:/i.test(text) || !/^["']?config["']? *:/im.test(text)
+  } catch {
+    return isYaml
+  }
 }
 
 function namesIn(folder: string): string[] {

@@ -1,4 +1,14 @@
-import { cpSync, existsSync, lstatSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { basename, join } from 'node:path'
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
 import { fileErrorReason } from '../../base/text-file.ts'
@@ -8,6 +18,8 @@ import { writeResolvedScenario } from '../scenario/resolved-file.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 
 const FOLDER_NAME_LENGTH_MAX = 60
+/** What a run may write beside its `report.json`. */
+const OUTPUT_FILE = /^(report\.(md|html)|junit\.xml|repro(-\d+)?\.yaml)$/i
 
 export interface RunFolder {
   path: string
@@ -33,32 +45,59 @@ export function createRunFolder(out?: string, runsRoot = join('.chainquake', 'ru
   preparing(path, () => claim(reportPath, path))
   if (out === undefined) linkLatest(runsRoot, basename(path))
 
-  function writeFile(name: string, text: string): void {
-    const file = join(path, name)
+  let hasReport = false
+
+  /** A run that fails before its first report gives up its claim, so that the same command can be tried again. */
+  function claimed<T>(work: () => T): T {
     try {
-      writeFileSync(`${file}.tmp`, text)
-      renameSync(`${file}.tmp`, file)
-    } catch (cause) {
-      throw new CannotJudgeError(`cannot write ${file}: ${fileErrorReason(cause)}`, { cause })
+      return work()
+    } catch (error) {
+      if (!hasReport) discard(reportPath)
+      throw error
     }
   }
+
+  function writeFile(name: string, text: string): void {
+    claimed(() => replaceFile(join(path, name), text))
+    hasReport ||= name === REPORT_FILE
+  }
+
+  const prepare = <T>(work: () => T) => claimed(() => preparing(path, work))
 
   return {
     path,
     add: (scenario, seed) =>
-      preparing(path, () => {
+      prepare(() => {
         const name = makeUniqueFolder(path, safeName(scenario.name))
         writeResolvedScenario(scenario, { folder: join(path, name), seed })
         return name
       }),
     adopt: (folder) =>
-      preparing(path, () => {
+      prepare(() => {
         const name = makeUniqueFolder(path, basename(folder))
         cpSync(folder, join(path, name), { recursive: true, filter: (source) => !lstatSync(source).isSymbolicLink() })
         return name
       }),
     writeReport: (report) => writeFile(REPORT_FILE, inertJson(report)),
     writeFile,
+  }
+}
+
+function replaceFile(file: string, text: string): void {
+  try {
+    writeFileSync(`${file}.tmp`, text)
+    renameSync(`${file}.tmp`, file)
+  } catch (cause) {
+    discard(`${file}.tmp`)
+    throw new CannotJudgeError(`cannot write ${file}: ${fileErrorReason(cause)}`, { cause })
+  }
+}
+
+function discard(file: string): void {
+  try {
+    rmSync(file)
+  } catch {
+    // The error that led here says more.
   }
 }
 
@@ -77,13 +116,16 @@ function preparing<T>(path: string, work: () => T): T {
 
 /** Creating the report only if there is none also settles a race between two runs. */
 function claim(reportPath: string, folder: string): void {
+  const taken = (what: string) =>
+    new InputError(`${folder} holds ${what}, which is never overwritten`, {
+      details: ['remove it, or choose another place with --out'],
+    })
+  const output = !existsSync(reportPath) && readdirSync(folder).find((name) => OUTPUT_FILE.test(name))
+  if (output) throw taken(`a file ${output}`)
   try {
     writeFileSync(reportPath, '', { flag: 'wx' })
   } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error
-    throw new InputError(`${folder} holds an earlier run, which is never overwritten`, {
-      details: ['remove it, or choose another place with --out'],
-    })
+    throw codeOf(error) === 'EEXIST' ? taken('an earlier run') : error
   }
 }
 
@@ -117,7 +159,7 @@ function linkLatest(runsRoot: string, name: string): void {
     renameSync(draft, join(runsRoot, 'latest'))
   } catch {
     // The link is a convenience that some file systems cannot offer. Every message names the real folder.
-    if (existsSync(draft)) rmSync(draft)
+    discard(draft)
   }
 }
 

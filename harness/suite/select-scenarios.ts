@@ -11,7 +11,9 @@ export interface Selection {
   shard?: Report['shard']
 }
 
-interface Hooks {
+interface Options {
+  /** In place of each scenario's own. */
+  timeLimitMs?: number
   vet?(scenario: Scenario): void
   /** Gets the scenarios of all shards. */
   onMatch?(scenarios: Scenario[]): void
@@ -23,9 +25,12 @@ interface Hooks {
  */
 export function selectScenarios(
   targets: readonly string[],
-  { grep, shard, vet, onMatch }: Selection & Hooks = {},
+  { grep, shard, timeLimitMs, vet, onMatch }: Selection & Options = {},
 ): Scenario[] {
-  const all = mapEvery(findScenarioFiles(targets), loadScenarioFile)
+  const all = mapEvery(findScenarioFiles(targets), (file) => ({
+    ...loadScenarioFile(file),
+    ...(timeLimitMs && { timeLimitMs }),
+  }))
   const matching = all.filter(({ name, file = '' }) => !grep || grep.test(name) || grep.test(parse(file).name))
   if (matching.length === 0) throw new InputError(`no scenario matches ${grep}, of the ${all.length} found`)
   onMatch?.(matching)

@@ -1,12 +1,19 @@
 import { join } from 'node:path'
 import { Worker } from 'node:worker_threads'
+import { formatDuration } from '../../base/duration.ts'
 import { messageOf } from '../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
-import { type JobEnd, unjudged, type WorkerMessage, type WorkerOrder } from './job.ts'
+import type { Violation } from '../../reports/report.ts'
+import { RAISE_TIME_LIMIT, timeLimitOf } from '../runner/time-limit.ts'
+import { RUNTIMES } from '../runtimes/index.ts'
+import { type Job, type JobEnd, unjudged, type WorkerMessage, type WorkerOrder } from './job.ts'
 import type { Lane } from './run-jobs.ts'
 
 /** The compiled file even when this one runs from source, since a thread cannot load TypeScript. */
 const WORKER_SCRIPT = join(PACKAGE_ROOT, 'dist', 'harness', 'suite', 'worker.js')
+
+/** What a run gets beyond its time limit, at least, for its clean-up and its checks. */
+const GRACE_MS_MIN = { simulated: 10_000, live: 120_000 }
 
 /** Runs jobs in a worker thread, and takes a new one when that has died. */
 export function threadLane(script = WORKER_SCRIPT): Lane {
@@ -26,22 +33,29 @@ export function threadLane(script = WORKER_SCRIPT): Lane {
       new Promise((resolve) => {
         worker ??= spawn()
         const thread = worker
+        let backstop: NodeJS.Timeout | undefined
+        let stuck: Violation | undefined
         function finish(end: JobEnd): void {
+          clearTimeout(backstop)
           thread.off('message', onMessage).off('error', onError).off('exit', onExit)
           resolve(end)
         }
         function onMessage(message: WorkerMessage): void {
+          // From the launch on, which may have had an image to build.
+          backstop ??= setTimeout(endStuck, patienceMs(job))
           if ('result' in message) finish(message)
           else onProgress(message.progress)
         }
+        function endStuck(): void {
+          stuck = stuckIn(job)
+          void thread.terminate()
+        }
         function onError(error: unknown): void {
-          const details = (error instanceof Error && error.stack?.match(/at .*:\d+\)?$/gm)) || undefined
-          const message = `the thread that ran the scenario died: ${messageOf(error)}`
-          finish({ result: unjudged(job, { message, details }) })
+          finish({ result: unjudged(job, deathBy(error)) })
         }
         function onExit(status: number): void {
           const message = `the thread that ran the scenario ended without a result (status ${status})`
-          finish({ result: unjudged(job, { message }) })
+          finish({ result: unjudged(job, stuck ?? { message }) })
         }
         thread.on('message', onMessage).on('error', onError).on('exit', onExit)
         send(job)
@@ -52,5 +66,33 @@ export function threadLane(script = WORKER_SCRIPT): Lane {
       worker = undefined
       await ending?.terminate()
     },
+  }
+}
+
+/** A run ends itself at its time limit, unless some code never gives the thread back. */
+function patienceMs({ scenario, runtime }: Job): number {
+  const limitMs = timeLimitOf(scenario, runtime)
+  return limitMs + Math.max(limitMs, GRACE_MS_MIN[RUNTIMES[runtime]?.isLive ? 'live' : 'simulated'])
+}
+
+function stuckIn(job: Job): Violation {
+  const limit = formatDuration(timeLimitOf(job.scenario, job.runtime))
+  return {
+    message: `the scenario went past its time limit of ${limit}, and was stopped after ${formatDuration(patienceMs(job))}`,
+    details: ["a step or a check never returned: look for an endless loop in the scenario's modules", RAISE_TIME_LIMIT],
+  }
+}
+
+function deathBy(error: unknown): Violation {
+  if (error instanceof Error && 'code' in error && error.code === 'ERR_WORKER_OUT_OF_MEMORY')
+    return {
+      message: 'the scenario ran out of memory, since a run holds its whole history',
+      details: ['make it shorter or its load lighter, or give Node more with NODE_OPTIONS=--max-old-space-size=<MiB>'],
+    }
+  // Where it was thrown is enough to tell a user's module from chainquake.
+  const place = error instanceof Error ? /^ *at (?:.*\()?(.*:\d+)\)?$/m.exec(error.stack ?? '')?.[1] : undefined
+  return {
+    message: `the thread that ran the scenario died: ${messageOf(error)}`,
+    details: place ? [`thrown in ${place}`] : undefined,
   }
 }

@@ -1,25 +1,16 @@
-import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { expect, it, onTestFinished } from 'vitest'
-import { PACKAGE_ROOT, VERSION } from '../../../base/package.ts'
+import { expect, it } from 'vitest'
+import { VERSION } from '../../../base/package.ts'
+import { startCommand as start } from '../../command.ts'
 import { scratch } from '../../scratch.ts'
 
-const MAIN = join(PACKAGE_ROOT, 'dist/harness/cli/main.js')
 const SHORT = 'seed: 1\nnetwork: { validators: 1 }\nsteps: [wait: { blocks: 2 }]'
 
-function start(args, cwd, nodeFlags = []) {
-  const child = spawn(process.execPath, [...nodeFlags, MAIN, ...args], { cwd })
-  onTestFinished(() => child.kill('SIGKILL'))
-  const printed = { stdout: '', stderr: '' }
-  for (const name of ['stdout', 'stderr'])
-    child[name].setEncoding('utf8').on('data', (text) => {
-      printed[name] += text
-    })
-  return { child, ended: once(child, 'close').then(([status]) => ({ status, ...printed })) }
-}
+/** What only other runtimes, other clients or other commands need. */
+const FOR_OTHERS =
+  '/node_modules/(@foundry-rs|solc|dockerode|testcontainers|zx|lmdb|@octokit|@ethereumjs/devp2p)/|/runtimes/(docker|swarm|process)/|/anvil/'
 
 const latestReport = (at) => JSON.parse(readFileSync(at('.chainquake/runs/latest/report.json'), 'utf8'))
 
@@ -30,6 +21,9 @@ it('knows its version from any folder', async () => {
 it.each([
   [['--help'], '@ethereumjs/(vm|evm)|/viem/|/zod/'],
   [['validate', 'short.yaml'], '@ethereumjs/(vm|evm)/'],
+  [['run', 'short.yaml'], FOR_OTHERS],
+  [['fuzz', '--runs', '1', '--seed', '1', '--jobs', '1'], FOR_OTHERS],
+  [['replay', 'short.yaml'], FOR_OTHERS],
 ])('does %j without loading %s', async (args, heavy) => {
   const at = scratch({
     'short.yaml': SHORT,
@@ -77,4 +71,6 @@ it('reports the error of a thread that breaks in the middle of a run', async () 
   const { status, stdout } = await start(['run', 'long.yaml', '--out', 'out'], at(), ['-r', at('break.cjs')]).ended
   expect(status).toBe(3)
   expect(stdout).toContain('the thread that ran the scenario died: out of luck')
+  expect(stdout).toMatch(/thrown in .*break\.cjs:5/)
+  expect(stdout).not.toMatch(/^ +at /m)
 })

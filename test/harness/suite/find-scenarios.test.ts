@@ -10,6 +10,19 @@ it('finds the YAML files under a folder by name, and none that is hidden or inst
   expect(findScenarioFiles([at()])).toEqual([at('C.YML'), at('a/z.yml'), at('b.yaml')])
 })
 
+it('finds scenarios in JSON too, broken ones among them, and passes over the genesis files beside them', () => {
+  const at = scratch({
+    'artifact.json': '{ "abi": [] }',
+    'broken.json': '{ "steps": [',
+    'genesis.yaml': 'config:\n  chainId: 1',
+    'misplaced.yaml': 'config: 1\nsteps: []',
+    'misspelt.json': '{ "network": {}, "stpes": [] }',
+    'wide.json': Buffer.from('\uFEFF{ "Steps": [] }', 'utf16le'),
+  })
+  const expected = ['broken.json', 'misplaced.yaml', 'misspelt.json', 'wide.json']
+  expect(findScenarioFiles([at()])).toEqual(expected.map((name) => at(name)))
+})
+
 it('takes a named file whatever its extension, and each file once', () => {
   const at = tree('a.yaml', 'b.yaml', 'c.json')
   symlinkSync(at(), at('circle'))
@@ -37,5 +50,5 @@ it('refuses an unknown name with the nearest, and a folder without scenarios', (
   const at = tree('alpha/one.yaml', 'empty/notes.txt')
   expect(refusal(() => findScenarioFiles(['alhpa'], at()))).toContain('"alhpa": did you mean "alpha"?')
   expect(refusal(() => findScenarioFiles(['alpha/on'], at()))).toContain('did you mean "alpha/one"?')
-  expect(refusal(() => findScenarioFiles([at('empty')], at()))).toContain('no .yaml or .yml file in the folder')
+  expect(refusal(() => findScenarioFiles([at('empty')], at()))).toContain('no scenario in the folder')
 })

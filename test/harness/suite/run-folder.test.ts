@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, symlinkSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { CannotJudgeError } from '../../../base/errors.ts'
 import { loadScenarioFile, parseScenario } from '../../../harness/scenario/load.ts'
@@ -61,4 +61,28 @@ it('gives each scenario a safe folder of its own, and leaves alone what is there
   ])
   expect(loadScenarioFile(at('cafe-down/scenario.yaml'))).toMatchObject({ name: 'Café down!', seed: 9 })
   expect(readFileSync(at('mine/scenario.yaml'), 'utf8')).toBe('kept')
+})
+
+it.each(['report.md', 'junit.xml', 'repro.yaml'])(
+  'does not overwrite a %s that has no report.json beside it',
+  (name) => {
+    const at = scratch({ [name]: 'mine' })
+    expect(refusal(() => createRunFolder(at()))).toContain(`holds a file ${name}, which is never overwritten`)
+    expect(readdirSync(at())).toEqual([name])
+  },
+)
+
+it.skipIf(!existsSync('/dev/full'))('names a full disk, keeps the last report, and else frees the folder', () => {
+  const at = scratch()
+  const fillDisk = () => symlinkSync('/dev/full', at('report.json.tmp'))
+  const error = `cannot write ${at('report.json')}: no space left on device`
+  fillDisk()
+  expect(() => createRunFolder(at()).writeReport({})).toThrow(error)
+  expect(readdirSync(at())).toEqual([])
+
+  const folder = createRunFolder(at())
+  folder.writeReport({ verdict: 'inconclusive' })
+  fillDisk()
+  expect(() => folder.writeReport({ verdict: 'pass' })).toThrow(error)
+  expect(JSON.parse(readFileSync(at('report.json'), 'utf8'))).toEqual({ verdict: 'inconclusive' })
 })
