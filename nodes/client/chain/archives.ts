@@ -3,12 +3,10 @@ import { type BlockReader, readArchive } from '../../../base/era/read.ts'
 import { InputError } from '../../../base/errors.ts'
 import { listRoot } from '../state/list-root.ts'
 import { bodyFromRlp, bodyMatches, bodyToRlp } from './block.ts'
-import { headerFromRlp, headerToRlp } from './header.ts'
+import { encodeHeader, headerFromRlp } from './header.ts'
 import { encodeReceipt, receiptFromRlp } from './receipt.ts'
-import { decodeRlp, encodeRlp, readList } from './rlp.ts'
+import { decodeRlp, encodeRlp, readList, UNBOUNDED } from './rlp.ts'
 import type { Block, Body, ChainReader, ConsensusRules, Header } from './types.ts'
-
-const UNBOUNDED = { itemsMax: Number.POSITIVE_INFINITY }
 
 /** A block, and where in which file it begins. */
 export interface FiledBlock {
@@ -75,7 +73,7 @@ export function* blocksToArchive(
       parentHash: header.parentHash,
       difficulty: header.difficulty,
       totalDifficulty: chain.totalDifficulty(block.hash),
-      header: encodeRlp(headerToRlp(header)),
+      header: encodeHeader(header),
       body: encodeRlp(bodyToRlp(block)),
       receipts: receipts.map(encodeReceipt),
     }

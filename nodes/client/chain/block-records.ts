@@ -4,7 +4,7 @@ import type { Disk, DiskWrite } from '../host/host.ts'
 import { bodyFromRlp, bodyToRlp } from './block.ts'
 import { headerFromRlp, headerToRlp } from './header.ts'
 import { receiptFromRlp, receiptToRlp } from './receipt.ts'
-import { decodeRlp, encodeRlp, type RlpItem, readBigInt, readHex, readList, readNumber } from './rlp.ts'
+import { decodeRlp, encodeRlp, type RlpItem, readBigInt, readHex, readList, readNumber, UNBOUNDED } from './rlp.ts'
 import type { HashedBlock, HeadChange } from './types.ts'
 
 /** Goes up whenever anything on a node's disk changes its layout. 2 is as 1, but may be pruned or half restored. */
@@ -97,8 +97,7 @@ export function createRecordReader(disk: Pick<Disk, 'get'>) {
     const bytes = disk.get(table, key)
     if (!bytes) return undefined
     const what = `record ${key} of table ${table}`
-    // Only the gas limit bounds a block's logs.
-    return decode(decodeRlp(bytes, what, { itemsMax: Number.POSITIVE_INFINITY }), what)
+    return decode(decodeRlp(bytes, what, UNBOUNDED), what)
   }
   const readHash = (item: RlpItem | undefined, what: string) => readHex(item, what, 32)
 

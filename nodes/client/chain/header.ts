@@ -44,6 +44,10 @@ export function headerToRlp(header: Header): RlpItem[] {
   return items
 }
 
+export function encodeHeader(header: Header): Uint8Array {
+  return encodeRlp(headerToRlp(header))
+}
+
 export function headerFromRlp(item: RlpItem | undefined): Header {
   const items = readList(item, 'a header')
   const countMax = CLASSIC_FIELD_COUNT + LATER_FIELDS.length
@@ -80,5 +84,5 @@ export function headerFromRlp(item: RlpItem | undefined): Header {
 
 /** The keccak of the header as it is. A block's hash can differ from it: see `ConsensusRules.hashOf`. */
 export function hashHeader(header: Header): Hex {
-  return keccakHex(encodeRlp(headerToRlp(header)))
+  return keccakHex(encodeHeader(header))
 }

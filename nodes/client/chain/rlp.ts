@@ -56,6 +56,8 @@ function writeBefore(bytes: Uint8Array, end: number, item: RlpItem): number {
 const DEPTH_MAX = 16
 /** A block of 8 MiB, full of the smallest transfers, has little over half as many. */
 const ITEMS_MAX = 2_000_000
+/** For what only the gas limit or the size of a file bounds, such as a block's logs. */
+export const UNBOUNDED = { itemsMax: Number.POSITIVE_INFINITY }
 
 interface Reading {
   bytes: Uint8Array

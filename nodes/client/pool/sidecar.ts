@@ -1,10 +1,9 @@
-import { concatBytes } from '@ethereumjs/util'
 import { type Hex, toHex } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
 import { kzg } from '../../../base/kzg.ts'
 import { sha256 } from '../../../base/sha256.ts'
 import { DecodeError, InvalidTransactionError } from '../chain/errors.ts'
-import { decodeRlp, encodeRlp, type RlpItem, readBytes, readList, readNumber } from '../chain/rlp.ts'
+import { decodeRlp, encodeTyped, readBytes, readList, readNumber } from '../chain/rlp.ts'
 
 export const BLOB_TYPE = 3
 const BLOB_BYTES = 131_072
@@ -30,7 +29,7 @@ export function splitSidecar(encoded: Uint8Array): { raw: Uint8Array; sidecar?: 
     throw new DecodeError('sidecar version must be 1')
   const [blobs, commitments, proofs] = readList(rest, 'sidecar', 3)
   return {
-    raw: encodeBlobType(fields),
+    raw: encodeTyped(BLOB_TYPE, fields),
     sidecar: {
       version,
       blobs: readList(blobs, 'blobs').map((item) => readBytes(item, 'blob', BLOB_BYTES)),
@@ -94,9 +93,5 @@ export function withCellProofs(encoded: Uint8Array): Uint8Array {
   if (sidecar?.version !== 0) return encoded
   const proofs = sidecar.blobs.flatMap((blob) => kzg().computeCellsAndKzgProofs(blob).proofs)
   const fields = decodeRlp(raw.subarray(1), 'blob transaction')
-  return encodeBlobType([fields, Uint8Array.of(1), sidecar.blobs, sidecar.commitments, proofs])
-}
-
-function encodeBlobType(item: RlpItem): Uint8Array {
-  return concatBytes(Uint8Array.of(BLOB_TYPE), encodeRlp(item))
+  return encodeTyped(BLOB_TYPE, [fields, Uint8Array.of(1), sidecar.blobs, sidecar.commitments, proofs])
 }

@@ -2,7 +2,7 @@ import { type Hex, toHex } from '../../../base/hex.ts'
 import { sha256 } from '../../../base/sha256.ts'
 import { createRecordReader, FORMAT_VERSION, formatWrite, markWrite, TABLES } from '../chain/block-records.ts'
 import { DecodeError } from '../chain/errors.ts'
-import { decodeRlp, readBytes, readList } from '../chain/rlp.ts'
+import { decodeRlp, readBytes, readList, UNBOUNDED } from '../chain/rlp.ts'
 import { CHAIN_TABLES, pagesOf } from '../chain/tables.ts'
 import type { Disk, DiskWrite } from '../host/host.ts'
 import { digestOf, type Manifest, type ManifestFile, parseManifest, refusal, type SnapshotSource } from './manifest.ts'
@@ -60,7 +60,7 @@ function writesIn(source: SnapshotSource, { name, bytes, sha256: sum }: Manifest
   if (toHex(sha256(content)) !== sum)
     throw refusal(source, `was altered: ${name} does not have the hash in its manifest`)
   try {
-    return readList(decodeRlp(content, name, { itemsMax: Number.POSITIVE_INFINITY }), name).map((record) => {
+    return readList(decodeRlp(content, name, UNBOUNDED), name).map((record) => {
       const [table, key, value] = readList(record, 'a record', 3).map((item) => readBytes(item, 'a field'))
       const write = { table: decoder.decode(table), key: decoder.decode(key), value: value ?? null }
       if (!CHAIN_TABLES.includes(write.table) || !/^[!-~]{1,500}$/.test(write.key))

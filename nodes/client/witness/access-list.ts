@@ -8,6 +8,7 @@ import {
   readHex,
   readList,
   readNumber,
+  UNBOUNDED,
 } from '../chain/rlp.ts'
 
 /**
@@ -60,8 +61,7 @@ function sortedBy<Item>(items: readonly Item[], keyOf: (item: Item) => Hex | num
 /** Throws `DecodeError` for another shape. The order is taken as it comes. */
 export function decodeAccessList(bytes: Uint8Array): AccountAccess[] {
   const what = 'a block access list'
-  // Only the gas limit bounds its length.
-  return readList(decodeRlp(bytes, what, { itemsMax: Number.POSITIVE_INFINITY }), what).map(readAccount)
+  return readList(decodeRlp(bytes, what, UNBOUNDED), what).map(readAccount)
 }
 
 function readAccount(item: RlpItem): AccountAccess {

@@ -1,6 +1,5 @@
 import { type Hex, toHex } from '../../../base/hex.ts'
-import { headerToRlp } from '../chain/header.ts'
-import { encodeRlp } from '../chain/rlp.ts'
+import { encodeHeader } from '../chain/header.ts'
 import type { ChainReader, Header } from '../chain/types.ts'
 import type { StateView } from '../state/types.ts'
 import { collectNodes, type ReadSiblings, readSiblings } from './trie-nodes.ts'
@@ -39,6 +38,6 @@ export function createWitnessBuilder(blocks: Headers, replaced?: Partial<Witness
     codes: parts.collectCodes(parent, footprint.codeHashes).map(toHex).sort(),
     headers: parts
       .collectHeaders(blocks, parentHash, footprint.ancestorCount)
-      .map((header) => toHex(encodeRlp(headerToRlp(header)))),
+      .map((header) => toHex(encodeHeader(header))),
   })
 }

@@ -1,11 +1,11 @@
-import { toHex, toQuantity } from '../../../../base/hex.ts'
+import { optionalQuantity, toHex, toQuantity } from '../../../../base/hex.ts'
 import { senderOf } from '../../chain/transaction.ts'
 import { effectiveGasPrice } from '../../chain/transaction-rules.ts'
 import type { Authorization, HashedBlock, Transaction } from '../../chain/types.ts'
 
 /** Without `place` the transaction is a pooled one, and its gas price is the most that it would pay. */
 export function transactionToJson(transaction: Transaction, place?: { block: HashedBlock; index: number }) {
-  const { type, chainId } = transaction
+  const { type } = transaction
   return {
     blockHash: place ? place.block.hash : null,
     blockNumber: place ? toQuantity(place.block.header.number) : null,
@@ -13,7 +13,7 @@ export function transactionToJson(transaction: Transaction, place?: { block: Has
     transactionIndex: place ? toQuantity(place.index) : null,
     hash: transaction.hash,
     type: toQuantity(type),
-    chainId: chainId === undefined ? undefined : toQuantity(chainId),
+    chainId: optionalQuantity(transaction.chainId),
     from: senderOf(transaction),
     to: transaction.to ?? null,
     nonce: toQuantity(transaction.nonce),

@@ -1,6 +1,6 @@
 import { type Hex, toHex } from '../../../../base/hex.ts'
 import { blockToRlp } from '../../chain/block.ts'
-import { headerToRlp } from '../../chain/header.ts'
+import { encodeHeader } from '../../chain/header.ts'
 import { encodeReceipt } from '../../chain/receipt.ts'
 import { encodeRlp } from '../../chain/rlp.ts'
 import type { HashedBlock } from '../../chain/types.ts'
@@ -61,7 +61,7 @@ export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators
   return {
     ...witnessMethods({ chain, witnessParts }),
     debug_getRawHeader: method([blockId], (id) =>
-      toHex(encodeRlp(headerToRlp((resolveHeader(chain, id) ?? notFound(id)).header))),
+      toHex(encodeHeader((resolveHeader(chain, id) ?? notFound(id)).header)),
     ),
     debug_getRawBlock: method([blockId], (id) => toHex(encodeRlp(blockToRlp(requireBlock(chain, id))))),
     debug_getRawReceipts: method([blockId], (id) =>
