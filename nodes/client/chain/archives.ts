@@ -1,12 +1,11 @@
-import type { ArchivedBlock, ByteSource } from '../../../base/era/format.ts'
+import type { ByteSource } from '../../../base/era/format.ts'
 import { type BlockReader, readArchive } from '../../../base/era/read.ts'
-import { InputError } from '../../../base/errors.ts'
 import { listRoot } from '../state/list-root.ts'
-import { bodyFromRlp, bodyMatches, bodyToRlp } from './block.ts'
-import { encodeHeader, headerFromRlp } from './header.ts'
+import { bodyFromRlp, bodyMatches } from './block.ts'
+import { headerFromRlp } from './header.ts'
 import { encodeReceipt, receiptFromRlp } from './receipt.ts'
 import { decodeRlp, encodeRlp, readList, UNBOUNDED } from './rlp.ts'
-import type { Block, Body, ChainReader, ConsensusRules, Header } from './types.ts'
+import type { Block, Body, ConsensusRules, Header } from './types.ts'
 
 /** A block, and where in which file it begins. */
 export interface FiledBlock {
@@ -31,51 +30,14 @@ export function* blocksInArchive(source: ByteSource, rules: Pick<ConsensusRules,
       return body
     },
     receipts(rlp, { receiptsRoot }, isSlim) {
-      const receipts = readList(decodeRlp(rlp, 'receipts', UNBOUNDED), 'receipts').map((item) =>
-        isSlim ? encodeReceipt(receiptFromRlp(item)) : Array.isArray(item) ? encodeRlp(item) : item,
-      )
+      const receipts = readList(decodeRlp(rlp, 'receipts', UNBOUNDED), 'receipts').map((item) => {
+        if (isSlim) return encodeReceipt(receiptFromRlp(item))
+        return Array.isArray(item) ? encodeRlp(item) : item
+      })
       if (listRoot(receipts) !== receiptsRoot) throw new Error('they are not those that the header commits to')
       return receipts
     },
   }
   for (const { parsed, offset } of readArchive(source, reader))
     yield { block: { header: parsed.header, ...parsed.body }, file: source.name, offset }
-}
-
-/** By default all that the node holds and that no reorg can take back. Throws `InputError`. */
-export function rangeToArchive(
-  chain: ChainReader,
-  asked: { from?: number; to?: number },
-): { from: number; to: number } {
-  const head = chain.head().header.number
-  // The genesis block is never pruned.
-  const oldest = chain.oldest().block > 1 ? chain.oldest().block : 0
-  const { from = oldest, to = chain.finalized()?.header.number ?? head } = asked
-  if (Math.max(from, to) > head) throw new InputError(`block ${Math.max(from, to)} is above the head, ${head}`)
-  if (from > to) throw new InputError(`there are no blocks from ${from} to ${to}`)
-  if (from < oldest && to > 0)
-    throw new InputError(`block ${Math.max(from, 1)} has been pruned: the oldest that this node holds is ${oldest}`)
-  return { from, to }
-}
-
-export function* blocksToArchive(
-  chain: ChainReader,
-  { from, to }: { from: number; to: number },
-): Generator<ArchivedBlock> {
-  for (let number = from; number <= to; number++) {
-    const hash = chain.hashAt(number)
-    const [block, receipts] = hash ? [chain.block(hash), chain.receipts(hash)] : []
-    if (!block || !receipts) throw new InputError(`the node's data lacks block ${number}`)
-    const { header } = block
-    yield {
-      number,
-      hash: block.hash,
-      parentHash: header.parentHash,
-      difficulty: header.difficulty,
-      totalDifficulty: chain.totalDifficulty(block.hash),
-      header: encodeHeader(header),
-      body: encodeRlp(bodyToRlp(block)),
-      receipts: receipts.map(encodeReceipt),
-    }
-  }
 }
