@@ -1,11 +1,9 @@
-import { type Hex, ZERO_HASH } from '../../../base/hex.ts'
-import { EMPTY_LIST_HASH, EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
+import type { Hex } from '../../../base/hex.ts'
 import { type BlockRun, type Execution, type StartRun, UsedNonceError } from '../execution/block-run.ts'
-import { NO_REQUESTS_HASH } from '../execution/requests.ts'
 import { bodyRoots } from './block.ts'
+import { addForkFields, EMPTY_BLOCK_FIELDS } from './empty-header.ts'
 import { InvalidTransactionError } from './errors.ts'
 import { gasLimitTowards, inheritedGasLimit } from './fee-market.ts'
-import { EMPTY_BLOCK_FIELDS } from './genesis-block.ts'
 import { TRANSFER_GAS } from './intrinsic-gas.ts'
 import type { Block, BlockAttributes, Body, ChainSpec, Header, Transaction, TransactionSource } from './types.ts'
 
@@ -31,7 +29,7 @@ export function createBuilder(spec: ChainSpec, startRun: StartRun): BuildBlock {
 
 /** Has every field of its fork, with those that follow from the body and its execution still as for an empty block. */
 function draftHeader(spec: ChainSpec, parent: Header, parentHash: Hex, attributes: BlockAttributes): Header {
-  const { timestamp, coinbase, extraData, difficulty, mixHash } = attributes
+  const { timestamp, coinbase, extraData, difficulty, mixHash, parentBeaconBlockRoot, slotNumber } = attributes
   const header: Header = {
     ...EMPTY_BLOCK_FIELDS,
     parentHash,
@@ -46,17 +44,8 @@ function draftHeader(spec: ChainSpec, parent: Header, parentHash: Hex, attribute
     mixHash,
   }
   if (spec.isActive('london', header)) header.baseFee = spec.nextBaseFee(parent, timestamp)
-  if (spec.isActive('shanghai', header)) header.withdrawalsRoot = EMPTY_TRIE_ROOT
-  if (spec.isActive('cancun', header)) {
-    header.blobGasUsed = 0n
-    header.excessBlobGas = spec.nextExcessBlobGas(parent, timestamp)
-    header.parentBeaconBlockRoot = attributes.parentBeaconBlockRoot ?? ZERO_HASH
-  }
-  if (spec.isActive('prague', header)) header.requestsHash = NO_REQUESTS_HASH
-  if (spec.isActive('amsterdam', header)) {
-    header.blockAccessListHash = EMPTY_LIST_HASH
-    header.slotNumber = attributes.slotNumber ?? 0n
-  }
+  const excessBlobGas = spec.nextExcessBlobGas(parent, timestamp)
+  addForkFields(header, spec, { excessBlobGas, parentBeaconBlockRoot, slotNumber })
   return header
 }
 
