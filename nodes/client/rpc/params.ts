@@ -1,9 +1,10 @@
 import { z } from 'zod'
 import { fromHex, type Hex, isHexData, lowerHex, toQuantity } from '../../../base/hex.ts'
-import type { ChainReader, HashedBlock } from '../chain/types.ts'
-import { PrunedError } from '../state/errors.ts'
-import { ERROR_CODE, invalidParams } from './errors.ts'
-import { RpcError, type RpcMethod } from './types.ts'
+import { type BlockId, type BlockNumberOrTag, TAGS } from './block-id.ts'
+import { invalidParams } from './errors.ts'
+import type { RpcMethod } from './types.ts'
+
+export { type BlockNumberOrTag, resolveHeader, resolveNumber } from './block-id.ts'
 
 type Parsed<Schemas extends readonly z.ZodType[]> = { -readonly [Index in keyof Schemas]: z.output<Schemas[Index]> }
 
@@ -70,11 +71,6 @@ export const listenerId = reading('an id in 0x-prefixed hex', (value) =>
 )
 export const flagOrFalse = z.boolean().default(false)
 
-const TAGS = ['earliest', 'finalized', 'safe', 'latest', 'pending'] as const
-
-export type BlockNumberOrTag = number | (typeof TAGS)[number]
-export type BlockId = BlockNumberOrTag | { blockHash: Hex; requireCanonical?: boolean }
-
 function readNumberOrTag(value: unknown): BlockNumberOrTag | undefined {
   return matches(value, UINT64) ? Number(value) : TAGS.find((tag) => tag === value)
 }
@@ -100,44 +96,4 @@ export const blockHashId = hash.transform((blockHash): BlockId => ({ blockHash }
 /** Also takes a whole JSON number in place of a quantity. */
 export function orJsonNumber<Schema extends z.ZodType>(schema: Schema) {
   return z.preprocess((value) => (typeof value === 'number' ? toQuantity(value) : value), schema)
-}
-
-/** The specification's answer to `safe` and `finalized` while there is no such block. */
-const UNKNOWN_BLOCK_CODE = -39001
-
-/** The height that a number or tag names, which may be above the head. */
-export function resolveNumber(chain: ChainReader, id: BlockNumberOrTag): number {
-  if (typeof id === 'number') return id
-  if (id === 'earliest') return 0
-  const block = id === 'safe' || id === 'finalized' ? chain[id]() : chain.head()
-  if (!block) throw new RpcError(UNKNOWN_BLOCK_CODE, `Unknown block: no block is ${id} yet`)
-  return block.header.number
-}
-
-/** Undefined for a block that this node has never had. `pending` reads as `latest`. */
-export function resolveHeader(chain: ChainReader, id: BlockId): Pick<HashedBlock, 'hash' | 'header'> | undefined {
-  const blockHash = typeof id === 'object' ? id.blockHash : chain.hashAt(resolveNumber(chain, id))
-  const header = blockHash && chain.header(blockHash)
-  if (!blockHash || !header) return undefined
-  if (typeof id === 'object' && id.requireCanonical && chain.hashAt(header.number) !== blockHash)
-    throw new RpcError(ERROR_CODE.refused, `block ${blockHash} is not canonical`)
-  return { hash: blockHash, header }
-}
-
-/** As `resolveHeader`. Throws `PrunedError`. */
-export function resolveBlock(chain: ChainReader, id: BlockId): HashedBlock | undefined {
-  const blockHash = resolveHeader(chain, id)?.hash
-  if (!blockHash) return undefined
-  const block = blockHash === chain.head().hash ? chain.head() : chain.block(blockHash)
-  if (!block && chain.oldest().state > 0) throw new PrunedError(`the body of block ${blockHash}`)
-  return block
-}
-
-/** For the methods whose result cannot be null. */
-export function requireBlock(chain: ChainReader, id: BlockId): HashedBlock {
-  return resolveBlock(chain, id) ?? notFound(id)
-}
-
-export function notFound(id: BlockId): never {
-  throw new RpcError(ERROR_CODE.notFound, `block ${typeof id === 'object' ? id.blockHash : id} not found`)
 }

@@ -1,12 +1,12 @@
 import type { ChainReader, HashedBlock, HeadChange } from '../../chain/types.ts'
 import type { Cancel, Host } from '../../host/host.ts'
 import type { Pool } from '../../pool/types.ts'
+import { resolveNumber } from '../block-id.ts'
 import { headerToJson } from '../json/block.ts'
 import type { LogJson } from '../json/receipt.ts'
 import { transactionToJson } from '../json/transaction.ts'
 import { createLogMatcher, type LogFilter } from '../log-filter.ts'
 import { findLogs } from '../methods/logs.ts'
-import { resolveNumber } from '../params.ts'
 import { logChanges } from './log-changes.ts'
 
 /**

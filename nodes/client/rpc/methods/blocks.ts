@@ -1,20 +1,12 @@
 import { z } from 'zod'
 import { toQuantity } from '../../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../../chain/types.ts'
+import { type BlockId, resolveBlock, resolveHeader } from '../block-id.ts'
 import { blockToJson, headerToJson } from '../json/block.ts'
 import { receiptToJson } from '../json/receipt.ts'
 import { transactionToJson } from '../json/transaction.ts'
 import { outcomesOf } from '../outcomes.ts'
-import {
-  type BlockId,
-  blockHashId,
-  blockId,
-  blockNumberOrTag,
-  method,
-  quantity64,
-  resolveBlock,
-  resolveHeader,
-} from '../params.ts'
+import { blockHashId, blockId, blockNumberOrTag, method, quantity64 } from '../params.ts'
 import type { RpcMethods } from '../types.ts'
 
 const fullTransactions = z.boolean()

@@ -6,20 +6,11 @@ import { encodeRlp } from '../../chain/rlp.ts'
 import type { HashedBlock } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
 import { sameAccount } from '../../state/derive.ts'
+import { type BlockId, notFound, requireBlock, resolveHeader } from '../block-id.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
 import { stored, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
-import {
-  type BlockId,
-  blockHashId,
-  blockId,
-  blockNumberOrTag,
-  method,
-  notFound,
-  orJsonNumber,
-  requireBlock,
-  resolveHeader,
-} from '../params.ts'
+import { blockHashId, blockId, blockNumberOrTag, method, orJsonNumber } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
 import { type WitnessCollaborators, witnessMethods } from './witnesses.ts'
 

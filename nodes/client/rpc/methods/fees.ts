@@ -6,10 +6,11 @@ import { effectiveGasPrice } from '../../chain/transaction-rules.ts'
 import type { BlockPosition, ChainReader, HashedBlock, Header } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
 import { nextPosition } from '../../pool/next-block.ts'
+import { requireBlock } from '../block-id.ts'
 import { ERROR_CODE } from '../errors.ts'
 import { stored, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
-import { blockNumberOrTag, method, orJsonNumber, quantity64, requireBlock } from '../params.ts'
+import { blockNumberOrTag, method, orJsonNumber, quantity64 } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
 
 const HISTORY_BLOCKS_MAX = 1024

@@ -4,8 +4,9 @@ import { EMPTY_CODE_HASH, EMPTY_TRIE_ROOT } from '../../../../base/keccak.ts'
 import type { ChainReader } from '../../chain/types.ts'
 import type { Pool } from '../../pool/types.ts'
 import type { Account, StateView } from '../../state/types.ts'
+import { type BlockId, requireBlock } from '../block-id.ts'
 import { stored } from '../history.ts'
-import { address, type BlockId, blockIdOrLatest, method, requireBlock, storageKey } from '../params.ts'
+import { address, blockIdOrLatest, method, storageKey } from '../params.ts'
 import type { RpcMethods } from '../types.ts'
 
 const PROOF_KEYS_MAX = 1024

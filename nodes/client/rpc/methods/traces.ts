@@ -2,10 +2,11 @@ import { z } from 'zod'
 import type { ChainReader, HashedBlock } from '../../chain/types.ts'
 import type { Observer } from '../../execution/observer.ts'
 import type { Host } from '../../host/host.ts'
+import { type BlockId, notFound, resolveBlock } from '../block-id.ts'
 import { ERROR_CODE } from '../errors.ts'
 import { stored } from '../history.ts'
 import { outcomeAt } from '../outcomes.ts'
-import { type BlockId, blockHashId, blockNumberOrTag, hash, method, resolveBlock } from '../params.ts'
+import { blockHashId, blockNumberOrTag, hash, method } from '../params.ts'
 import { callTracer } from '../tracing/calls.ts'
 import { opcodeTracer } from '../tracing/opcodes.ts'
 import type { Tracer } from '../tracing/tracer.ts'
@@ -81,9 +82,7 @@ export function traceMethods({ host, chain }: { host: Host; chain: ChainReader }
   }
 
   function traceBlock(id: BlockId, config: TraceConfig) {
-    const block = resolveBlock(chain, id)
-    if (!block) throw new RpcError(ERROR_CODE.refused, `block ${typeof id === 'object' ? id.blockHash : id} not found`)
-    return trace(block, config)
+    return trace(resolveBlock(chain, id) ?? notFound(id, ERROR_CODE.refused), config)
   }
 
   return {
