@@ -55,14 +55,19 @@ export function createCaller(spec: ChainSpec, rules: ConsensusRules, openSession
   }
 }
 
+/** A call that names only a tip offers the base fee on top of it. One that names neither pays nothing. */
+export function maxFeeOf({ maxFeePerGas, maxPriorityFeePerGas: tip }: CallRequest, baseFee = 0n): bigint {
+  return maxFeePerGas ?? (tip ? tip + baseFee : 0n)
+}
+
 function contentsOf(request: CallRequest, { header, baseFee }: Environment): TransactionContents {
-  const { accessList = [], authorizations = [], blobHashes = [], maxPriorityFeePerGas: tip = 0n } = request
+  const { accessList = [], authorizations = [], blobHashes = [] } = request
   const gas = request.gas ?? header.gasLimit
   const fields = {
     nonce: 0n,
     gasLimit: bigIntMin(gas, CALL_GAS_MAX),
-    maxFeePerGas: request.maxFeePerGas ?? (tip === 0n ? 0n : tip + (baseFee ?? 0n)),
-    maxPriorityFeePerGas: tip,
+    maxFeePerGas: maxFeeOf(request, baseFee),
+    maxPriorityFeePerGas: request.maxPriorityFeePerGas ?? 0n,
     to: request.to,
     value: request.value ?? 0n,
     data: request.data ?? new Uint8Array(0),

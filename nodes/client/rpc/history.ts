@@ -1,7 +1,8 @@
 import type { Hex } from '../../../base/hex.ts'
-import type { ChainReader, Header } from '../chain/types.ts'
+import type { ChainReader, HashedBlock, Header } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
 import { PrunedError } from '../state/errors.ts'
+import type { StateView } from '../state/types.ts'
 import { ERROR_CODE } from './errors.ts'
 import { RpcError } from './types.ts'
 
@@ -13,6 +14,20 @@ export function stored<T>(chain: ChainReader, value: T | undefined, what: string
   if (value !== undefined) return value
   if (chain.oldest().state > 0) throw new PrunedError(`the ${what} of block ${blockHash}`)
   throw new RpcError(ERROR_CODE.unavailable, `this node does not hold the ${what} of block ${blockHash}`)
+}
+
+export function storedState(chain: ChainReader, blockHash: Hex): StateView {
+  return stored(chain, chain.stateAt(blockHash), 'state', blockHash)
+}
+
+export function storedBody(chain: ChainReader, blockHash: Hex): HashedBlock {
+  return stored(chain, chain.block(blockHash), 'body', blockHash)
+}
+
+/** Where the canonical chain includes a transaction. */
+export function placeOf(chain: ChainReader, transactionHash: Hex): { block: HashedBlock; index: number } | undefined {
+  const location = chain.locate(transactionHash)
+  return location && { block: storedBody(chain, location.blockHash), index: location.index }
 }
 
 /**

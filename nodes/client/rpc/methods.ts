@@ -15,6 +15,7 @@ import { stateMethods } from './methods/state.ts'
 import { traceMethods } from './methods/traces.ts'
 import { transactionMethods } from './methods/transactions.ts'
 import { txpoolMethods } from './methods/txpool.ts'
+import { witnessMethods } from './methods/witnesses.ts'
 import type { RpcMethods } from './types.ts'
 
 /** The methods that do not depend on the kind of consensus. */
@@ -41,6 +42,7 @@ export function standardMethods(
     ...traceMethods(parts),
     ...diskUsageMethods(parts),
     ...txpoolMethods(parts),
-    ...debugMethods({ ...parts, witnessParts: witness }),
+    ...witnessMethods({ chain: parts.chain, witnessParts: witness }),
+    ...debugMethods(parts),
   }
 }

@@ -4,7 +4,7 @@ import { EMPTY_CODE_HASH } from '../../../../base/keccak.ts'
 import { GAS_PER_BLOB } from '../../chain/fee-market.ts'
 import { transactionGasMax } from '../../chain/transaction-rules.ts'
 import type { CallRequest, CallResult, ChainReader, ConsensusRules, Header } from '../../chain/types.ts'
-import { CALL_GAS_MAX, type PausingCall } from '../../execution/call.ts'
+import { CALL_GAS_MAX, maxFeeOf, type PausingCall } from '../../execution/call.ts'
 import { LongPrecompileError } from '../../execution/pausing.ts'
 import type { Host } from '../../host/host.ts'
 import { nextPosition } from '../../pool/next-block.ts'
@@ -13,7 +13,7 @@ import { type BlockId, requireBlock } from '../block-id.ts'
 import { callObject } from '../call-object.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
 import { searchGasLimit } from '../estimate-gas.ts'
-import { stored } from '../history.ts'
+import { storedState } from '../history.ts'
 import { blockIdOrLatest, method } from '../params.ts'
 import { revertError } from '../revert.ts'
 import { accessGatherer } from '../tracing/accesses.ts'
@@ -53,9 +53,10 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
     if (chainId !== undefined && chainId !== chain.spec.chainId)
       throw invalidParams(`invalid argument 0 (chainId): expected ${toQuantity(chain.spec.chainId)}`)
     const { hash, header } = requireBlock(chain, id)
-    const state = stored(chain, chain.stateAt(hash), 'state', hash)
+    const state = storedState(chain, hash)
     const allowed = bigIntMin(request.gas ?? header.gasLimit, CALL_GAS_MAX, capOf?.(header) ?? CALL_GAS_MAX)
-    const affordable = affordableGas(request, state, header.baseFee)
+    const payable = affordableGas(request, state, header.baseFee)
+    const affordable = payable !== undefined && payable < allowed ? payable : undefined
     const deadlineMs = host.clock.monotonicMs() + EXECUTION_MS_MAX
     async function pause(): Promise<void> {
       await host.yield()
@@ -66,16 +67,16 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
       state,
       allowed,
       /** Only where the sender's balance is the tighter bound. */
-      affordable: affordable !== undefined && affordable < allowed ? affordable : undefined,
+      affordable,
+      /** A gas limit that the caller names is the call's own, and the sender must be able to pay for it. */
+      byBalance: request.gas === undefined ? affordable : undefined,
       run: (gas: bigint, more?: PausingCall) => execute({ ...request, ...more, gas, pause }, hash),
     }
   }
 
   return {
     eth_call: method([callObject, blockIdOrLatest], async (request, id) => {
-      const { allowed, affordable, run } = prepare(request, id)
-      // A gas limit that the caller names is the call's own, and the sender must be able to pay for it.
-      const byBalance = request.gas === undefined ? affordable : undefined
+      const { allowed, byBalance, run } = prepare(request, id)
       const result = await run(byBalance ?? allowed)
       if (result.status !== 'success') throw failureOf(result, byBalance)
       return toHex(result.output)
@@ -83,8 +84,7 @@ export function callMethods({ host, chain, rules }: Collaborators): RpcMethods {
 
     // A list changes the gas that is left, and so can change what the call touches: it runs until the list stands.
     eth_createAccessList: method([callObject, blockIdOrLatest], async (request, id) => {
-      const { header, allowed, affordable, run } = prepare(request, id)
-      const byBalance = request.gas === undefined ? affordable : undefined
+      const { header, allowed, byBalance, run } = prepare(request, id)
       for (let [accessList, runs] = [request.accessList ?? [], 1]; ; runs++) {
         const observer = accessGatherer(accessList, chain.spec, header)
         const result = await run(byBalance ?? allowed, { accessList, observer })
@@ -117,9 +117,9 @@ function aborted(reason: string): RpcError {
 }
 
 /** What the sender can pay for after the value and the blobs. Undefined when gas is free. */
-function affordableGas(request: CallRequest, state: StateView, baseFee = 0n): bigint | undefined {
-  const { from = ZERO_ADDRESS, value = 0n, maxPriorityFeePerGas: tip, maxFeePerBlobGas = 0n, blobHashes = [] } = request
-  const maxFeePerGas = request.maxFeePerGas ?? (tip ? tip + baseFee : 0n)
+function affordableGas(request: CallRequest, state: StateView, baseFee: bigint | undefined): bigint | undefined {
+  const { from = ZERO_ADDRESS, value = 0n, maxFeePerBlobGas = 0n, blobHashes = [] } = request
+  const maxFeePerGas = maxFeeOf(request, baseFee)
   if (maxFeePerGas === 0n) return undefined
   const balance = state.account(from)?.balance ?? 0n
   const spare = balance - value - BigInt(blobHashes.length) * GAS_PER_BLOB * maxFeePerBlobGas

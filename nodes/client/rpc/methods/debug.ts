@@ -3,16 +3,15 @@ import { blockToRlp } from '../../chain/block.ts'
 import { encodeHeader } from '../../chain/header.ts'
 import { encodeReceipt } from '../../chain/receipt.ts'
 import { encodeRlp } from '../../chain/rlp.ts'
-import type { HashedBlock } from '../../chain/types.ts'
+import type { ChainReader, HashedBlock } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
 import { sameAccount } from '../../state/derive.ts'
 import { type BlockId, notFound, requireBlock, resolveHeader } from '../block-id.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
-import { stored, walkBack } from '../history.ts'
+import { stored, storedState, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
 import { blockHashId, blockId, blockNumberOrTag, method, orJsonNumber } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
-import { type WitnessCollaborators, witnessMethods } from './witnesses.ts'
 
 const RANGE_ACCOUNTS_MAX = 100_000
 
@@ -21,7 +20,7 @@ const height = orJsonNumber(blockNumberOrTag)
 const optionalHeight = height.optional()
 const optionalBlockHashId = blockHashId.optional()
 
-export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators & { host: Host }): RpcMethods {
+export function debugMethods({ host, chain }: { host: Host; chain: ChainReader }): RpcMethods {
   const changedIn = (blockHash: Hex) => stored(chain, chain.changedAccounts(blockHash), 'state changes', blockHash)
 
   /** An account that changed and changed back is left out, as it is in a comparison of the two tries. */
@@ -37,8 +36,8 @@ export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators
       if (touched.size > RANGE_ACCOUNTS_MAX)
         throw new RpcError(ERROR_CODE.limitExceeded, `the range changes more than ${RANGE_ACCOUNTS_MAX} accounts`)
     }
-    const before = stored(chain, chain.stateAt(start.hash), 'state', start.hash)
-    const after = stored(chain, chain.stateAt(end.hash), 'state', end.hash)
+    const before = storedState(chain, start.hash)
+    const after = storedState(chain, end.hash)
     return [...touched].filter((owner) => !sameAccount(before.account(owner), after.account(owner))).sort()
   }
 
@@ -50,7 +49,6 @@ export function debugMethods({ host, chain, witnessParts }: WitnessCollaborators
   }
 
   return {
-    ...witnessMethods({ chain, witnessParts }),
     debug_getRawHeader: method([blockId], (id) =>
       toHex(encodeHeader((resolveHeader(chain, id) ?? notFound(id)).header)),
     ),

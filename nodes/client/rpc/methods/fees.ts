@@ -8,7 +8,7 @@ import type { Host } from '../../host/host.ts'
 import { nextPosition } from '../../pool/next-block.ts'
 import { requireBlock } from '../block-id.ts'
 import { ERROR_CODE } from '../errors.ts'
-import { stored, walkBack } from '../history.ts'
+import { storedBody, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
 import { blockNumberOrTag, method, orJsonNumber, quantity64 } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
@@ -76,7 +76,7 @@ export function feeMethods({ host, chain }: { host: Host; chain: ChainReader }):
     const head = chain.head()
     if (ratio(head.header.gasUsed, head.header.gasLimit) < CROWDED_RATIO) return USUAL_TIP_WEI
     const [median = 0n] = tipsAt(head, [50])
-    return median > USUAL_TIP_WEI ? median : USUAL_TIP_WEI
+    return bigIntMax(median, USUAL_TIP_WEI)
   }
 
   return {
@@ -107,7 +107,7 @@ export function feeMethods({ host, chain }: { host: Host; chain: ChainReader }):
       const rewards: bigint[][] = []
       for await (const { hash, header } of walkBack({ host, chain }, newest.hash, count)) {
         headers.unshift(header)
-        if (percentiles.length > 0) rewards.unshift(tipsAt(stored(chain, chain.block(hash), 'body', hash), percentiles))
+        if (percentiles.length > 0) rewards.unshift(tipsAt(storedBody(chain, hash), percentiles))
       }
       const pricings = [...headers, pricingAfter(newest)]
       return {

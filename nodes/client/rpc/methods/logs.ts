@@ -3,7 +3,7 @@ import type { Host } from '../../host/host.ts'
 import { PrunedError } from '../../state/errors.ts'
 import { requireBlock, resolveNumber } from '../block-id.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
-import { stored, walkBack } from '../history.ts'
+import { storedBody, walkBack } from '../history.ts'
 import { type LogJson, logsToJson } from '../json/receipt.ts'
 import { createLogMatcher, type LogFilter, logFilter } from '../log-filter.ts'
 import { outcomesOf } from '../outcomes.ts'
@@ -35,7 +35,7 @@ export async function findLogs({ host, chain }: Collaborators, filter: LogFilter
       await host.yield()
       readSinceYield = 0
     }
-    const block = stored(chain, chain.block(hash), 'body', hash)
+    const block = storedBody(chain, hash)
     const logs = outcomesOf(chain, block).flatMap(logsToJson).filter(matcher.matches)
     newestFirst.push(logs)
     found += logs.length

@@ -5,7 +5,7 @@ import type { ChainReader } from '../../chain/types.ts'
 import type { Pool } from '../../pool/types.ts'
 import type { Account, StateView } from '../../state/types.ts'
 import { type BlockId, requireBlock } from '../block-id.ts'
-import { stored } from '../history.ts'
+import { storedState } from '../history.ts'
 import { address, blockIdOrLatest, method, storageKey } from '../params.ts'
 import type { RpcMethods } from '../types.ts'
 
@@ -27,10 +27,7 @@ const slotOf = (key: Hex): Hex => `0x${key.slice(2).padStart(64, '0')}`
 const accountIn = (state: StateView, owner: Hex) => state.account(owner) ?? NO_ACCOUNT
 
 export function stateMethods({ chain, pool }: { chain: ChainReader; pool: Pool }): RpcMethods {
-  function stateAt(id: BlockId): StateView {
-    const { hash } = requireBlock(chain, id)
-    return stored(chain, chain.stateAt(hash), 'state', hash)
-  }
+  const stateAt = (id: BlockId) => storedState(chain, requireBlock(chain, id).hash)
 
   return {
     eth_getBalance: method([address, blockIdOrLatest], (owner, id) =>

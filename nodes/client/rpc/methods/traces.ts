@@ -4,7 +4,7 @@ import type { Observer } from '../../execution/observer.ts'
 import type { Host } from '../../host/host.ts'
 import { type BlockId, notFound, resolveBlock } from '../block-id.ts'
 import { ERROR_CODE } from '../errors.ts'
-import { stored } from '../history.ts'
+import { placeOf, storedState } from '../history.ts'
 import { outcomeAt } from '../outcomes.ts'
 import { blockHashId, blockNumberOrTag, hash, method } from '../params.ts'
 import { callTracer } from '../tracing/calls.ts'
@@ -46,7 +46,7 @@ type TraceConfig = z.output<typeof traceConfig>
 export function traceMethods({ host, chain }: { host: Host; chain: ChainReader }): RpcMethods {
   async function trace(block: HashedBlock, config: TraceConfig, only?: number) {
     if (block.header.number === 0) throw new RpcError(ERROR_CODE.refused, 'genesis is not traceable')
-    stored(chain, chain.stateAt(block.header.parentHash), 'state', block.header.parentHash)
+    storedState(chain, block.header.parentHash)
     const deadlineMs = host.clock.monotonicMs() + Math.min(config.timeout ?? TIMEOUT_MS.usual, TIMEOUT_MS.max)
     const tracers = new Map<number, Tracer>()
     let [bytes, steps] = [0, 0]
@@ -89,13 +89,9 @@ export function traceMethods({ host, chain }: { host: Host; chain: ChainReader }
     debug_traceBlockByNumber: method([blockNumberOrTag, traceConfig], traceBlock),
     debug_traceBlockByHash: method([blockHashId, traceConfig], traceBlock),
     debug_traceTransaction: method([hash, traceConfig], async (transactionHash, config) => {
-      const place = chain.locate(transactionHash)
+      const place = placeOf(chain, transactionHash)
       if (!place) throw new RpcError(ERROR_CODE.refused, 'transaction not found')
-      const [entry] = await trace(
-        stored(chain, chain.block(place.blockHash), 'body', place.blockHash),
-        config,
-        place.index,
-      )
+      const [entry] = await trace(place.block, config, place.index)
       return entry?.result
     }),
   }

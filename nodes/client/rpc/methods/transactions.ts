@@ -3,7 +3,7 @@ import { DecodeError, InvalidTransactionError } from '../../chain/errors.ts'
 import type { ChainReader } from '../../chain/types.ts'
 import type { Pool } from '../../pool/types.ts'
 import { ERROR_CODE, invalidParams } from '../errors.ts'
-import { stored } from '../history.ts'
+import { placeOf } from '../history.ts'
 import { receiptToJson } from '../json/receipt.ts'
 import { transactionToJson } from '../json/transaction.ts'
 import { outcomeAt } from '../outcomes.ts'
@@ -11,14 +11,8 @@ import { bytes, hash, method } from '../params.ts'
 import { RpcError, type RpcMethods } from '../types.ts'
 
 export function transactionMethods({ chain, pool }: { chain: ChainReader; pool: Pool }): RpcMethods {
-  function placeOf(transactionHash: Hex) {
-    const location = chain.locate(transactionHash)
-    if (!location) return undefined
-    return { block: stored(chain, chain.block(location.blockHash), 'body', location.blockHash), index: location.index }
-  }
-
   function find(transactionHash: Hex) {
-    const place = placeOf(transactionHash)
+    const place = placeOf(chain, transactionHash)
     const transaction = place ? place.block.transactions[place.index] : pool.get(transactionHash)?.transaction
     return transaction && { transaction, place }
   }
@@ -40,7 +34,7 @@ export function transactionMethods({ chain, pool }: { chain: ChainReader; pool: 
     }),
 
     eth_getTransactionReceipt: method([hash], (transactionHash) => {
-      const place = placeOf(transactionHash)
+      const place = placeOf(chain, transactionHash)
       return place ? receiptToJson(outcomeAt(chain, place.block, place.index), chain.spec) : null
     }),
 

@@ -18,12 +18,12 @@ import { RpcError, type RpcMethods } from '../types.ts'
 const witnessMode = z.enum(['legacy', 'canonical', 'accessList']).default('canonical')
 type Mode = z.output<typeof witnessMode>
 
-export interface WitnessCollaborators {
+interface Collaborators {
   chain: ChainReader
   witnessParts?: Partial<WitnessParts>
 }
 
-export function witnessMethods({ chain, witnessParts }: WitnessCollaborators): RpcMethods {
+export function witnessMethods({ chain, witnessParts }: Collaborators): RpcMethods {
   const buildWitness = createWitnessBuilder(chain, witnessParts)
   const rawAccessList = (hash: Hex) => stored(chain, chain.accessList(hash), 'access list', hash)
 
