@@ -37,17 +37,20 @@ export function fromArchives(withSources: (work: (sources: ByteSource[]) => Prom
     async fill(host, chain, rules) {
       if (createRecordReader(host.disk).isMarked('archived')) return
       await withSources(async (sources) => {
+        // A damaged archive can show only at its end, so all are read through before any block is imported.
         for (const source of sources) for (const _ of blocksInArchive(source, rules));
         for (const source of inOrder(sources))
-          for (const filed of blocksInArchive(source, rules))
-            await retryWhileDiskFails(host, async () => void (await importFiled(chain, rules, filed))).catch(
-              (cause) => {
-                throw cause instanceof InvalidBlockError ? new InputError(cause.message, { cause }) : cause
-              },
-            )
+          for (const filed of blocksInArchive(source, rules)) {
+            const importOne = async () => void (await importFiled(chain, rules, filed))
+            await retryWhileDiskFails(host, importOne).catch(blameInput)
+          }
       })
       await retryWhileDiskFails(host, async () => host.disk.write([markWrite('archived', true)]))
       host.log('info', 'imported the archives', { number: chain.head().header.number })
     },
   }
+}
+
+function blameInput(cause: unknown): never {
+  throw cause instanceof InvalidBlockError ? new InputError(cause.message, { cause }) : cause
 }

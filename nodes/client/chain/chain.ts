@@ -136,7 +136,7 @@ export async function openChain(options: ChainOptions): Promise<Chain> {
     setForkChoice: retention
       ? (choice) => importer.setForkChoice(choice).then(pruner.schedule)
       : importer.setForkChoice,
-    usage: () => [...state.usage(), importer.usage(), ...executor.stats()],
+    usage: () => [...state.usage(), importer.usage(), ...executor.usage()],
     close() {
       pruner.stop()
       return importer.inTurn(persistence.close)

@@ -23,7 +23,7 @@ export interface Executor {
   execute(block: Block, hash: Hex): Promise<Execution>
   remember(hash: Hex, execution: Execution): void
   forget(hash: Hex): void
-  stats(): Usage[]
+  usage(): Usage[]
 }
 
 interface ExecutorOptions {
@@ -84,6 +84,6 @@ export function createExecutor({ host, startRun, state, parts }: ExecutorOptions
     },
     remember,
     forget: (hash) => void executions.delete(hash),
-    stats: () => [{ name: 'remembered executions', size: mostKept, limit: EXECUTIONS_KEPT }, ...lender.usage()],
+    usage: () => [{ name: 'remembered executions', size: mostKept, limit: EXECUTIONS_KEPT }, ...lender.usage()],
   }
 }

@@ -122,9 +122,9 @@ function signingHash({ type, raw, chainId }: Transaction): Uint8Array {
   return keccak(encodeRlp(fields))
 }
 
-// A node meets one transaction as several objects: in its pool, in a payload and on its disk.
+// By hash, since a node meets one transaction as several objects: in its pool, in a payload and on its disk.
 const senders = new LRUCache<Hex, Hex>({ max: 20_000 })
-// Those that it holds on to must not be recovered again, however many they are.
+// By object too, so that one that is still held is never recovered again, though `senders` has let it go.
 const heldSenders = new WeakMap<Transaction, Hex>()
 
 /** Throws `InvalidTransactionError` if the signature is nobody's. */

@@ -61,17 +61,13 @@ export class SenderQueue {
     return this.#entries
   }
 
-  countBelow(nonce: bigint): number {
-    return this.#firstIndex((entry) => entry.transaction.nonce >= nonce)
-  }
-
   withNonce(nonce: bigint): Entry | undefined {
-    const entry = this.#entries[this.countBelow(nonce)]
+    const entry = this.#entries[this.#countBelow(nonce)]
     return entry?.transaction.nonce === nonce ? entry : undefined
   }
 
   costBelow(nonce: bigint): bigint {
-    return this.#entries.slice(this.countBelow(nonce)).reduce((cost, entry) => cost - entry.cost, this.#totalCost)
+    return this.#entries.slice(this.#countBelow(nonce)).reduce((cost, entry) => cost - entry.cost, this.#totalCost)
   }
 
   nextNonce(): bigint {
@@ -98,18 +94,18 @@ export class SenderQueue {
 
   wouldBeExecutable(newcomer: Entry, next: NextBlock): boolean {
     const { nonce } = newcomer.transaction
-    const index = this.countBelow(nonce)
+    const index = this.#countBelow(nonce)
     return index <= this.executableCount(next) && this.#canFollow(newcomer, index, this.costBelow(nonce), next)
   }
 
   /** Its nonce must be free. */
   insert(entry: Entry): void {
-    this.#entries.splice(this.countBelow(entry.transaction.nonce), 0, entry)
+    this.#entries.splice(this.#countBelow(entry.transaction.nonce), 0, entry)
     this.#totalCost += entry.cost
   }
 
   remove(entry: Entry): void {
-    this.#entries.splice(this.countBelow(entry.transaction.nonce), 1)
+    this.#entries.splice(this.#countBelow(entry.transaction.nonce), 1)
     this.#totalCost -= entry.cost
     this.#run = undefined
   }
@@ -118,9 +114,13 @@ export class SenderQueue {
   moveTo(account: SenderAccount): Entry[] {
     this.#account = account
     this.#run = undefined
-    const used = this.#entries.splice(0, this.countBelow(account.nonce))
+    const used = this.#entries.splice(0, this.#countBelow(account.nonce))
     for (const entry of used) this.#totalCost -= entry.cost
     return used
+  }
+
+  #countBelow(nonce: bigint): number {
+    return this.#firstIndex((entry) => entry.transaction.nonce >= nonce)
   }
 
   #canFollow(entry: Entry, countBefore: number, costBefore: bigint, next: NextBlock): boolean {

@@ -10,7 +10,7 @@ const ALTERNATIVES_MAX = 1000
 /** One value or a list of them, as a list. An empty list allows any value. */
 function alternatives<Item extends z.ZodType>(item: Item) {
   return z.preprocess(
-    (value) => (Array.isArray(value) ? value : value === null || value === undefined ? [] : [value]),
+    (value) => [value ?? []].flat(),
     z.array(item).max(ALTERNATIVES_MAX, `expected at most ${ALTERNATIVES_MAX} alternatives`),
   )
 }

@@ -89,13 +89,17 @@ function* segments(disk: Disk, head: number, oldestBlock: number): Generator<Par
 function* rest(disk: Disk, table: string): Generator<Part> {
   if (table === TABLES.canonical) return
   const reader = createRecordReader(disk)
-  const lowestInSegments = HEADER_TABLES.includes(table) ? 0 : BODY_TABLES.includes(table) ? 1 : undefined
+  const isOfBodies = BODY_TABLES.includes(table)
+  const isOfBlocks = isOfBodies || HEADER_TABLES.includes(table)
+  /** The genesis block's body, which outlasts pruning, is in no segment. */
   function isInSegments(key: string): boolean {
-    const number = lowestInSegments === undefined ? undefined : reader.header(key as Hex)?.number
-    return number !== undefined && number >= (lowestInSegments ?? 0) && reader.hashAt(number) === key
+    const number = isOfBlocks ? reader.header(key as Hex)?.number : undefined
+    return number !== undefined && (number > 0 || !isOfBodies) && reader.hashAt(number) === key
   }
 
-  let [records, bytes, count]: [RlpItem[], number, number] = [[], 0, 0]
+  let records: RlpItem[] = []
+  let bytes = 0
+  let count = 0
   for (const page of pagesOf(disk, table))
     for (const [key, value] of page) {
       if (isInSegments(key)) continue
@@ -103,7 +107,8 @@ function* rest(disk: Disk, table: string): Generator<Part> {
       bytes += key.length + value.length
       if (bytes < PART_BYTES_SOFT) continue
       yield { name: fileName(table, count++), records }
-      ;[records, bytes] = [[], 0]
+      records = []
+      bytes = 0
     }
   if (records.length > 0) yield { name: fileName(table, count), records }
 }
