@@ -2,7 +2,7 @@ import { toWord } from '../../../../base/hex.ts'
 import { EMPTY_CODE_HASH, EMPTY_TRIE_ROOT, keccakHex } from '../../../../base/keccak.ts'
 
 export const addressOf = (index) => `0x${index.toString(16).padStart(40, '0')}`
-export const codeOf = (length) => new Uint8Array(length).fill(0xfe)
+const codeOf = (length) => new Uint8Array(length).fill(0xfe)
 
 /** `accounts` is by index: null, or `{ nonce, code, cleared, slots }` with the code as a length and the slots by number. */
 export function changesOf(accounts) {

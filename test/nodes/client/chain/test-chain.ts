@@ -28,7 +28,7 @@ export function forksUpTo(fork) {
   )
 }
 
-export const genesisAccount = (fields) => ({ balance: 0n, nonce: 0n, code: '0x', storage: new Map(), ...fields })
+const genesisAccount = (fields) => ({ balance: 0n, nonce: 0n, code: '0x', storage: new Map(), ...fields })
 
 /**
  * Prague with 30 million gas. `header` and `alloc` add to the defaults, and every other override replaces one.
@@ -112,7 +112,7 @@ export async function signTransaction(account, fields = {}) {
 }
 
 /** Offers the transactions, raw or decoded, in the order given. */
-export function sourceOf(transactions) {
+function sourceOf(transactions) {
   let queue = transactions.map((tx) => (tx instanceof Uint8Array ? decodeTransaction(tx) : tx))
   let last
   return {
