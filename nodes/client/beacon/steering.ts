@@ -1,5 +1,6 @@
 import type { PayloadAttributes } from '../../../base/engine-api.ts'
 import type { Hex } from '../../../base/hex.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import type { State } from './core/types.ts'
 import type { Execution, Heads } from './execution.ts'
 import { EngineError } from './faults.ts'
@@ -20,7 +21,7 @@ interface Parts {
  */
 export class Steering {
   readonly #parts: Parts
-  #lastTurn: Promise<unknown> = Promise.resolve()
+  readonly #inTurn = oneAtATime()
   #pinned: Heads | undefined
   #told: string
 
@@ -73,12 +74,6 @@ export class Steering {
       if (!id) throw new EngineError('the execution client began no payload')
       return id
     })
-  }
-
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const done = this.#lastTurn.then(work)
-    this.#lastTurn = done.catch(() => undefined)
-    return done
   }
 
   async #tell(heads: Heads, attributes?: PayloadAttributes): Promise<Hex | undefined> {

@@ -1,7 +1,7 @@
 import type { Genesis } from '../../../base/genesis.ts'
 import type { Consensus, ConsensusParts, RunningConsensus } from '../consensus.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import { startMergedEth } from '../p2p/eth.ts'
-import { createHeadTurns } from './head-turns.ts'
 import { badBlockMethods } from './methods/bad-blocks.ts'
 import { blobMethods } from './methods/blobs.ts'
 import { bodyMethods } from './methods/bodies.ts'
@@ -24,7 +24,9 @@ function startEngine({ host, chain, pool, clientVersion, isPublic }: ConsensusPa
   const verdicts = createVerdicts(host, chain)
   const builds = createPayloadBuilds({ host, chain, pool })
   const eth = startMergedEth({ host, chain, pool, isPublic }, verdicts)
-  const parts = { host, chain, pool, verdicts, builds, backfill: eth.sync, inHeadTurn: createHeadTurns() }
+  // A call that moves the head can have to wait for an execution, and a later one must not overtake it.
+  const inHeadTurn = oneAtATime()
+  const parts = { host, chain, pool, verdicts, builds, backfill: eth.sync, inHeadTurn }
   const served = {
     ...newPayloadMethods(parts),
     ...forkChoiceMethods(parts),

@@ -3,11 +3,11 @@ import type { ForkChoiceState, PayloadStatus } from '../../../../base/engine-api
 import { type Hex, ZERO_HASH } from '../../../../base/hex.ts'
 import { ForkChoiceError } from '../../chain/errors.ts'
 import type { Chain, Header } from '../../chain/types.ts'
+import type { InTurn } from '../../one-at-a-time.ts'
 import type { Backfill } from '../../p2p/backfill/backfill.ts'
 import { method } from '../../rpc/params.ts'
 import type { RpcMethods } from '../../rpc/types.ts'
 import { invalidAttributes, invalidForkChoice } from '../errors.ts'
-import type { InHeadTurn } from '../head-turns.ts'
 import { blockAttributesOf } from '../payload.ts'
 import type { PayloadBuilds } from '../payload-builds.ts'
 import {
@@ -32,7 +32,7 @@ interface Parts {
   verdicts: Verdicts
   builds: PayloadBuilds
   backfill: Pick<Backfill, 'want'>
-  inHeadTurn: InHeadTurn
+  inHeadTurn: InTurn
 }
 
 interface Answer {

@@ -3,12 +3,12 @@ import { type Hex, toHex } from '../../../../base/hex.ts'
 import { bodyRoots } from '../../chain/block.ts'
 import { DecodeError, InvalidBlockError, InvalidTransactionError } from '../../chain/errors.ts'
 import type { BlockAttributes, BuiltBlock, Chain, Header, Transaction } from '../../chain/types.ts'
+import type { InTurn } from '../../one-at-a-time.ts'
 import type { Pool } from '../../pool/types.ts'
 import { ERROR_CODE, invalidParams } from '../../rpc/errors.ts'
 import { bytes, hash, method } from '../../rpc/params.ts'
 import { RpcError, type RpcMethods } from '../../rpc/types.ts'
 import { type BuiltPayload, builtPayloadOf, builtPayloadToJson, offerOfPool } from '../built-payload.ts'
-import type { InHeadTurn } from '../head-turns.ts'
 import { blockAttributesOf, decodeTransactions } from '../payload.ts'
 import { EXTRA_DATA_BYTES_MAX } from '../rules.ts'
 import { type Attributes, attributesOfAnyFork } from '../structures.ts'
@@ -29,7 +29,7 @@ interface Parts {
   chain: Chain
   pool: Pool
   verdicts: Verdicts
-  inHeadTurn: InHeadTurn
+  inHeadTurn: InTurn
 }
 
 export function testingMethods({ chain, pool, verdicts, inHeadTurn }: Parts): RpcMethods {
