@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache'
-import { type Hex, shortHex } from '../../../base/hex.ts'
-import { UnknownParentError } from '../chain/errors.ts'
+import type { Hex } from '../../../base/hex.ts'
 import type { ChainReader, Header } from '../chain/types.ts'
 import { decodeExtraData } from './extra-data.ts'
+import { knownHeader } from './known-header.ts'
 import type { Schedule } from './schedule.ts'
 import { type CastVote, countVote, freshTally, type Tally } from './tally.ts'
 
@@ -37,10 +37,4 @@ export function createHeaderVotes(schedule: Schedule): (chain: ChainReader, bloc
     tallies.set(blockHash, tally)
     return tally
   }
-}
-
-export function knownHeader(chain: ChainReader, hash: Hex): Header {
-  const header = chain.header(hash)
-  if (!header) throw new UnknownParentError(`block ${shortHex(hash)} is unknown`)
-  return header
 }

@@ -15,7 +15,7 @@ import {
 import { RpcError, type RpcMethods } from '../rpc/types.ts'
 import { ascending } from './committee.ts'
 import { tryDecodeExtraData } from './extra-data.ts'
-import { knownHeader } from './header-votes.ts'
+import { knownHeader } from './known-header.ts'
 import type { QbftService } from './types.ts'
 import { ValidatorContractError } from './validator-contract.ts'
 

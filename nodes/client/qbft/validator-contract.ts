@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 import { bytesToBigInt, fromHex, type Hex, toHex } from '../../../base/hex.ts'
 import type { ChainReader } from '../chain/types.ts'
 import { ascending } from './committee.ts'
-import { knownHeader } from './header-votes.ts'
+import { knownHeader } from './known-header.ts'
 
 /** The validator contract gave no list, so nobody can seal the next block. */
 export class ValidatorContractError extends Error {

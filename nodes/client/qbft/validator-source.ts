@@ -1,6 +1,7 @@
 import type { Hex } from '../../../base/hex.ts'
 import type { ChainReader } from '../chain/types.ts'
-import { createHeaderVotes, knownHeader } from './header-votes.ts'
+import { createHeaderVotes } from './header-votes.ts'
+import { knownHeader } from './known-header.ts'
 import type { Schedule } from './schedule.ts'
 import type { Tally } from './tally.ts'
 import { createContractReader } from './validator-contract.ts'
