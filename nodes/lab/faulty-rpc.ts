@@ -32,8 +32,11 @@ export function faultyRpc(host: Host): { gate: Gate; setFault(fault: RpcFault | 
 
 async function asOf(head: number, name: string, method: RpcMethod, given: readonly unknown[]): Promise<unknown> {
   if (name === 'eth_blockNumber') return toQuantity(Math.min(head, Number(await method(given))))
-  const pinned = (block: unknown) =>
-    MOVING_TAGS.includes(block) ? toQuantity(head) : (heightIn(block) ?? 0) > head ? NEVER : block
+  const isAbove = (block: unknown) => (heightIn(block) ?? 0) > head
+  function pinned(block: unknown): unknown {
+    if (MOVING_TAGS.includes(block)) return toQuantity(head)
+    return isAbove(block) ? NEVER : block
+  }
   const params = [...given]
   const position = blockParameterOf(name)
   if (position !== undefined) params[position] = pinned(params[position])
@@ -42,7 +45,7 @@ async function asOf(head: number, name: string, method: RpcMethod, given: readon
     params[0] = { ...filter, fromBlock: pinned(filter.fromBlock), toBlock: pinned(filter.toBlock) }
 
   const result = await method(params)
-  const isNewer = (item: unknown) => isRecord(item) && (heightIn(item.blockNumber ?? item.number) ?? 0) > head
+  const isNewer = (item: unknown) => isRecord(item) && isAbove(item.blockNumber ?? item.number)
   if (name === 'eth_getFilterChanges') return []
   return isNewer(Array.isArray(result) ? result[0] : result) ? null : result
 }

@@ -7,7 +7,7 @@ import { bare, type Signatures } from './signatures.ts'
 import type { Storage } from './storage.ts'
 
 /** One chain, from block 1 to its tip. */
-export interface Line {
+interface Line {
   tipNumber: number
   rootAt(number: number): Hex | undefined
   /** Undefined too if finality has ruled the block out in the meantime. */

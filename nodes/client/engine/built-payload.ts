@@ -29,7 +29,7 @@ export function builtPayloadOf(built: BuiltBlock, sidecarOf: (hash: Hex) => Side
   return { block, value, requests, accessList, sidecars }
 }
 
-export interface PoolOffer extends TransactionSource {
+interface PoolOffer extends TransactionSource {
   sidecarOf(hash: Hex): Sidecar | undefined
 }
 

@@ -15,7 +15,7 @@ export function versionsOf(method: VersionedMethod): number[] {
   return FIRST_FORKS[method].map((_, index) => index + 1)
 }
 
-export function versionAt(spec: ChainSpec, method: VersionedMethod, position: BlockPosition): number {
+function versionAt(spec: ChainSpec, method: VersionedMethod, position: BlockPosition): number {
   return FIRST_FORKS[method].findLastIndex((fork) => spec.isActive(fork, position)) + 1
 }
 

@@ -6,7 +6,7 @@ import type { Host } from './host.ts'
 const FULL_PIPE_WAIT_MS = 2
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4))
 
-export type LineWriter = (line: string) => void
+type LineWriter = (line: string) => void
 
 /**
  * A line is with the kernel when the call returns, so that no kill can lose it; a reader that lags holds the process

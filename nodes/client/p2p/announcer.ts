@@ -37,7 +37,7 @@ export function startAnnouncer(host: Host, chain: ChainReader, sessions: Readonl
   /** A peer does not announce a block to one that has announced it, so it has to be asked. */
   async function confirm(session: Session, number: number): Promise<void> {
     const query = headerQueryToRlp({ origin: number, count: 1 })
-    const headers = await session.request(Code.getBlockHeaders, query, () => false)
+    const headers = await session.request(Code.getBlockHeaders, query)
     if (headers?.length) session.height = Math.max(session.height, number)
   }
 

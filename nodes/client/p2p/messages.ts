@@ -111,7 +111,7 @@ export function decodeNewBlock(payload: Uint8Array): Block {
   return blockFromRlp(block)
 }
 
-export interface BlockRange extends BlockId {
+interface BlockRange extends BlockId {
   /** The oldest block whose body can be had. `hash` and `number` are of the latest. */
   earliest: number
 }

@@ -46,10 +46,10 @@ export class Session {
   }
 
   /**
-   * At each timeout, `askAgain` decides whether the request is repeated. A late answer to any copy counts.
-   * Resolves with undefined when it is given up, or the connection closes.
+   * At each timeout, `askAgain` decides whether the request is repeated, which by default it is not. A late answer
+   * to any copy counts. Resolves with undefined when it is given up, or the connection closes.
    */
-  request(code: number, body: RlpItem[], askAgain: () => boolean): Promise<RlpItem[] | undefined> {
+  request(code: number, body: RlpItem[], askAgain = () => false): Promise<RlpItem[] | undefined> {
     if (this.#closed) return Promise.resolve(undefined)
     return new Promise((resolve) => {
       let waitedMs = 0

@@ -10,7 +10,7 @@ import { requireVersion, versionsOf } from '../versions.ts'
 
 const payloadId = hexOfLength(PAYLOAD_ID_BYTES)
 
-/** No chain here is older than Shanghai, so V1 only ever refuses. */
+/** Blocks from before Shanghai come only by import, so V1's bare payload is not among the results. */
 export function getPayloadMethods({ chain, builds }: { chain: ChainReader; builds: PayloadBuilds }): RpcMethods {
   async function getPayload(version: number, id: Hex) {
     const build = builds.get(id)

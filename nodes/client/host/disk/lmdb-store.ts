@@ -88,9 +88,14 @@ async function causeOf(error: unknown): Promise<unknown> {
   return Promise.resolve(error.commitError).catch((cause: unknown) => cause)
 }
 
+/** LMDB's is a number, and Node's a name. */
+function codeOf(error: unknown): unknown {
+  return error instanceof Error && 'code' in error ? error.code : undefined
+}
+
 /** LMDB reports a write that ran out of room part of the way through as EIO, just like a flush that failed. */
 function isOutOfRoom(error: unknown, file: string): boolean {
-  const code = error instanceof Error && 'code' in error ? error.code : undefined
+  const code = codeOf(error)
   return code === EIO ? !canGrow(file) : code === ENOSPC || code === EDQUOT || code === EFBIG
 }
 
@@ -103,7 +108,7 @@ function canGrow(file: string): boolean {
     const end = statSync(file, { throwIfNoEntry: false })?.size ?? 0
     return writeSync(descriptor, new Uint8Array(MEBIBYTE), 0, MEBIBYTE, end) === MEBIBYTE
   } catch (error) {
-    return !(error instanceof Error && 'code' in error && ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(String(error.code)))
+    return !['ENOSPC', 'EDQUOT', 'EFBIG'].includes(String(codeOf(error)))
   } finally {
     if (descriptor !== undefined) closeSync(descriptor)
     rmSync(probe, { force: true })

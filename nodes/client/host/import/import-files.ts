@@ -13,7 +13,7 @@ import { readChainFile } from '../chain-file.ts'
 import { blocksIn } from './block-file.ts'
 import { withChain } from './closed-node.ts'
 
-export interface ImportOrder {
+interface ImportOrder {
   /** Files of RLP, or else archives: files, folders and URLs. */
   files: string[]
   chain: string
@@ -23,7 +23,7 @@ export interface ImportOrder {
   onBlock(number: number): void
 }
 
-export interface ImportOutcome {
+interface ImportOutcome {
   imported: number
   known: number
   head: { number: number; hash: Hex }

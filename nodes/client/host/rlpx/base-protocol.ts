@@ -5,7 +5,7 @@ import type { ProtocolName } from '../host.ts'
 
 export const BaseCode = { hello: 0, disconnect: 1, ping: 2, pong: 3 } as const
 /** The codes that the base protocol reserves. */
-export const BASE_CODE_COUNT = 16
+const BASE_CODE_COUNT = 16
 export const BASE_MESSAGE_BYTES_MAX = 2048
 /** From this version on, every message after Hello is compressed. */
 export const SNAPPY_VERSION = 5
@@ -29,7 +29,7 @@ export interface SharedCapability extends Capability {
   firstCode: number
 }
 
-export interface Hello {
+interface Hello {
   version: number
   clientVersion: string
   capabilities: readonly { name: string; version: number }[]

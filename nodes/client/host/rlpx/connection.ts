@@ -50,7 +50,7 @@ export interface Ending {
   isFault: boolean
 }
 
-export interface ConnectionListener {
+interface ConnectionListener {
   greeted(remote: RemoteNode): void
   message(capability: SharedCapability, code: number, payload: Uint8Array): void
   /** Called once, whether or not the peer was ever greeted. Nothing follows it. */

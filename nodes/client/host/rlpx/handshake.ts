@@ -15,7 +15,7 @@ export interface Identity {
 }
 
 /** The peer has proved that it holds the key of `remoteId` only once a frame of its passes the MAC. */
-export interface Agreement {
+interface Agreement {
   remoteId: Hex
   secrets: Secrets
   /** The packet that the accepting end answers with. */

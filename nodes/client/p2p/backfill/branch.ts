@@ -18,12 +18,12 @@ export interface BlockJudge {
   offer(block: HashedBlock): Promise<unknown>
 }
 
-export interface BranchParts {
+interface BranchParts {
   chain: Pick<ChainReader, 'hashOf'>
   judge: BlockJudge
   ask: Ask
   /** No peer gave the body of the block with this number. */
-  lacks?(number: number): void
+  lacks(number: number): void
 }
 
 /**
@@ -90,7 +90,7 @@ export class Branch {
       if (!emptyBodyOf(header) && !bodies.has(hash)) bodies = await this.#fetchBodies(headers.slice(index))
       const body = bodies.get(hash) ?? emptyBodyOf(header)
       if (!body) {
-        this.#parts.lacks?.(header.number)
+        this.#parts.lacks(header.number)
         return false
       }
       await judge.offer({ hash, header, ...body })

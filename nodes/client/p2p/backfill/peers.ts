@@ -21,7 +21,7 @@ export function askAnyOf(sessions: ReadonlySet<Session>): Ask {
     let found: T | undefined
 
     async function ask(session: Session): Promise<void> {
-      const items = await session.request(code, body, () => false)
+      const items = await session.request(code, body)
       if (!items || found !== undefined) return
       try {
         found = read(items)

@@ -45,7 +45,7 @@ export function createFetcher(host: Host, isKnown: (hash: Hex) => boolean): Fetc
   }
 
   async function fetchBatch(session: Session, announcer: Announcer, batch: Hex[]): Promise<void> {
-    await session.request(Code.getPooledTransactions, batch.map(fromHex), () => false)
+    await session.request(Code.getPooledTransactions, batch.map(fromHex))
     // An answer keeps the request's order and can be cut short by size, so those after its last are still to be had.
     const lastArrived = batch.findLastIndex((hash) => !announcer.hashes.has(hash))
     for (const hash of lastArrived < 0 ? batch : batch.slice(0, lastArrived)) announcer.hashes.delete(hash)

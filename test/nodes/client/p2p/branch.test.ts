@@ -22,6 +22,7 @@ test('a branch with more batches than waypoints arrives whole and in order', asy
     chain: { hashOf: hashHeader },
     judge: { hasVerdict: (hash) => judged.has(hash), inherit: () => false, offer: ({ hash }) => judged.add(hash) },
     ask: (_code, query, read) => read([items.get(headerQueryFromRlp(query).origin)]),
+    lacks() {},
   })
   let mostWaypoints = 0
   while (!branch.isDone && (await branch.step())) mostWaypoints = Math.max(mostWaypoints, branch.waypoints.length)
