@@ -97,10 +97,6 @@ export function digest(text: string): Hex {
   throw new InvalidArgumentError('Expected 64 hex digits.')
 }
 
-export function hostAndPort({ bindAddress, port }: ListenAddress): string {
-  return `${isIP(bindAddress) === 6 ? `[${bindAddress}]` : bindAddress}:${port}`
-}
-
 /** An address at which a program on this machine reaches a server that binds to this one. */
 export function reachable(bindAddress: string): string {
   return bindAddress === '0.0.0.0' || bindAddress === '::' ? LOOPBACK : bindAddress

@@ -5,7 +5,8 @@ import { InputError } from '../../../base/errors.ts'
 import { answerMonitoring } from '../../../base/monitoring.ts'
 import { fileErrorReason } from '../../../base/text-file.ts'
 import { createMonitor, type Monitor } from '../monitor/monitor.ts'
-import { hostAndPort, type ListenAddress } from './flags.ts'
+import { formatAddress } from './address.ts'
+import type { ListenAddress } from './flags.ts'
 
 const CONNECTIONS_MAX = 32
 const IDLE_MS_MAX = 60_000
@@ -25,7 +26,8 @@ export async function serveMetrics(address: ListenAddress): Promise<Metrics> {
   try {
     await once(server.listen(address.port, address.bindAddress), 'listening')
   } catch (cause) {
-    throw new InputError(`cannot serve metrics on ${hostAndPort(address)}: ${fileErrorReason(cause)}`, { cause })
+    const place = formatAddress(address.bindAddress, address.port)
+    throw new InputError(`cannot serve metrics on ${place}: ${fileErrorReason(cause)}`, { cause })
   }
   const bound = server.address()
 

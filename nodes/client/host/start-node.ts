@@ -5,8 +5,9 @@ import { VERSION } from '../../../base/package.ts'
 import { addressOf } from '../../../base/signature.ts'
 import { type Client, startClient } from '../client.ts'
 import type { Origin } from '../origin.ts'
+import { formatAddress } from './address.ts'
 import type { Endpoint } from './endpoints.ts'
-import { hostAndPort, type NodeFlags } from './flags.ts'
+import type { NodeFlags } from './flags.ts'
 import type { Host } from './host.ts'
 import { serveRpc } from './http/serve.ts'
 import { enodeOf } from './identity.ts'
@@ -42,7 +43,7 @@ export async function startNode(flags: NodeFlags, surroundings: Surroundings, st
     const { serveMetrics } = await import('./metrics.ts')
     metrics = await serveMetrics(flags.metrics)
     onStop(metrics.close)
-    facts.metrics = `http://${hostAndPort({ ...flags.metrics, port: metrics.port })}/metrics`
+    facts.metrics = `http://${formatAddress(flags.metrics.bindAddress, metrics.port)}/metrics`
   }
 
   const writeEvent = flags.events ? createLineWriter(STDOUT) : undefined
@@ -71,7 +72,7 @@ export async function startNode(flags: NodeFlags, surroundings: Surroundings, st
   for (const endpoint of endpoints) {
     const server = await serveEndpoint(endpoint, { client, flags, jwtSecret, log })
     onStop(() => server.close())
-    const address = hostAndPort({ ...endpoint, port: server.port })
+    const address = formatAddress(endpoint.bindAddress, server.port)
     if (endpoint.http) facts[endpoint.name] = `http://${address}`
     if (endpoint.webSocket && endpoint.name !== 'authrpc') facts.ws = `ws://${address}`
   }

@@ -1,10 +1,10 @@
-import { once } from 'node:events'
 import { createServer, type IncomingMessage, type Server } from 'node:http'
-import type { AddressInfo, Socket } from 'node:net'
+import type { Socket } from 'node:net'
 import type { Duplex } from 'node:stream'
 import { InputError, messageOf } from '../../../../base/errors.ts'
 import type { Notify, RpcServer } from '../../rpc/types.ts'
 import type { Host } from '../host.ts'
+import { listen } from '../listen.ts'
 import { type AccessOptions, createAccess } from './access.ts'
 import { DEFAULT_LIMITS, type Limits } from './limits.ts'
 import { createRequestHandler, refuse } from './requests.ts'
@@ -78,11 +78,11 @@ export async function serveRpc(options: ServeOptions): Promise<RpcEndpoint> {
       else declineUpgrade(server, request, socket, head)
     })
 
-  await listen(server, options)
+  const port = await listen(server, 'serve RPC', { ...options, backlog: limits.connections })
   server.on('error', (error) => log('warn', 'the RPC port failed to accept a connection', { error: error.message }))
 
   return {
-    port: (server.address() as AddressInfo).port,
+    port,
     async close() {
       const closed = [...sockets].map((socket) => new Promise((resolve) => socket.once('close', resolve)))
       closed.push(new Promise((resolve) => server.close(resolve)))
@@ -90,16 +90,6 @@ export async function serveRpc(options: ServeOptions): Promise<RpcEndpoint> {
       for (const socket of sockets) socket.destroy()
       await Promise.all(closed)
     },
-  }
-}
-
-async function listen(server: Server, { bindAddress, port }: ServeOptions): Promise<void> {
-  try {
-    await once(server.listen({ host: bindAddress, port, backlog: server.maxConnections }), 'listening')
-  } catch (cause) {
-    const isInUse = cause instanceof Error && 'code' in cause && cause.code === 'EADDRINUSE'
-    const reason = isInUse ? 'the port is in use' : messageOf(cause)
-    throw new InputError(`cannot serve RPC on ${bindAddress}:${port}: ${reason}`, { cause })
   }
 }
 

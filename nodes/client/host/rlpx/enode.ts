@@ -2,6 +2,7 @@ import { isIPv6 } from 'node:net'
 import secp256k1 from 'secp256k1'
 import { InputError } from '../../../../base/errors.ts'
 import { fromHex, type Hex, lowerHex } from '../../../../base/hex.ts'
+import { formatAddress } from '../address.ts'
 
 export interface Enode {
   /** The node's 64-byte public key. */
@@ -32,8 +33,4 @@ export function parseEnode(text: string): Enode {
 
 export function formatEnode({ id, host, port }: Enode): string {
   return `enode://${id.slice(2)}@${formatAddress(host, port)}`
-}
-
-export function formatAddress(host: string, port: number): string {
-  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`
 }

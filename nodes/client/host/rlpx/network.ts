@@ -1,11 +1,10 @@
-import { once } from 'node:events'
-import { type AddressInfo, createServer, type Server } from 'node:net'
-import { InputError, messageOf } from '../../../../base/errors.ts'
+import { createServer } from 'node:net'
 import { toHex } from '../../../../base/hex.ts'
 import { publicKeyOf } from '../../../../base/signature.ts'
 import type { Host, Network, Task } from '../host.ts'
+import { listen } from '../listen.ts'
 import { CAPABILITIES } from './base-protocol.ts'
-import { type Enode, formatAddress } from './enode.ts'
+import type { Enode } from './enode.ts'
 import { type PeerSet, startPeerSet } from './peer-set.ts'
 
 export interface RlpxOptions {
@@ -38,7 +37,7 @@ export async function createRlpxNetwork(options: RlpxOptions): Promise<RlpxNetwo
   let closing: Promise<unknown> | undefined
 
   const server = createServer({ noDelay: true }, (socket) => (peers ? peers.accept(socket) : socket.destroy()))
-  const port = await listen(server, options)
+  const port = await listen(server, 'listen for peers', options)
   server.on('error', (error) => log('warn', 'cannot accept a peer', { reason: error.message }))
 
   return {
@@ -58,16 +57,5 @@ export async function createRlpxNetwork(options: RlpxOptions): Promise<RlpxNetwo
       closing ??= Promise.all([new Promise((resolve) => server.close(resolve)), peers?.close()])
       await closing
     },
-  }
-}
-
-async function listen(server: Server, { bindAddress, port }: RlpxOptions): Promise<number> {
-  try {
-    await once(server.listen(port, bindAddress), 'listening')
-    return (server.address() as AddressInfo).port
-  } catch (cause) {
-    const isInUse = cause instanceof Error && 'code' in cause && cause.code === 'EADDRINUSE'
-    const why = isInUse ? 'the port is in use' : messageOf(cause)
-    throw new InputError(`cannot listen for peers on ${formatAddress(bindAddress, port)}: ${why}`, { cause })
   }
 }

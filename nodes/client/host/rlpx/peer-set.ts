@@ -1,11 +1,12 @@
 import { connect, type Socket } from 'node:net'
 import { DISCONNECT_REASON } from '@ethereumjs/devp2p'
 import { type Hex, shortHex } from '../../../../base/hex.ts'
+import { formatAddress } from '../address.ts'
 import type { Host, Task } from '../host.ts'
 import { Connection, type Ending, type LocalNode, type RemoteNode } from './connection.ts'
 import { Dialer } from './dialer.ts'
 import { replaces } from './duplicates.ts'
-import { type Enode, formatAddress } from './enode.ts'
+import type { Enode } from './enode.ts'
 import { Initiator } from './handshake.ts'
 import { type Handlers, type Protocols, startProtocols } from './protocols.ts'
 
