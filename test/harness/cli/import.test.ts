@@ -57,7 +57,8 @@ describe.each(['qbft', 'pos'])('import under %s', (consensus) => {
       ],
       ['hex.rlp', '0xf90200', 'expected binary RLP'],
       ['empty.rlp', '', 'is empty'],
-      ['plain.gz', blocks[0], 'cannot read plain.gz'],
+      ['plain.gz', blocks[0], 'cannot read plain.gz: it is not a whole gzip file (incorrect header check)'],
+      ['cut.gz', gzipSync(blocks[0]).subarray(0, 40), 'it is not a whole gzip file (unexpected end of file)'],
     ]
     for (const [name, content, words] of damaged)
       expect(await run(name, content)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) })

@@ -32,12 +32,17 @@ export async function* blocksIn(path: string): AsyncGenerator<FiledBlock> {
       }
     }
   } catch (error) {
-    throw error instanceof DecodeError
-      ? refusal(error.message)
-      : new InputError(`cannot read ${path}: ${fileErrorReason(error)}`)
+    if (error instanceof DecodeError) throw refusal(error.message)
+    throw new InputError(`cannot read ${path}: ${whyUnreadable(error)}`, { cause: error })
   }
   if (held.length > 0) throw refusal('the file ends in the middle of a block')
   if (offset === 0) throw new InputError(`${path} is empty`)
+}
+
+/** zlib's errors have numbers of their own, which as the system's would read "no such process" or "i/o error". */
+function whyUnreadable(error: unknown): string {
+  const isZlib = error instanceof Error && 'code' in error && String(error.code).startsWith('Z_')
+  return isZlib ? `it is not a whole gzip file (${error.message})` : fileErrorReason(error)
 }
 
 /** Infinite until the bytes that say it are there. */
