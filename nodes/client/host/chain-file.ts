@@ -1,6 +1,5 @@
 import { InputError } from '../../../base/errors.ts'
-import type { Genesis } from '../../../base/genesis.ts'
-import { GAS_LIMIT_MAX, GAS_LIMIT_MIN } from '../../../base/genesis.ts'
+import { GAS_LIMIT_MAX, GAS_LIMIT_MIN, type Genesis } from '../../../base/genesis.ts'
 import { readGenesisFile } from '../../../base/genesis-file.ts'
 import type { Hex } from '../../../base/hex.ts'
 import { EMPTY_TRIE_ROOT } from '../../../base/keccak.ts'
@@ -11,8 +10,13 @@ import { consensusOf } from '../client.ts'
 import { deriveLayer } from '../state/derive.ts'
 import { EMPTY_STATE } from '../state/flat.ts'
 
+export interface ChainFile {
+  genesis: Genesis
+  genesisHash: Hex
+}
+
 /** Refuses a genesis that the client cannot run, before a data folder is tied to it. */
-export function readChainFile(path: string): { genesis: Genesis; genesisHash: Hex } {
+export function readChainFile(path: string): ChainFile {
   const genesis = readGenesisFile(path)
   return naming(path, () => {
     const { gasLimit } = genesis.header

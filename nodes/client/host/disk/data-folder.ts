@@ -37,17 +37,25 @@ export async function claimDataFolder(folder: string, claim: Claim): Promise<Fol
     return lock
   } catch (cause) {
     await lock?.release()
-    if (cause instanceof InputError) throw cause
-    throw new InputError(`cannot use the data folder ${folder}: ${fileErrorReason(cause)}`, { cause })
+    throw cause instanceof InputError ? cause : unusable(folder, cause)
   }
 }
 
 /** The genesis hash of a folder that must hold a chain already. Throws `InputError`. */
 export function genesisOfFolder(folder: string): Hex {
-  if (!existsSync(join(folder, LABEL_FILE))) throw refusal(folder, `holds no node's data: it has no ${LABEL_FILE}`)
+  if (!namesIn(folder).includes(LABEL_FILE)) throw refusal(folder, `holds no node's data: it has no ${LABEL_FILE}`)
   const genesis = labelSchema.safeParse(readJsonFile(join(folder, LABEL_FILE))).data?.genesis
   if (!isHexData(genesis, 32)) throw refusal(folder, `has a ${LABEL_FILE} that names no genesis`)
   return genesis
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder)
+  } catch (cause) {
+    const isAbsent = cause instanceof Error && 'code' in cause && cause.code === 'ENOENT'
+    throw isAbsent ? refusal(folder, "holds no node's data: it does not exist") : unusable(folder, cause)
+  }
 }
 
 /** One level at a time, since each new name has to be synced in its parent. */
@@ -80,6 +88,10 @@ function inspect(folder: string, { genesisHash, givenFiles }: Claim): 'empty' | 
   if (label.genesis !== genesisHash)
     throw refusal(folder, `belongs to another genesis: it has ${label.genesis}, and --chain gives ${genesisHash}`)
   return 'ours'
+}
+
+function unusable(folder: string, cause: unknown): InputError {
+  return new InputError(`cannot use the data folder ${folder}: ${fileErrorReason(cause)}`, { cause })
 }
 
 function refusal(folder: string, problem: string): InputError {

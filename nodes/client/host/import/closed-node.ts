@@ -1,9 +1,9 @@
+import type { Genesis } from '../../../../base/genesis.ts'
 import { openChain } from '../../chain/chain.ts'
 import { createChainSpec } from '../../chain/spec.ts'
 import type { Chain, ConsensusRules } from '../../chain/types.ts'
 import { consensusOf } from '../../client.ts'
 import { createStateStore } from '../../state/store.ts'
-import type { readChainFile } from '../chain-file.ts'
 import type { Claim } from '../disk/data-folder.ts'
 import type { Host, Network } from '../host.ts'
 import { openDisk, realHost } from '../real-host.ts'
@@ -35,14 +35,13 @@ export async function withDataFolder<T>(
   }
 }
 
-export function withChain<T>(
-  folder: string,
-  { genesis, ...claim }: ReturnType<typeof readChainFile> & Claim,
-  work: (opened: { chain: Chain; rules: ConsensusRules; failure: AbortSignal }) => Promise<T>,
+/** On a vacant disk it begins the chain. */
+export async function withChain<T>(
+  host: Host,
+  genesis: Genesis,
+  work: (chain: Chain, rules: ConsensusRules) => Promise<T>,
 ): Promise<T> {
-  return withDataFolder(folder, claim, async (host, failure) => {
-    const { rules } = consensusOf(genesis, host.clock)
-    const chain = await openChain({ host, spec: createChainSpec(genesis), rules, state: createStateStore(host.disk) })
-    return work({ chain, rules, failure }).finally(() => chain.close())
-  })
+  const { rules } = consensusOf(genesis, host.clock)
+  const chain = await openChain({ host, spec: createChainSpec(genesis), rules, state: createStateStore(host.disk) })
+  return work(chain, rules).finally(() => chain.close())
 }

@@ -8,10 +8,11 @@ import type { Hex } from '../../../../base/hex.ts'
 import { blocksInArchive, type FiledBlock } from '../../chain/archives.ts'
 import { InvalidBlockError } from '../../chain/errors.ts'
 import { importFiled } from '../../chain/import-block.ts'
+import type { Chain, ConsensusRules } from '../../chain/types.ts'
 import { consensusOf } from '../../client.ts'
-import { readChainFile } from '../chain-file.ts'
+import { type ChainFile, readChainFile } from '../chain-file.ts'
 import { blocksIn } from './block-file.ts'
-import { withChain } from './closed-node.ts'
+import { withChain, withDataFolder } from './closed-node.ts'
 
 interface ImportOrder {
   /** Files of RLP, or else archives: files, folders and URLs. */
@@ -66,7 +67,7 @@ function holdsArchives(target: string): boolean {
 
 async function importAll(
   { files, datadir, signal, chain: chainPath, onBlock }: ImportOrder,
-  chainFile: ReturnType<typeof readChainFile>,
+  { genesis, genesisHash }: ChainFile,
   readings: (() => AsyncIterable<FiledBlock> | Iterable<FiledBlock>)[],
 ): Promise<ImportOutcome> {
   for (const read of readings)
@@ -76,7 +77,7 @@ async function importAll(
       if (signal.aborted) break
     }
 
-  return withChain(datadir, { ...chainFile, givenFiles: [chainPath, ...files] }, async ({ chain, rules, failure }) => {
+  async function importInto(chain: Chain, rules: ConsensusRules, failure: AbortSignal): Promise<ImportOutcome> {
     const counts = { imported: 0, known: 0 }
     const outcome = (refusal?: string) => ({
       ...counts,
@@ -96,5 +97,9 @@ async function importAll(
         onBlock(filed.block.header.number)
       }
     return outcome()
-  })
+  }
+
+  return withDataFolder(datadir, { genesisHash, givenFiles: [chainPath, ...files] }, (host, failure) =>
+    withChain(host, genesis, (chain, rules) => importInto(chain, rules, failure)),
+  )
 }

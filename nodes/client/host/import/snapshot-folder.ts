@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { InputError } from '../../../../base/errors.ts'
 import type { Hex } from '../../../../base/hex.ts'
@@ -11,11 +11,19 @@ import { createFile, replaceFile } from '../disk/durable-file.ts'
 import { withDataFolder } from './closed-node.ts'
 
 export function snapshotIn(folder: string): SnapshotSource {
+  function names(): string[] {
+    try {
+      return readdirSync(folder)
+    } catch (error) {
+      const isAbsent = error instanceof Error && 'code' in error && error.code === 'ENOENT'
+      throw refusal(source, isAbsent ? 'does not exist' : `cannot be read: ${fileErrorReason(error)}`)
+    }
+  }
+
   const source: SnapshotSource = {
     name: folder,
     manifest() {
-      if (!existsSync(folder)) throw refusal(source, 'does not exist')
-      if (!existsSync(join(folder, MANIFEST_FILE)))
+      if (!names().includes(MANIFEST_FILE))
         throw refusal(source, `has no ${MANIFEST_FILE}: it is half written, or no snapshot`)
       return readJsonFile(join(folder, MANIFEST_FILE))
     },
