@@ -6,6 +6,7 @@ import { genesisToJson } from '../../base/genesis-json.ts'
 import { toHex } from '../../base/hex.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { publicKeyOf } from '../../base/signature.ts'
+import { isPlainOwnClient } from '../../nodes/adapters/known-clients.ts'
 import type { NodePlan } from '../network/plan.ts'
 import { clientsNamedIn } from '../network/plan-clients.ts'
 import { planNetwork } from '../network/plan-network.ts'
@@ -19,9 +20,7 @@ const GENESIS_BYTES_MAX = 1_000_000
 
 /** The chart's values, as YAML. Nodes that differ only in their keys share a StatefulSet. Throws `InputError`. */
 export function valuesOf(network: NetworkConfig, image?: string): string {
-  const other = [...clientsNamedIn(network), network.beacon].find(
-    (client) => client && (client.name !== 'chainquake' || client.command || client.image || client.flags.length > 0),
-  )
+  const other = [...clientsNamedIn(network), network.beacon].find((client) => client && !isPlainOwnClient(client))
   if (other)
     throw new InputError(`the chart runs only chainquake's own client, as it is, and this network has ${other.name}`)
   const plan = planNetwork(network)

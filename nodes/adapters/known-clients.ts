@@ -90,6 +90,11 @@ export function knownClientOf({ name, description }: ClientSpec): KnownClient | 
   return !description && Object.hasOwn(KNOWN_CLIENTS, name) ? KNOWN_CLIENTS[name] : undefined
 }
 
+/** Chainquake's own client as it is: no other build, no flags, and no other client that is described under its name. */
+export function isPlainOwnClient({ name, command, image, flags, description }: ClientSpec): boolean {
+  return name === OWN_CLIENT && !command && !image && flags.length === 0 && !description
+}
+
 /** Undefined for chainquake's own client, which lacks nothing. */
 export function factsOf(client: ClientSpec | undefined): ClientFacts | undefined {
   const known = client && knownClientOf(client)

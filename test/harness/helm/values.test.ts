@@ -14,9 +14,11 @@ it('puts nodes that differ only in their keys into one group', async () => {
   ])
 })
 
-it('refuses another client', async () => {
-  expect(await valuesOf('{ consensus: pos, client: geth }')).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('has geth'),
-  })
+it.each([
+  ['{ consensus: pos, client: geth }', 'has geth'],
+  ['{ consensus: pos, blockTime: 2s, fork: shanghai, beacon: lodestar }', 'has lodestar'],
+  ['{ client: { name: chainquake, flags: [--relay-votes] } }', 'has chainquake'],
+  ['{ client: { name: chainquake, args: [--dev] } }', 'has chainquake'],
+])('refuses another client in %s', async (network, words) => {
+  expect(await valuesOf(network)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) })
 })
