@@ -6,6 +6,7 @@ import { genesisToJson } from '../../base/genesis-json.ts'
 import { toHex } from '../../base/hex.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { publicKeyOf } from '../../base/signature.ts'
+import { operationArguments } from '../../nodes/adapters/chainquake.ts'
 import { isPlainOwnClient } from '../../nodes/adapters/known-clients.ts'
 import type { NodePlan } from '../network/plan.ts'
 import { clientsNamedIn } from '../network/plan-clients.ts'
@@ -48,12 +49,6 @@ export function valuesOf(network: NetworkConfig, image?: string): string {
 
 /** A node passes over itself among its peers, so all the nodes of a mesh have the same list. */
 function settingsOf(node: NodePlan, all: readonly NodePlan[]) {
-  const { role, retention, relaysVotes } = node
   const peers = all.filter((other) => trusts(node, other)).map(({ name }) => name)
-  const flags = [
-    ...(retention ? [`--history.state=${retention.state}`] : []),
-    ...(retention?.blocks ? [`--history.blocks=${retention.blocks}`] : []),
-    ...(relaysVotes ? ['--relay-votes'] : []),
-  ]
-  return { role, flags, peers: all.length > 1 ? peers : [] }
+  return { role: node.role, flags: operationArguments(node), peers: all.length > 1 ? peers : [] }
 }

@@ -1,7 +1,7 @@
-import { posix } from 'node:path'
 import type { BeaconConfig } from '../../base/beacon.ts'
 import { type Adapter, flagArguments } from './adapter.ts'
-import { chainquakeAdapter, FILES, filesOf } from './chainquake.ts'
+import { chainquakeAdapter } from './chainquake.ts'
+import { FILES, filesOf, inConfig } from './config-files.ts'
 
 const CONFIG_FILE = 'beacon.json'
 
@@ -14,18 +14,17 @@ export function beaconAdapter(config: BeaconConfig, engineUrl: string): Adapter 
 
     command(setup) {
       const { site, isValidator, peers, clockSkewMs } = setup
-      const inConfig = (name: string) => posix.join(site.configDir, name)
       const flags = {
-        '--chain': inConfig(FILES.genesis),
-        '--config': inConfig(CONFIG_FILE),
+        '--chain': inConfig(site, FILES.genesis),
+        '--config': inConfig(site, CONFIG_FILE),
         '--datadir': site.dataDir,
-        '--key': inConfig(FILES.key),
+        '--key': inConfig(site, FILES.key),
         '--addr': site.bindAddress,
         '--port': site.ports.p2p,
         ...(peers.length > 0 && { '--trusted-peers': peers.join(',') }),
         '--http.port': site.ports.http,
         '--execution.url': engineUrl,
-        '--execution.jwtsecret': inConfig(FILES.jwtSecret),
+        '--execution.jwtsecret': inConfig(site, FILES.jwtSecret),
         '--clock-skew': clockSkewMs,
       }
       return {

@@ -1,14 +1,12 @@
-import { join, posix } from 'node:path'
+import { join } from 'node:path'
 import { z } from 'zod'
-import { genesisToJson } from '../../base/genesis-json.ts'
-import { toHex } from '../../base/hex.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { tryParseJson } from '../../base/try-json.ts'
-import { type Adapter, flagArguments, type NodeSetup } from './adapter.ts'
+import { type Adapter, flagArguments, type Operation } from './adapter.ts'
+import { FILES, filesOf, inConfig } from './config-files.ts'
 import { nodeEvent } from './events.ts'
 
 const NAMESPACES = 'eth,net,web3,debug,txpool,test'
-export const FILES = { genesis: 'genesis.json', key: 'node.key', jwtSecret: 'jwt.hex' }
 
 const logLine = z.object({
   level: z.enum(['debug', 'info', 'warn', 'error']),
@@ -22,13 +20,13 @@ export const chainquakeAdapter: Adapter = {
   program: () => [process.execPath, join(PACKAGE_ROOT, 'dist', 'nodes', 'lab', 'main.js')],
 
   command(setup) {
-    const { site, genesis, isValidator, peers, clockSkewMs, mutant, isPublic, retention, relaysVotes, origin } = setup
+    const { site, genesis, isValidator, peers, clockSkewMs, mutant, isPublic, origin } = setup
     const { dataDir, configDir, bindAddress, ports } = site
     const namespaces = genesis.qbft ? `${NAMESPACES},qbft` : NAMESPACES
     const flags = {
-      '--chain': posix.join(configDir, FILES.genesis),
+      '--chain': inConfig(site, FILES.genesis),
       '--datadir': dataDir,
-      [isValidator ? '--validator-key' : '--p2p-secret-key']: posix.join(configDir, FILES.key),
+      [isValidator ? '--validator-key' : '--p2p-secret-key']: inConfig(site, FILES.key),
       '--addr': bindAddress,
       '--port': ports.p2p,
       ...(peers.length > 0 && { '--trusted-peers': peers.join(',') }),
@@ -38,17 +36,18 @@ export const chainquakeAdapter: Adapter = {
       '--authrpc.api': namespaces,
       '--authrpc.addr': bindAddress,
       '--authrpc.port': ports.authrpc,
-      '--authrpc.jwtsecret': posix.join(configDir, FILES.jwtSecret),
+      '--authrpc.jwtsecret': inConfig(site, FILES.jwtSecret),
       ...(ports.metrics && { '--metrics': `${bindAddress}:${ports.metrics}` }),
-      ...(retention && { '--history.state': retention.state }),
-      ...(retention?.blocks && { '--history.blocks': retention.blocks }),
       ...(origin && Object.keys(origin.files).length > 0 && { [`--from-${origin.kind}`]: configDir }),
       '--clock-skew': clockSkewMs,
       ...(mutant && { '--mutant': mutant }),
       '--log.format': 'json',
     }
-    const switches = ['--ws', '--events', ...(isPublic ? ['--public'] : []), ...(relaysVotes ? ['--relay-votes'] : [])]
-    return { args: [...flagArguments(flags), ...switches], files: { ...origin?.files, ...filesOf(setup) } }
+    const switches = ['--ws', '--events', ...(isPublic ? ['--public'] : [])]
+    return {
+      args: [...flagArguments(flags), ...operationArguments(setup), ...switches],
+      files: { ...origin?.files, ...filesOf(setup) },
+    }
   },
 
   readLine(line, stream) {
@@ -67,10 +66,11 @@ export const chainquakeAdapter: Adapter = {
   clockSkewCall: (skewMs) => ({ method: 'test_setClockSkew', params: [skewMs] }),
 }
 
-export function filesOf({ genesis, nodeKey, jwtSecret }: NodeSetup): Record<string, string> {
-  return {
-    [FILES.genesis]: JSON.stringify(genesisToJson(genesis)),
-    [FILES.key]: `${toHex(nodeKey)}\n`,
-    [FILES.jwtSecret]: `${toHex(jwtSecret)}\n`,
-  }
+/** What a node keeps of the chain, and whether it passes votes on. Each is one word. */
+export function operationArguments({ retention, relaysVotes }: Omit<Operation, 'origin'>): string[] {
+  return [
+    ...(retention ? [`--history.state=${retention.state}`] : []),
+    ...(retention?.blocks ? [`--history.blocks=${retention.blocks}`] : []),
+    ...(relaysVotes ? ['--relay-votes'] : []),
+  ]
 }

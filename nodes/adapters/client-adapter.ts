@@ -1,26 +1,11 @@
-import { stripVTControlCharacters } from 'node:util'
 import { toHex } from '../../base/hex.ts'
-import type { LogLevel } from '../../base/node-events.ts'
-import type { Adapter, NodeOutput } from './adapter.ts'
-import { FILES, filesOf } from './chainquake.ts'
+import type { Adapter } from './adapter.ts'
 import type { ClientSpec, Description } from './client-spec.ts'
+import { FILES, filesOf } from './config-files.ts'
 import { requireProgram } from './find-program.ts'
 import { knownClientOf } from './known-clients.ts'
+import { readPlainLine } from './plain-log.ts'
 import { filled, filledArguments, withFlags } from './templates.ts'
-
-/** A line's level stands near its start, and its message may hold any of these words. */
-const LEVEL_COLUMNS = 80
-const LEVEL_WORDS: Record<string, LogLevel> = {
-  fatal: 'error',
-  crit: 'error',
-  panic: 'error',
-  error: 'error',
-  warn: 'warn',
-  info: 'info',
-  debug: 'debug',
-  trace: 'debug',
-}
-const LEVEL_WORD = new RegExp(`\\b(${Object.keys(LEVEL_WORDS).join('|')})\\b`, 'i')
 
 /** `own` is the adapter of the runtime's own client, which a scenario can give flags, or another build. */
 export function adapterOf(client: ClientSpec, own: Adapter): Adapter {
@@ -63,10 +48,4 @@ function describedAdapter(name: string, description: Description): Omit<Adapter,
       }
     },
   }
-}
-
-export function readPlainLine(line: string): NodeOutput {
-  const message = stripVTControlCharacters(line)
-  const [word = ''] = LEVEL_WORD.exec(message.slice(0, LEVEL_COLUMNS)) ?? []
-  return { log: { level: LEVEL_WORDS[word.toLowerCase()] ?? 'info', message } }
 }

@@ -1,12 +1,11 @@
-import { posix } from 'node:path'
 import { type Hex, toHex } from '../../base/hex.ts'
 import { addressOf } from '../../base/signature.ts'
 import { type Adapter, flagArguments } from './adapter.ts'
-import { FILES } from './chainquake.ts'
-import { readPlainLine } from './client-adapter.ts'
 import type { ClientSpec } from './client-spec.ts'
+import { FILES, inConfig } from './config-files.ts'
 import { requireProgram } from './find-program.ts'
 import { PASSIVE_STEPS } from './known-clients.ts'
+import { readPlainLine } from './plain-log.ts'
 import { withFlags } from './templates.ts'
 
 export const LODESTAR = {
@@ -53,7 +52,7 @@ export function lodestarAdapter({ command = ['lodestar'], flags }: ClientSpec, s
         '--params.TERMINAL_TOTAL_DIFFICULTY': 0,
         '--params.SECONDS_PER_SLOT': slotMs / 1000,
         '--execution.urls': engineUrl,
-        '--jwt-secret': posix.join(site.configDir, FILES.jwtSecret),
+        '--jwt-secret': inConfig(site, FILES.jwtSecret),
         '--suggestedFeeRecipient': addressOf(nodeKey),
         '--listenAddress': site.bindAddress,
         '--port': site.ports.p2p,

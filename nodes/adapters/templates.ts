@@ -1,17 +1,14 @@
-import { posix } from 'node:path'
 import type { NodeSetup } from './adapter.ts'
-import { FILES } from './chainquake.ts'
+import { FILES, inConfig } from './config-files.ts'
 
 const PLACEHOLDER = /\{\{\s*([^{}]*?)\s*\}\}/g
-
-const inConfig = (name: string) => (setup: NodeSetup) => posix.join(setup.site.configDir, name)
 
 export const PLACEHOLDERS: Record<string, (setup: NodeSetup) => string | number | bigint> = {
   dataDir: ({ site }) => site.dataDir,
   configDir: ({ site }) => site.configDir,
-  genesisFile: inConfig(FILES.genesis),
-  keyFile: inConfig(FILES.key),
-  jwtFile: inConfig(FILES.jwtSecret),
+  genesisFile: ({ site }) => inConfig(site, FILES.genesis),
+  keyFile: ({ site }) => inConfig(site, FILES.key),
+  jwtFile: ({ site }) => inConfig(site, FILES.jwtSecret),
   address: ({ site }) => site.bindAddress,
   httpPort: ({ site }) => site.ports.http,
   p2pPort: ({ site }) => site.ports.p2p,

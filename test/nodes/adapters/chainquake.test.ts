@@ -44,6 +44,15 @@ it('starts a node that has every namespace, and reads all that it prints', async
   for (const { method, params } of calls) expect(await call(log.fields.http, method, params)).toHaveProperty('result')
 })
 
+it('starts a node that prunes and relays', async () => {
+  const at = scratch()
+  const { args, files } = commandFor(at, { retention: { state: 16, blocks: 32 }, relaysVotes: true })
+  expect(args).toEqual(expect.arrayContaining(['--history.state=16', '--history.blocks=32', '--relay-votes']))
+  for (const [name, content] of Object.entries(files)) writeFileSync(at(name), content)
+  const { lines, until } = launch([...adapter.program(), ...args])
+  await until(() => lines.stderr.find((line) => adapter.readLine(line, 'stderr').log.message === 'started'))
+})
+
 it('gives a follower its key for peers only', () => {
   const args = commandFor(scratch(), { isValidator: false, peers: ['enode://a', 'enode://b'] }).args.join(' ')
   expect(args).toContain('--p2p-secret-key')

@@ -3,7 +3,8 @@ import { parseGenesis } from '../../../base/genesis-json.ts'
 import { planNetwork } from '../../../harness/network/plan-network.ts'
 import { parseScenario } from '../../../harness/scenario/load.ts'
 import { chainquakeAdapter } from '../../../nodes/adapters/chainquake.ts'
-import { adapterOf, readPlainLine } from '../../../nodes/adapters/client-adapter.ts'
+import { adapterOf } from '../../../nodes/adapters/client-adapter.ts'
+import { readPlainLine } from '../../../nodes/adapters/plain-log.ts'
 
 const PEERS = [`enode://${'aa'.repeat(64)}@127.0.0.1:4001`, `enode://${'bb'.repeat(64)}@127.0.0.1:4002`]
 
