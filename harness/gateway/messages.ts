@@ -1,6 +1,9 @@
 import { z } from 'zod'
+import { PRUNED_HISTORY } from '../../base/retention.ts'
+import { blockParameterOf, heightIn } from '../../base/rpc-methods.ts'
 import { tryParseJson } from '../../base/try-json.ts'
 
+export const UNAVAILABLE = -32002
 const BATCH_REQUESTS_MAX = 1000
 
 const id = z.union([z.string(), z.number(), z.null()])
@@ -60,6 +63,18 @@ export function readAnswers(body: string): { height?: number; answer?: Answer; r
   }
 }
 
-export function hashIn(answer: Answer | undefined): string | undefined {
+export function hashIn(answer: Answer): string | undefined {
   return blockAnswer.safeParse(answer).data?.result.hash
+}
+
+export function isPruned(answer: Answer): boolean {
+  return 'error' in answer && answer.error.code === PRUNED_HISTORY
+}
+
+/** Of the block that a request names by its number, if it does. */
+export function heightAskedFor({ method, params }: Request): number | undefined {
+  if (!Array.isArray(params)) return undefined
+  if (method === 'eth_getLogs') return heightIn(params[0]?.toBlock)
+  const position = blockParameterOf(method)
+  return position === undefined ? undefined : heightIn(params[position])
 }

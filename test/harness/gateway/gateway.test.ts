@@ -64,6 +64,18 @@ it('sends a transaction on if it never left', async () => {
   expect(await ask('eth_sendRawTransaction')).toBe('b')
 })
 
+it('takes from a node that has just fallen back its word on a transaction, and no news of a filter', async () => {
+  const { a, b, look, ask } = await bench()
+  const filter = await ask('eth_newBlockFilter')
+  a.height = 6
+  expect(await ask('eth_sendRawTransaction')).toBe('a')
+  expect(await ask('eth_getFilterChanges', filter)).toMatchObject({ message: 'filter not found' })
+  a.height = 10
+  await look()
+  expect(await ask('eth_uninstallFilter', filter)).toBe(false)
+  expect(b.calls).toEqual([])
+})
+
 it("passes the caller's own error on, and looks elsewhere for pruned data", async () => {
   const { a, b, ask } = await bench()
   a.answer = () => ({ error: { code: 3, message: 'execution reverted', data: '0x01' } })
