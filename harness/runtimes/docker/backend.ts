@@ -1,12 +1,11 @@
-import { randomBytes } from 'node:crypto'
 import { CannotJudgeError } from '../../../base/errors.ts'
-import type { Backend, Life, LinkProxy } from '../live/backend.ts'
+import { type Backend, CLOSED, type Life, type LinkProxy } from '../live/backend.ts'
 import { createPortPool } from '../live/ports.ts'
 import type { LaunchOptions } from '../runtime.ts'
 import type { Stage } from './container.ts'
 import type { Engine } from './engine.ts'
 import type { CreateGround } from './ground.ts'
-import { labelsOf } from './labels.ts'
+import { newRun } from './labels.ts'
 import { createPlace } from './place.ts'
 
 interface BackendOptions extends Pick<LaunchOptions, 'basePort' | 'store' | 'signal'> {
@@ -21,7 +20,7 @@ export async function openDockerBackend(
   engine: Engine,
   { image, createGround, basePort, store, signal, onLost }: BackendOptions,
 ): Promise<Backend & { confirm(): Promise<void> }> {
-  const runId = randomBytes(6).toString('hex')
+  const { id, name: network, labels } = newRun()
   const pool = createPortPool({ basePort })
   const underWay = new Set<Promise<unknown>>()
   let closing: Promise<void> | undefined
@@ -29,18 +28,18 @@ export async function openDockerBackend(
   const stage: Stage = {
     engine,
     image,
-    network: `chainquake-${runId}`,
-    labels: labelsOf(runId),
+    network,
+    labels,
     onLost(error) {
       if (!closing) onLost(error)
     },
   }
 
-  const ground = createGround(stage, { id: runId, pool, store })
+  const ground = createGround(stage, { id, pool, store })
 
   /** The engine finishes what it was asked even if nobody waits, so closing has to wait, or it would miss something. */
   async function making<T>(work: () => Promise<T>): Promise<T> {
-    if (closing) throw new CannotJudgeError('the network has been closed')
+    if (closing) throw new CannotJudgeError(CLOSED)
     const promise = work()
     underWay.add(promise)
     return promise.finally(() => underWay.delete(promise))

@@ -3,7 +3,7 @@ import type { Container } from 'dockerode'
 import { GenericContainer, getContainerRuntimeClient, StartupCheckStrategy } from 'testcontainers'
 import { CannotJudgeError, messageOf } from '../../../base/errors.ts'
 import type { ResourceLimits } from '../../history/faults.ts'
-import type { Address, Life, LineListener } from '../live/backend.ts'
+import { type Address, type Life, type LineListener, LOOPBACK } from '../live/backend.ts'
 import { splitLines } from '../live/lines.ts'
 import { ask, type Engine } from './engine.ts'
 import type { Labels } from './labels.ts'
@@ -13,7 +13,6 @@ import { type TarEntry, tarOf } from './tar.ts'
 
 /** The user and group of nodes/Dockerfile. */
 export const USER_ID = 1000
-export const LOOPBACK = '127.0.0.1'
 
 /** What all the containers of a run share. */
 export interface Stage {

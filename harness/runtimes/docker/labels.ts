@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import { currentOwner } from '../live/owner.ts'
 
 /** On every container, network and volume of ours. */
@@ -13,6 +14,8 @@ export const HOSTS_LABEL = 'chainquake.hosts'
 
 export type Labels = Record<string, string>
 
-export function labelsOf(runId: string): Labels {
-  return { [RUN_LABEL]: runId, [OWNER_LABEL]: currentOwner() }
+/** What tells the things of one run from all others. Their names begin with its `name`. */
+export function newRun(): { id: string; name: string; labels: Labels } {
+  const id = randomBytes(6).toString('hex')
+  return { id, name: `chainquake-${id}`, labels: { [RUN_LABEL]: id, [OWNER_LABEL]: currentOwner() } }
 }

@@ -5,6 +5,10 @@ import type { Hosts } from '../runtime.ts'
 
 // What differs between the runtimes that run real programs. `cluster.ts` does all the rest.
 
+export const LOOPBACK = '127.0.0.1'
+/** Why nothing more can be made, started or asked. */
+export const CLOSED = 'the network has been closed'
+
 export interface Address {
   host: string
   port: number
@@ -60,7 +64,7 @@ export interface LinkProxy {
 }
 
 export function onLoopback({ http, p2p, authrpc, metrics }: NodeSite['ports']): Place['published'] {
-  const at = (port: number) => ({ host: '127.0.0.1', port })
+  const at = (port: number) => ({ host: LOOPBACK, port })
   return {
     http: at(http),
     p2p: at(p2p),

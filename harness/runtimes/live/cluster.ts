@@ -4,13 +4,13 @@ import { publicKeyOf } from '../../../base/signature.ts'
 import type { Adapter } from '../../../nodes/adapters/adapter.ts'
 import type { NetworkPlan, NodePlan } from '../../network/plan.ts'
 import { trusts } from '../../network/topology.ts'
+import { unreachable } from '../no-answer.ts'
 import type { Cluster, ClusterListener } from '../runtime.ts'
-import type { Address, Backend } from './backend.ts'
+import { type Address, type Backend, CLOSED } from './backend.ts'
 import { Clock } from './clock.ts'
 import { LodestarMesh } from './lodestar-mesh.ts'
 import { Member, type ProgramKind } from './member.ts'
-import { CLOSED, type Patience } from './node.ts'
-import { unreachable } from './rpc-client.ts'
+import type { Patience } from './node.ts'
 
 /** A start has to allow for 16 nodes that load at once on two busy cores. */
 const PATIENCE: Patience = { startMs: 180_000, stopMs: 30_000, callMs: 30_000 }

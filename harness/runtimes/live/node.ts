@@ -4,17 +4,17 @@ import type { Genesis } from '../../../base/genesis.ts'
 import type { Adapter, NodeCommand } from '../../../nodes/adapters/adapter.ts'
 import type { ResourceLimits } from '../../history/faults.ts'
 import type { NodePlan } from '../../network/plan.ts'
-import { NodeUnreachableError, NotSentError } from '../../runner/errors.ts'
+import { NodeUnreachableError } from '../../runner/errors.ts'
+import { notSent, OUTSIDE_CALL, unreachable } from '../no-answer.ts'
 import type { ClusterListener } from '../runtime.ts'
-import type { LineListener, Place } from './backend.ts'
+import { CLOSED, type LineListener, type Place } from './backend.ts'
 import type { Clock } from './clock.ts'
 import { exitReason } from './exit-reason.ts'
 import { LastLines } from './last-lines.ts'
 import { askRest } from './rest.ts'
-import { RpcClient, unreachable } from './rpc-client.ts'
+import { RpcClient } from './rpc-client.ts'
 import { RunningProgram } from './running-program.ts'
 
-export const CLOSED = 'the network has been closed'
 /** A dying node's sockets close before the news of its end arrives. */
 const NEWS_OF_END_MS = 2000
 
@@ -123,7 +123,7 @@ export class LiveNode {
   }
 
   async visit(body: string): Promise<string> {
-    if (!this.#program) throw new NotSentError(`${this.plan.name} did not answer a call: it is not running`)
+    if (!this.#program) throw notSent(this.plan.name, OUTSIDE_CALL, 'it is not running')
     return this.#program.rpc.visit(body)
   }
 

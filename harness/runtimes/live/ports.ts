@@ -4,6 +4,7 @@ import { createServer, type Server } from 'node:net'
 import { CannotJudgeError, InputError } from '../../../base/errors.ts'
 import type { NodeSite } from '../../../nodes/adapters/adapter.ts'
 import { PORTS_PER_NODE } from '../runtime.ts'
+import { CLOSED, LOOPBACK } from './backend.ts'
 
 const PORT_MAX = 65_535
 const BLOCK_PORTS = 20
@@ -34,7 +35,7 @@ export function createPortPool({ basePort }: { basePort?: number } = {}): PortPo
 
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
     const done = turn.then(() => {
-      if (isReleased) throw new CannotJudgeError('the network has been closed')
+      if (isReleased) throw new CannotJudgeError(CLOSED)
       return work()
     })
     turn = done.catch(() => undefined)
@@ -139,7 +140,7 @@ function listen(port: number): Promise<Server | undefined> {
       if (error.code === 'EADDRINUSE') resolve(undefined)
       else reject(new CannotJudgeError(`cannot listen on port ${port}: ${error.message}`, { cause: error }))
     })
-    server.listen({ host: '127.0.0.1', port, exclusive: true }, () => resolve(server))
+    server.listen({ host: LOOPBACK, port, exclusive: true }, () => resolve(server))
   })
 }
 

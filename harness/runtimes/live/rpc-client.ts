@@ -3,7 +3,10 @@ import { Agent } from 'node:http'
 import { formatDuration } from '../../../base/duration.ts'
 import { messageOf } from '../../../base/errors.ts'
 import { bearerToken } from '../../../base/jwt.ts'
-import { NodeUnreachableError, NotSentError, RpcAnswerError } from '../../runner/errors.ts'
+import { tryParseJson } from '../../../base/try-json.ts'
+import { RpcAnswerError } from '../../runner/errors.ts'
+import type { RpcResponse } from '../json-rpc.ts'
+import { notSent, OUTSIDE_CALL, unreachable } from '../no-answer.ts'
 import type { Address } from './backend.ts'
 import { type HttpAnswer, post } from './http-post.ts'
 
@@ -18,12 +21,6 @@ interface Call {
   text: string
   resolve(result: unknown): void
   reject(error: Error): void
-}
-
-interface Response {
-  id?: unknown
-  result?: unknown
-  error?: { code: number; message: string; data?: unknown }
 }
 
 /** JSON-RPC to one life of a node. Calls made in the same turn of the event loop travel as batches, in their order. */
@@ -64,13 +61,11 @@ export class RpcClient {
 
   /** Sends a body as it is, and only once. */
   async visit(body: string): Promise<string> {
-    if (this.#closedBecause) throw new NotSentError(`${this.#node} did not answer a call: ${this.#closedBecause}`)
+    if (this.#closedBecause) throw notSent(this.#node, OUTSIDE_CALL, this.#closedBecause)
     const answer = await this.#post(body, { agent: this.#visitors, resendsMax: 0 }).catch((error) => {
-      throw new (error.code === 'ECONNREFUSED' ? NotSentError : NodeUnreachableError)(
-        `${this.#node} did not answer a call: ${messageOf(error)}`,
-      )
+      throw (error.code === 'ECONNREFUSED' ? notSent : unreachable)(this.#node, OUTSIDE_CALL, messageOf(error))
     })
-    if (answer.status >= 300) throw unreachable(this.#node, 'a call', `it sent HTTP ${answer.status}`)
+    if (answer.status >= 300) throw unreachable(this.#node, OUTSIDE_CALL, `it sent HTTP ${answer.status}`)
     return answer.body
   }
 
@@ -140,14 +135,6 @@ export class RpcClient {
   }
 }
 
-export function unreachable(node: string, method: string, reason: string): NodeUnreachableError {
-  return new NodeUnreachableError(`${node} did not answer ${method}: ${reason}`)
-}
-
-function parseResponses(body: string): Response[] {
-  try {
-    return [JSON.parse(body)].flat().filter((response) => typeof response === 'object' && response !== null)
-  } catch {
-    return []
-  }
+function parseResponses(body: string): RpcResponse[] {
+  return [tryParseJson(body)].flat().filter((response) => typeof response === 'object' && response !== null)
 }

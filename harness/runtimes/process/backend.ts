@@ -2,14 +2,12 @@ import { mkdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { CannotJudgeError, messageOf } from '../../../base/errors.ts'
 import type { NodeCommand, NodeSite } from '../../../nodes/adapters/adapter.ts'
-import { type Backend, type Life, onLoopback } from '../live/backend.ts'
+import { type Backend, CLOSED, type Life, LOOPBACK, onLoopback } from '../live/backend.ts'
 import { createLinkProxy } from '../live/link-proxy.ts'
 import { createPortPool } from '../live/ports.ts'
 import type { RuntimeSettings } from '../runtime.ts'
 import { createDataFolder, removeFolder } from './data-folder.ts'
 import { runProgram } from './program.ts'
-
-const LOOPBACK = '127.0.0.1'
 
 /** Each node is a process of `program` on loopback, with a folder of its own. */
 export async function createProcessBackend(program: string[], { basePort, store }: RuntimeSettings): Promise<Backend> {
@@ -48,7 +46,7 @@ export async function createProcessBackend(program: string[], { basePort, store 
         peerAddress: published.p2p,
         published,
         async run({ args, files, environment }, { onLine }) {
-          if (closing) throw new CannotJudgeError('the network has been closed')
+          if (closing) throw new CannotJudgeError(CLOSED)
           const life = furnish(site, files).then(() =>
             runProgram([...argv, ...args], { cwd: folder, environment, onLine }),
           )

@@ -1,13 +1,12 @@
 import type { Monitored } from '../../../base/monitoring.ts'
 import type { Client } from '../../../nodes/client/client.ts'
 import type { Host } from '../../../nodes/client/host/host.ts'
-import { NodeUnreachableError, NotSentError } from '../../runner/errors.ts'
 import { requestBody, resultOf } from '../json-rpc.ts'
+import { notSent, OUTSIDE_CALL, unreachable } from '../no-answer.ts'
 import { serverOf } from '../rpc-routes.ts'
 import type { Machine } from './machine.ts'
 import type { Scheduler } from './scheduler.ts'
 
-export const OUTSIDE_CALL = 'a call'
 const RPC_TRANSIT_US = 20
 /** How long a start, a stop or a call is waited for. */
 const PATIENCE_US = 30_000_000
@@ -71,12 +70,12 @@ export class SimNode {
 
   async monitoring<T>(read: (monitor: Monitored) => T | Promise<T>): Promise<T> {
     const { monitor } = this.#running(OUTSIDE_CALL)
-    if (!monitor) throw this.#unreachable(OUTSIDE_CALL, 'it has no metrics')
+    if (!monitor) throw unreachable(this.machine.name, OUTSIDE_CALL, 'it has no metrics')
     return this.#inProcess(OUTSIDE_CALL, async () => read(monitor))
   }
 
   #running(label: string): SimProgram {
-    if (!this.#client) throw new NotSentError(`${this.machine.name} did not answer ${label}: it is not running`)
+    if (!this.#client) throw notSent(this.machine.name, label, 'it is not running')
     return this.#client
   }
 
@@ -85,7 +84,7 @@ export class SimNode {
     return new Promise((resolve, reject) => {
       const giveUp = (reason: string) => {
         stopWaiting()
-        reject(this.#unreachable(label, reason))
+        reject(unreachable(this.machine.name, label, reason))
       }
       const cancelTimeout = this.#scheduler.after(PATIENCE_US, 'timeout', () => giveUp('it timed out'))
       const stopWaiting = () => {
@@ -100,9 +99,5 @@ export class SimNode {
         resolve(result)
       })
     })
-  }
-
-  #unreachable(label: string, reason: string): NodeUnreachableError {
-    return new NodeUnreachableError(`${this.machine.name} did not answer ${label}: ${reason}`)
   }
 }

@@ -1,8 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Server, type Socket } from 'node:net'
 import { CannotJudgeError, messageOf } from '../../../base/errors.ts'
-import { LOOPBACK } from '../docker/container.ts'
-import type { Address } from '../live/backend.ts'
+import { type Address, LOOPBACK } from '../live/backend.ts'
 import { splice } from '../live/splice.ts'
 
 /** Ports on this machine's loopback that lead to containers on any host. */

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import { PassThrough } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { setTimeout } from 'node:timers/promises'
@@ -7,7 +6,7 @@ import pRetry from 'p-retry'
 import { messageOf } from '../../../base/errors.ts'
 import { removeOrphans, removeRun, SERVICES } from '../docker/clean-up.ts'
 import { ask } from '../docker/engine.ts'
-import { labelsOf } from '../docker/labels.ts'
+import { newRun } from '../docker/labels.ts'
 import { listHosts, type SwarmHost } from './manager.ts'
 import { awaitOnEach, createService, hasEnded, LOOK_AGAIN_MS, type Task } from './service.ts'
 
@@ -38,21 +37,21 @@ export interface TaskEnd {
 /** Runs the tasks side by side, wherever the swarm puts them, until each has ended once or the signal aborts. */
 export async function runJob(docker: Docker, order: JobOrder): Promise<void> {
   const { image, trial, command, count, indexVariable, signal, onEnd } = order
-  const id = randomBytes(6).toString('hex')
-  const common = { image, labels: labelsOf(id) }
+  const { id, name, labels } = newRun()
+  const common = { image, labels }
   await removeOrphans(docker, undefined, SERVICES).catch(() => undefined)
   const hosts = await listHosts(docker)
   try {
     const trials = await createService(docker, {
       ...common,
-      name: `chainquake-${id}-trial`,
+      name: `${name}-trial`,
       mode: { GlobalJob: {} },
       container: { Command: trial },
     })
     await awaitOnEach(hosts, trials, { state: 'complete', image, signal })
     const listTasks = await createService(docker, {
       ...common,
-      name: `chainquake-${id}-job`,
+      name: `${name}-job`,
       mode: { ReplicatedJob: { MaxConcurrent: count, TotalCompletions: count } },
       container: { Command: command, Env: [`${indexVariable}=${SLOT}`] },
     })

@@ -1,8 +1,7 @@
-import { randomBytes } from 'node:crypto'
 import { CannotJudgeError } from '../../../base/errors.ts'
 import { IN_A_SWARM, removeOrphans } from '../docker/clean-up.ts'
 import { connectEngine } from '../docker/engine.ts'
-import { IMAGE_LABEL, labelsOf } from '../docker/labels.ts'
+import { IMAGE_LABEL, newRun } from '../docker/labels.ts'
 import { launchingOn } from '../docker/runtime.ts'
 import { createPortPool } from '../live/ports.ts'
 import type { Runtime } from '../runtime.ts'
@@ -21,8 +20,8 @@ export const swarmRuntime: Runtime = {
     const image = (await marksOfRemains(engine.docker, discard))[0]?.[IMAGE_LABEL]
     if (!image) return removeOrphans(engine.docker, undefined, IN_A_SWARM)
 
-    const id = randomBytes(6).toString('hex')
-    const fleet = new Fleet({ engine, image, network: `chainquake-${id}`, labels: labelsOf(id), onLost() {} }, id)
+    const { id, name: network, labels } = newRun()
+    const fleet = new Fleet({ engine, image, network, labels, onLost() {} }, id)
     const pool = createPortPool()
     try {
       await fleet.open(await pool.single())
