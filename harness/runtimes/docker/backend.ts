@@ -77,13 +77,10 @@ export async function openDockerBackend(
     proxy,
     hosts,
     confirm,
-    async place({ name }, { beside, source } = {}) {
-      const [ports, seat] = await Promise.all([
-        pool.forNode(beside?.published.http.port),
-        ground.seat(name.replace(/\..*/, '')),
-      ])
+    async place({ node, program }, { beside, source } = {}) {
+      const [ports, seat] = await Promise.all([pool.forNode(beside?.published.http.port), ground.seat(node)])
       const other = source?.image === undefined ? undefined : { ...source, image: await ground.findImage(source.image) }
-      const place = createPlace(seat, { node: name, ports, store, other })
+      const place = createPlace(seat, { node: program, ports, store, other })
       return { ...place, run: (command, options) => making(() => place.run(command, options)).then(confirmed) }
     },
     close,

@@ -1,6 +1,5 @@
 import type { NodeCommand, NodeSite, ProgramSource } from '../../../nodes/adapters/adapter.ts'
 import type { LinkFault, ResourceLimits } from '../../history/faults.ts'
-import type { NodePlan } from '../../network/plan.ts'
 import type { Hosts } from '../runtime.ts'
 
 // What differs between the runtimes that run real programs. `cluster.ts` does all the rest.
@@ -21,12 +20,19 @@ export interface Backend {
    * Calls for several nodes can be under way at once. The order of the calls decides pinned ports, but for
    * a program that runs `beside` another, whose ports then follow that one's.
    */
-  place(node: NodePlan, options?: { beside?: Place; source?: ProgramSource }): Promise<Place>
+  place(names: ProgramNames, options?: { beside?: Place; source?: ProgramSource }): Promise<Place>
   /** Kills what still runs, and removes all that it made. It can come at any moment, and more than once. */
   close(options: { keepData: boolean }): Promise<void>
 }
 
-/** Where one node runs, life after life. */
+export interface ProgramNames {
+  /** The programs of one node run on one host. */
+  node: string
+  /** Unique in the network. Its folder, container and volume are named for it. */
+  program: string
+}
+
+/** Where one program runs, life after life. */
 export interface Place {
   readonly site: NodeSite
   /** Where the proxy reaches its p2p port. */

@@ -40,14 +40,14 @@ export class Member {
   #ending?: Promise<unknown>
 
   static async place(plan: NodePlan, backend: Backend, around: Surroundings, beacons: Beacons): Promise<Member> {
-    const { client } = plan
+    const { name: node, client } = plan
     const adapter = client ? adapterOf(client, around.adapter) : around.adapter
-    const place = await backend.place(plan, { source: client && adapter })
+    const place = await backend.place({ node, program: node }, { source: client && adapter })
     const engineUrl = `http://${place.peerAddress.host}:${place.site.ports.authrpc}`
     const { config, mesh } = client && knownClientOf(client)?.alone ? {} : beacons
     if (!config) return new Member(plan, place, { ...around, adapter })
-    const real = mesh?.adapterFor(plan.name, engineUrl)
-    const beside = await backend.place({ ...plan, name: `${plan.name}.beacon` }, { beside: place, source: real })
+    const real = mesh?.adapterFor(node, engineUrl)
+    const beside = await backend.place({ node, program: `${node}.beacon` }, { beside: place, source: real })
     return new Member(
       plan,
       place,

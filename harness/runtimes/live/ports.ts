@@ -83,16 +83,21 @@ export function createPortPool({ basePort }: { basePort?: number } = {}): PortPo
     return { http, p2p, authrpc, metrics }
   }
 
+  async function portsFor(beside?: number): Promise<NodeSite['ports']> {
+    const hasMetrics = beside === undefined
+    if (basePort === undefined)
+      return {
+        http: await take(),
+        p2p: await take(),
+        authrpc: await take(),
+        metrics: hasMetrics ? await take() : undefined,
+      }
+    const http = beside === undefined ? basePort + PORTS_PER_NODE * pinnedNodes++ : beside + PORTS_PER_NODE / 2
+    return pin(http, hasMetrics)
+  }
+
   return {
-    forNode: (beside) =>
-      inTurn(async () =>
-        basePort === undefined
-          ? { http: await take(), p2p: await take(), authrpc: await take(), metrics: beside ? undefined : await take() }
-          : pin(
-              beside === undefined ? basePort + PORTS_PER_NODE * pinnedNodes++ : beside + PORTS_PER_NODE / 2,
-              !beside,
-            ),
-      ),
+    forNode: (beside) => inTurn(() => portsFor(beside)),
     single: () => inTurn(take),
     async release() {
       isReleased = true

@@ -31,9 +31,9 @@ export async function createProcessBackend(program: string[], { basePort, store 
 
   return {
     proxy,
-    async place({ name }, { beside, source } = {}) {
+    async place(names, { beside, source } = {}) {
       const argv = source?.program() ?? program
-      const folder = join(root, name)
+      const folder = join(root, names.program)
       const site: NodeSite = {
         dataDir: join(folder, 'data'),
         configDir: join(folder, 'config'),

@@ -35,7 +35,7 @@ export function recordingListener() {
 export async function fakeCluster({ nodes = 1, modes = [], patience = {}, settings = {}, ...options } = {}) {
   const adapter = fakeAdapter(modes)
   const real = await createProcessBackend(options.program ?? adapter.program(), settings)
-  const backend = options.wrap ? { ...real, place: (node) => real.place(node).then(options.wrap) } : real
+  const backend = options.wrap ? { ...real, place: (names) => real.place(names).then(options.wrap) } : real
   const { heard, listener } = recordingListener()
   const cluster = createLiveCluster({ plan: {}, backend, adapter, listener, patience })
   onTestFinished(() => cluster.close())
