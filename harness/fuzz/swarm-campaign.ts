@@ -4,7 +4,7 @@ import { hasShardLine } from '../../reports/record/shard-line.ts'
 import { isPullAllowed } from '../runtimes/docker/image/base.ts'
 import { provideImage } from '../runtimes/docker/image/client-image.ts'
 import { CLI_IN_IMAGE } from '../runtimes/docker/image/contents.ts'
-import { runJob } from '../runtimes/swarm/job.ts'
+import { runSwarmJob } from '../runtimes/swarm/job.ts'
 import { connectManager, listHosts } from '../runtimes/swarm/manager.ts'
 import { collectShards } from '../suite/collect-shards.ts'
 import { stamped } from '../suite/publish.ts'
@@ -40,7 +40,7 @@ export async function runOnSwarm({
   const image = await provideImage(engine, { ready, mayPull, isForCampaigns: true, signal })
   const count = Math.min(shards ?? (await listHosts(engine.docker)).length, runs ?? Number.POSITIVE_INFINITY)
   let log = ''
-  await runJob(engine.docker, {
+  await runSwarmJob(engine.docker, {
     image,
     trial: ['node', CLI_IN_IMAGE, '--version'],
     command: ['node', CLI_IN_IMAGE, 'fuzz', ...flags, `--job-shards=${count}`, '--out=/data/run'],

@@ -7,7 +7,7 @@ import { messageOf } from '../../../base/errors.ts'
 import { removeOrphans, removeRun, SERVICES } from '../docker/clean-up.ts'
 import { ask } from '../docker/engine.ts'
 import { newRun } from '../docker/labels.ts'
-import { listHosts, type SwarmHost } from './manager.ts'
+import { listHosts, listPresentHosts, type NamedHost } from './manager.ts'
 import { awaitOnEach, createService, hasEnded, LOOK_AGAIN_MS, type Task } from './service.ts'
 
 const THROUGH_AN_ELECTION = { retries: 60, maxTimeout: 1000 }
@@ -35,7 +35,7 @@ export interface TaskEnd {
 }
 
 /** Runs the tasks side by side, wherever the swarm puts them, until each has ended once or the signal aborts. */
-export async function runJob(docker: Docker, order: JobOrder): Promise<void> {
+export async function runSwarmJob(docker: Docker, order: JobOrder): Promise<void> {
   const { image, trial, command, count, indexVariable, signal, onEnd } = order
   const { id, name, labels } = newRun()
   const common = { image, labels }
@@ -59,7 +59,7 @@ export async function runJob(docker: Docker, order: JobOrder): Promise<void> {
     const open = new Set(Array.from({ length: count }, (_, index) => index))
     for (; open.size > 0 && !signal.aborted; await setTimeout(LOOK_AGAIN_MS)) {
       const [tasks, present] = await pRetry(
-        () => Promise.all([listTasks(), listHosts(docker, { evenPaused: true })]),
+        () => Promise.all([listTasks(), listPresentHosts(docker)]),
         THROUGH_AN_ELECTION,
       )
       for (const index of open) {
@@ -79,8 +79,8 @@ export async function runJob(docker: Docker, order: JobOrder): Promise<void> {
 async function endOf(
   docker: Docker,
   task: Task,
-  hosts: SwarmHost[],
-  present: SwarmHost[],
+  hosts: NamedHost[],
+  present: NamedHost[],
 ): Promise<TaskEnd | undefined> {
   const { NodeID, Status } = task
   const host = [...hosts, ...present].find(({ id }) => id === NodeID)?.name

@@ -2,10 +2,13 @@ import type Docker from 'dockerode'
 import { CannotJudgeError } from '../../../base/errors.ts'
 import { ask, connectEngine, type Engine } from '../docker/engine.ts'
 
-export interface SwarmHost {
+export interface NamedHost {
   id: string
   /** No two are the same. */
   name: string
+}
+
+export interface SwarmHost extends NamedHost {
   /** Its engine is the one that the harness talks to. */
   isOwn: boolean
 }
@@ -35,22 +38,28 @@ export function listNodes(docker: Docker): Promise<NodeInfo[]> {
   return ask("list the swarm's hosts", docker.listNodes())
 }
 
-/** Those that take work, or `evenPaused` go on with what they have, by name. Throws `CannotJudgeError` if there is none. */
-export async function listHosts(docker: Docker, { evenPaused = false } = {}): Promise<SwarmHost[]> {
+/** Those that take work, by name. Throws `CannotJudgeError` if there is none. */
+export async function listHosts(docker: Docker): Promise<SwarmHost[]> {
   const { Swarm } = await ask('describe itself', docker.info())
-  const nodes = await listNodes(docker)
-  const usable = nodes.filter(
+  return (await listReady(docker, ['active'])).map((host) => ({ ...host, isOwn: host.id === Swarm.NodeID }))
+}
+
+/** Those that go on with the work that they have. Throws `CannotJudgeError` if there is none. */
+export function listPresentHosts(docker: Docker): Promise<NamedHost[]> {
+  return listReady(docker, ['active', 'pause'])
+}
+
+async function listReady(docker: Docker, availabilities: string[]): Promise<NamedHost[]> {
+  const usable = (await listNodes(docker)).filter(
     ({ Spec, Status, Description }) =>
-      (Spec.Availability === 'active' || (evenPaused && Spec.Availability === 'pause')) &&
-      Status.State === 'ready' &&
-      Description.Platform.OS === 'linux',
+      availabilities.includes(Spec.Availability) && Status.State === 'ready' && Description.Platform.OS === 'linux',
   )
   if (usable.length === 0)
     throw new CannotJudgeError('no Linux host of the swarm is ready and active', { details: ['See `docker node ls`.'] })
   return usable
     .map(({ ID, Description: { Hostname } }) => {
       const isShared = usable.some((other) => other.ID !== ID && other.Description.Hostname === Hostname)
-      return { id: ID, name: isShared ? `${Hostname}-${ID.slice(0, 6)}` : Hostname, isOwn: ID === Swarm.NodeID }
+      return { id: ID, name: isShared ? `${Hostname}-${ID.slice(0, 6)}` : Hostname }
     })
     .sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
 }
