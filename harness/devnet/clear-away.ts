@@ -1,5 +1,7 @@
 import { RUNTIMES } from '../runtimes/index.ts'
-import { type DevnetFolder, fileOf, removePath } from './folder.ts'
+import type { DataStore } from '../runtimes/runtime.ts'
+import type { DevnetFolder } from './folder.ts'
+import { releaseLease } from './lease.ts'
 import { type DevnetState, storeOf } from './state.ts'
 
 /**
@@ -12,7 +14,7 @@ export async function clearAway(
   { keepData }: { keepData: boolean },
 ): Promise<string[]> {
   const removed = await sweepFor(folder, state, { keepData })
-  removePath(keepData ? fileOf(folder, 'lease') : folder.path)
+  releaseLease(folder, { keepData })
   return removed
 }
 
@@ -21,7 +23,11 @@ export async function sweepFor(
   state: DevnetState | undefined,
   { keepData }: { keepData: boolean },
 ): Promise<string[]> {
-  const entry = state && RUNTIMES[state.runtime]
-  if (!entry?.isLive || !state) return []
-  return (await entry.load()).sweep(keepData ? {} : { discard: storeOf(folder, state) })
+  return state ? sweepRuntime(state.runtime, keepData ? undefined : storeOf(folder, state)) : []
+}
+
+/** Only a live runtime leaves anything, so no other is loaded. */
+export async function sweepRuntime(runtime: string, discard?: DataStore): Promise<string[]> {
+  const entry = RUNTIMES[runtime]
+  return entry?.isLive ? (await entry.load()).sweep({ discard }) : []
 }

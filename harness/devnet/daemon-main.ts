@@ -3,8 +3,7 @@ import { CannotJudgeError } from '../../base/errors.ts'
 import { currentOwner } from '../runtimes/live/owner.ts'
 import { serveControl } from './control-server.ts'
 import { Daemon } from './daemon.ts'
-import { fileOf, removePath } from './folder.ts'
-import { readLease, writeLease } from './lease.ts'
+import { readLease, releaseLease, writeLease } from './lease.ts'
 import { type FromDaemon, type Order, packError, type ToDaemon } from './protocol.ts'
 import { canResume, readState } from './state.ts'
 
@@ -35,7 +34,7 @@ async function serve(order: Order): Promise<void> {
   function end({ keepData, isCrash }: { keepData: boolean; isCrash?: boolean }): Promise<void> {
     if (ending) return ending
     ending = daemon.close({ keepData }).then(() => {
-      if (!isCrash && isOwnFolder()) removePath(keepData ? fileOf(folder, 'lease') : folder.path)
+      if (!isCrash && isOwnFolder()) releaseLease(folder, { keepData })
     })
     ending.catch(console.error).then(async () => {
       await Promise.race([Promise.all([server.close(), told]), setTimeout(LAST_WORDS_MS_MAX)])

@@ -1,6 +1,7 @@
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
 import { isOwnerGone } from '../runtimes/live/owner.ts'
-import { commandFor, type DevnetFolder, devnetNames, fileOf, readIfThere } from './folder.ts'
+import { readIfThere } from './disk.ts'
+import { commandFor, type DevnetFolder, devnetNames, fileOf } from './folder.ts'
 import { type Lease, readLease } from './lease.ts'
 import { canResume, type DevnetState, readState } from './state.ts'
 

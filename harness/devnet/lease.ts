@@ -2,7 +2,8 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { z } from 'zod'
 import { tryParseJson } from '../../base/try-json.ts'
 import { currentOwner, isOwnerGone } from '../runtimes/live/owner.ts'
-import { type DevnetFolder, fileOf, onDisk, readIfThere, replaceFile, unless } from './folder.ts'
+import { onDisk, readIfThere, removePath, replaceFile, unless } from './disk.ts'
+import { type DevnetFolder, fileOf } from './folder.ts'
 
 /** The token is all that keeps other users of the machine from the daemon. */
 const OWNER_ONLY = 0o600
@@ -34,6 +35,11 @@ export function claimLease(folder: DevnetFolder): boolean {
   if (!holder || !isOwnerGone(holder.owner) || !createOnce(`${path}.after-${holder.owner}`)) return false
   writeLease(folder)
   return true
+}
+
+/** Unless its data is kept, the whole devnet goes with the lease. */
+export function releaseLease(folder: DevnetFolder, { keepData }: { keepData: boolean }): void {
+  removePath(keepData ? fileOf(folder, 'lease') : folder.path)
 }
 
 function createOnce(path: string): boolean {

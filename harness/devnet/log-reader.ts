@@ -4,7 +4,8 @@ import { z } from 'zod'
 import { tryParseJson } from '../../base/try-json.ts'
 import type { LogEntry } from '../../reports/terminal/devnet-log.ts'
 import { logFileOf } from '../runner/node-logs.ts'
-import { type DevnetFolder, onDisk, unless } from './folder.ts'
+import { onDisk, unless } from './disk.ts'
+import type { DevnetFolder } from './folder.ts'
 
 const NEWLINE = 0x0a
 const BEGINNING_BYTES = 256

@@ -1,8 +1,9 @@
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { GATEWAY } from '../network/roles.ts'
 import type { OpenNetwork } from '../runner/open-network.ts'
-import { type DevnetFolder, fileOf, readIfThere, replaceFile } from './folder.ts'
+import { readIfThere, replaceFile } from './disk.ts'
+import { type DevnetFolder, fileOf } from './folder.ts'
 
 /**
  * Opens every port that is still closed, and writes a Prometheus config for them. Its targets stand in a file of their
@@ -27,7 +28,9 @@ export async function writeScrapeConfig(network: OpenNetwork, folder: DevnetFold
     prometheus: {
       global: { scrape_interval: '2s', evaluation_interval: '2s' },
       rule_files: [join(PACKAGE_ROOT, 'monitoring', 'alerts.yml')],
-      scrape_configs: [{ job_name: `chainquake-${folder.name}`, file_sd_configs: [{ files: ['targets.json'] }] }],
+      scrape_configs: [
+        { job_name: `chainquake-${folder.name}`, file_sd_configs: [{ files: [basename(fileOf(folder, 'targets'))] }] },
+      ],
     },
   }
   for (const file of ['targets', 'prometheus'] as const) {

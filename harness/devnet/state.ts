@@ -8,7 +8,8 @@ import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
 import { NODE_KINDS } from '../network/plan.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import type { DataStore } from '../runtimes/runtime.ts'
-import { type DevnetFolder, fileOf, readIfThere, replaceFile } from './folder.ts'
+import { readIfThere, replaceFile } from './disk.ts'
+import { type DevnetFolder, fileOf } from './folder.ts'
 
 /** 2 is as 1, with the roles and settings of operations, which an older version would drop. */
 const FORMAT_VERSION = 2

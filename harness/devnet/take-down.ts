@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises'
 import { CannotJudgeError, InputError } from '../../base/errors.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import { isOwnerGone } from '../runtimes/live/owner.ts'
-import { clearAway } from './clear-away.ts'
+import { clearAway, sweepRuntime } from './clear-away.ts'
 import { askDaemon } from './control-client.ts'
 import { type Found, findDevnet } from './find-devnet.ts'
 import { commandFor, type DevnetFolder } from './folder.ts'
@@ -36,23 +36,18 @@ export async function takeDown(folder: DevnetFolder, { keepData }: { keepData: b
     const { owner } = found.lease
     await askDaemon(folder, 'down', { keepData })
     await waitFor(() => isOwnerGone(owner))
-    removed.push(...(state ? await sweep(state.runtime) : []))
+    removed.push(...(state ? await sweepRuntime(state.runtime) : []))
   } else if (existsSync(folder.path)) removed.push(...(await clearAway(folder, state, { keepData })))
 
   const unswept: string[] = []
   for (const runtime of Object.keys(RUNTIMES).filter((name) => name !== state?.runtime))
     try {
-      removed.push(...(await sweep(runtime)))
+      removed.push(...(await sweepRuntime(runtime)))
     } catch (error) {
       if (!(error instanceof CannotJudgeError)) throw error
       unswept.push(`${runtime}: ${error.message}`)
     }
   return { condition, removed, unswept }
-}
-
-async function sweep(runtime: string): Promise<string[]> {
-  const entry = RUNTIMES[runtime]
-  return entry?.isLive ? (await entry.load()).sweep() : []
 }
 
 function nothingToKeep(folder: DevnetFolder, { condition, state }: Found): InputError {
