@@ -66,13 +66,14 @@ function resumption(folder: DevnetFolder, state: DevnetState, wishes: Wishes): O
 }
 
 function isSameNetwork(folder: DevnetFolder, { chain }: DevnetState, { network }: Scenario): boolean {
-  const { genesis, beacon, gateway, nodes } = planNetwork(network)
+  const { genesis, beacon, beaconClient, gateway, nodes } = planNetwork(network)
   const planned = JSON.parse(JSON.stringify(genesisToJson(genesis)))
   return (
     nodes.length === chain?.firstNodeCount &&
     nodes.every((node, index) => settingsOf(node) === settingsOf(chain.nodes[index] ?? {})) &&
     isDeepStrictEqual(gateway, chain.operations?.gateway) &&
     isDeepStrictEqual(beacon, chain.beacon) &&
+    isDeepStrictEqual(beaconClient, chain.beaconClient) &&
     isDeepStrictEqual(planned, readJsonFile(fileOf(folder, 'genesis')))
   )
 }
