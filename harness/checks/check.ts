@@ -74,7 +74,8 @@ export function openFindings(
       if (found.violationCount++ < VIOLATIONS_KEPT_MAX) found.violations.push({ message, ...where })
     },
     inconclusive(reason) {
-      doubt ??= reason
+      // A user's check may pass on the message of an error that has none.
+      doubt ??= reason || 'the check gave no reason'
     },
     notApplicable(reason) {
       notApplicable ??= reason
