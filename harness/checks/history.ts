@@ -121,10 +121,15 @@ function judgeDisk(
     const unread = Math.max(0, headAfter - heights.reduce((a, b) => Math.max(a, b), 0))
     const most = heights.filter((height) => height >= goneBelow).length + unread + 1 + SLACK_BLOCKS
     for (const table of TABLES[kind]) {
+      const count = records[table]
+      if (count === undefined) {
+        findings.inconclusive(`${node} does not say how many records it holds in its table ${table}`)
+        continue
+      }
       findings.examine()
-      if ((records[table] ?? 0) > most)
+      if (count > most)
         findings.violation(
-          `${node} holds ${records[table]} blocks in its table ${table}, where its window needs at most ${most}`,
+          `${node} holds ${count} blocks in its table ${table}, where its window needs at most ${most}`,
           { node, atMs },
         )
     }

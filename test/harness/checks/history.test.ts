@@ -52,6 +52,15 @@ it('is no pass if a pruning node was never asked', async () => {
   expect(await runCheck(historyCheck, new History(entries), {})).toMatchObject({ verdict: 'inconclusive' })
 })
 
+it('is no pass if a node leaves a table out of its disk usage', async () => {
+  const entries = JSON.parse(recorded)
+  delete entries.findLast(({ type, node }) => type === 'past' && node === 'f0').records.receipts
+  expect(await runCheck(historyCheck, new History(entries), {})).toMatchObject({
+    verdict: 'inconclusive',
+    reason: expect.stringMatching(/^f0 .* table receipts/),
+  })
+})
+
 it('fails a client that is told to prune and does not', async () => {
   const { result } = await simulate(SCENARIO, {
     start: (host, config) => startClient(host, { ...config, retention: undefined }),
