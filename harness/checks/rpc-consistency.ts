@@ -84,17 +84,17 @@ function judgeSubscribers(history: History, logs: RecordedLogs, findings: Findin
 
 function demandLastWords(history: History, node: string, findings: Findings): void {
   const refusal = history.all('served-refused').findLast((entry) => entry.node === node)
-  for (const [type, what] of [
-    ['served', 'chain'],
-    ['log-changes', 'log filter'],
-  ] as const) {
+  const obstacleTo = (type: 'served' | 'log-changes') => {
     const last = history.all(type).findLast((entry) => entry.node === node && entry.isLast)
-    if (last?.heads && ServedBranch.during(history, last.heads)) continue
-    const silence = refusal ? `it refused ${refusal.method}: ${refusal.reason}` : 'it gave no answer'
-    findings.inconclusive(
-      `${node}'s ${what} could not be read at the end: ${last ? 'its head moved to another branch each time' : silence}`,
-    )
+    if (!last) return refusal ? `it refused ${refusal.method}: ${refusal.reason}` : 'it gave no answer'
+    if (!last.heads || !ServedBranch.during(history, last.heads)) return 'its head moved to another branch each time'
+    return 'exchanges' in last && last.exchanges.length === 0 ? 'it gave no answer twice alike' : undefined
   }
+  for (const [what, obstacle] of [
+    ['chain', obstacleTo('served')],
+    ['log filter', obstacleTo('log-changes')],
+  ])
+    if (obstacle) findings.inconclusive(`${node}'s ${what} could not be read at the end: ${obstacle}`)
 }
 
 function isExcused({ refusal: { code, message } }: Refused): boolean {

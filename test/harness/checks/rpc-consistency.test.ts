@@ -134,6 +134,9 @@ describe('the rpc-consistency check', () => {
     expect(await judge(last, ...subscriber, settle('converged'))).toMatch(/^pass/)
     expect(await judge(...subscriber, settle('converged'))).toMatch(/^inconclusive: v0's chain could not be read/)
     expect(await judge(last, settle('converged'))).toMatch(/^inconclusive: v0's log filter could not be read/)
+    expect(await judge({ ...last, exchanges: [] }, ...subscriber, settle('converged'))).toMatch(
+      /^inconclusive: v0's chain could not be read at the end: it gave no answer twice alike/,
+    )
   })
 
   describe('of a subscriber', () => {
