@@ -22,19 +22,25 @@ const PRIVATE_CALLS: [method: string, params: unknown[]][] = [
 
 type Call = (method: string, params: unknown[]) => Promise<unknown>
 
-/** Asks an endpoint for what a public one should not give. Throws `NodeUnreachableError`, and whatever `eth_chainId` does. */
+/**
+ * Asks an endpoint for what a public one should not give. Throws `NodeUnreachableError`, and `RpcAnswerError` if it
+ * refuses `eth_chainId` or `eth_blockNumber`.
+ */
 export async function auditExposure(call: Call): Promise<ExposureAnswer[]> {
   async function ask(
     method: string,
     params: unknown[],
     read: (result: unknown) => string[] | Promise<string[]>,
   ): Promise<ExposureAnswer> {
+    let result: unknown
     try {
-      return { method, shows: await read(await call(method, params)) }
+      result = await call(method, params)
     } catch (error) {
       if (!(error instanceof RpcAnswerError)) throw error
       return { method, refusal: { code: error.code, message: error.message } }
     }
+    // Outside the `try`: the refusal of a further call is no refusal of this one.
+    return { method, shows: await read(result) }
   }
 
   /** A client that has no pending block gives its newest in its place. */

@@ -62,5 +62,10 @@ it('audits endpoints from outside', async () => {
   expect(await verdictOf('p0', { engineUrls: [await port(502, '')] })).toBe('inconclusive')
   const alter = ({ method }, honest) => (method === 'admin_nodeInfo' ? refuse(-32603, 'try later') : honest())
   expect(await verdictOf('p0', { alter })).toBe('inconclusive')
+  const undatable = ({ method, params }, honest) => {
+    if (method === 'eth_blockNumber') return refuse(-32603, 'try later')
+    return params[0] === 'pending' ? { number: '0xff', hash: '0x11', transactions: ['0x22'] } : honest()
+  }
+  expect(await verdictOf('p0', { alter: undatable })).toBe('inconclusive')
   expect(await verdictOf('v0', { isPublic: false })).toBe('skipped')
 })
