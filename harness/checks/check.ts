@@ -5,6 +5,7 @@ import type { History } from '../history/history.ts'
 
 const VIOLATIONS_KEPT_MAX = 20
 export const THREW = 'the check threw'
+export const NOT_QBFT = 'the chain does not run QBFT'
 
 export interface Findings {
   /** The scenario goes beyond what the protocol promises on purpose, so that is no excuse. */

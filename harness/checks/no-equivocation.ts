@@ -1,6 +1,6 @@
 import { shortHex } from '../../base/hex.ts'
 import type { NodeEvent } from '../../base/node-events.ts'
-import { defineCheck } from './check.ts'
+import { defineCheck, NOT_QBFT } from './check.ts'
 
 type Vote = Extract<NodeEvent, { type: 'vote' }>
 
@@ -16,7 +16,7 @@ export const noEquivocation = defineCheck({
   summary: 'No validator signs two messages that contradict each other, across restarts too.',
   unit: 'votes',
   judge(history, findings) {
-    if (history.beacon) findings.notApplicable('the chain does not run QBFT')
+    if (history.beacon) findings.notApplicable(NOT_QBFT)
     const validators = history.all('node').filter(({ address }) => address)
     if (validators.length > 0 && validators.every(({ node }) => history.lacks(node, 'events')))
       findings.notApplicable("no validator's client tells of its votes")

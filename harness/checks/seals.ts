@@ -15,7 +15,7 @@ import {
 import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
 import { MalformedError, orMalformed } from '../verify/rlp-reader.ts'
 import { reportFaults, sightingOf } from './block-report.ts'
-import { defineCheck } from './check.ts'
+import { defineCheck, NOT_QBFT } from './check.ts'
 import { validatorSets } from './validator-sets.ts'
 
 /** Each node's own copy of each header proves that a quorum of the right validators committed it. */
@@ -25,7 +25,7 @@ export const seals = defineCheck({
     "Each committed header follows its parent, comes from its round's proposer, and has a quorum of valid seals.",
   unit: 'headers',
   async judge(history, findings) {
-    if (!history.genesis.qbft) return findings.notApplicable('the chain does not run QBFT')
+    if (!history.genesis.qbft) return findings.notApplicable(NOT_QBFT)
     const setAfter = await validatorSets(history)
 
     for (const entry of history.all('block'))

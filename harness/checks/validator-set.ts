@@ -7,7 +7,7 @@ import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
 import { reexecute } from '../verify/reexecution.ts'
 import { MalformedError, orMalformed } from '../verify/rlp-reader.ts'
 import { refusalOf, reportFaults } from './block-report.ts'
-import { defineCheck, type Findings } from './check.ts'
+import { defineCheck, type Findings, NOT_QBFT } from './check.ts'
 import { contractSet, type ExpectedSet, validatorSets } from './validator-sets.ts'
 
 /** The validators change only as the votes, the transitions or the contract say, and every node knows who they are. */
@@ -16,7 +16,7 @@ export const validatorSet = defineCheck({
   summary: 'Headers and nodes name the validators that the votes, the transitions or the contract give.',
   unit: 'validator sets',
   async judge(history, findings) {
-    if (!history.genesis.qbft) return findings.notApplicable('the chain does not run QBFT')
+    if (!history.genesis.qbft) return findings.notApplicable(NOT_QBFT)
     const setAfter = await validatorSets(history)
     const nameOf = (address: Hex) => history.nameOf(address)
 

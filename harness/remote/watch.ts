@@ -2,10 +2,10 @@ import { setTimeout } from 'node:timers/promises'
 import { InputError } from '../../base/errors.ts'
 import type { Entry, Fact } from '../history/entries.ts'
 import { NodeUnreachableError } from '../runner/errors.ts'
-import { Chains } from './checks/chains.ts'
-import { Heads } from './checks/liveness.ts'
+import { Chains } from './chains.ts'
 import { CopyReader } from './copy-reader.ts'
 import { Follower } from './follower.ts'
+import { Heads } from './heads.ts'
 import type { NetworkFacts, Sighted } from './survey.ts'
 
 const DEFAULT_BLOCKS = 32

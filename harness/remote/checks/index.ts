@@ -3,11 +3,15 @@ import { openFindings, skipped } from '../../checks/check.ts'
 import { CHECKS } from '../../checks/index.ts'
 import { judgeExposure, rpcExposure } from '../../checks/rpc-exposure.ts'
 import type { Entry } from '../../history/entries.ts'
-import { rpcConsistency, stateRoot, witnessCompleteness } from './blocks.ts'
-import { agreement, finality } from './chains.ts'
+import { agreement } from './agreement.ts'
+import { finality } from './finality.ts'
 import { liveness } from './liveness.ts'
-import { seals, validatorSet } from './qbft.ts'
 import type { RemoteCheck, Scope } from './remote-check.ts'
+import { rpcConsistency } from './rpc-consistency.ts'
+import { seals } from './seals.ts'
+import { stateRoot } from './state-root.ts'
+import { validatorSet } from './validator-set.ts'
+import { witnessCompleteness } from './witness-completeness.ts'
 
 const exposure: RemoteCheck = {
   ...rpcExposure,

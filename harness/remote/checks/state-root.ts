@@ -1,18 +1,12 @@
 import { messageOf } from '../../../base/errors.ts'
-import { reportFaults } from '../../checks/block-report.ts'
-import type { Findings } from '../../checks/check.ts'
 import type { EntryOf } from '../../history/entries.ts'
 import { HEADER_FIELD_NAMES, hashFields, headerFromRpc } from '../../verify/header-fields.ts'
-import { isDaoFork } from '../../verify/public-chains.ts'
 import { readQbftHeader } from '../../verify/qbft-header.ts'
 import { hashFaults } from '../../verify/qbft-rules.ts'
 import { MalformedError, orMalformed } from '../../verify/rlp-reader.ts'
-import { verifyWitness } from '../../verify/verify-witness.ts'
 import { accountFaults, bodyFaults, hasKnownTypes, receiptsFaults } from './commitments.ts'
-import { indexFaults } from './indexes.ts'
+import { noteRefusals, report } from './copy-report.ts'
 import type { RemoteCheck, Scope } from './remote-check.ts'
-
-// The checks that take each copy of a block by itself.
 
 const BESIDE_HEADER = [
   'hash',
@@ -24,15 +18,6 @@ const BESIDE_HEADER = [
   'author',
   'sealFields',
 ]
-
-export function report(findings: Findings, { node, number, block, atMs }: EntryOf<'copy'>, faults: string[]): void {
-  reportFaults(findings, { node, number, hash: block.hash, atMs }, faults)
-}
-
-function noteRefusals(findings: Findings, { node, number, refusals }: EntryOf<'copy'>, methods: RegExp): void {
-  const refusal = refusals.find(({ method }) => methods.test(method))
-  if (refusal) findings.inconclusive(`${node} did not answer ${refusal.method} for block ${number}: ${refusal.reason}`)
-}
 
 export const stateRoot: RemoteCheck = {
   name: 'state-root',
@@ -85,50 +70,4 @@ function headerFaults({ number, block }: EntryOf<'copy'>, { consensus }: Scope):
     ...(Number(block.number) === number ? [] : [`has the number ${Number(block.number)}`]),
     ...hashFaults({ hash }, block.hash),
   ]
-}
-
-export const witnessCompleteness: RemoteCheck = {
-  name: 'witness-completeness',
-  summary: 'Each block executes from its witness alone and gives the roots in its header.',
-  unit: 'witnesses',
-  start({ rules }, findings) {
-    findings.notApplicable(
-      rules
-        ? 'no endpoint serves debug_executionWitness for these blocks'
-        : "the chain's rules are unknown: give --chain",
-    )
-    return {
-      async see(entry) {
-        if (entry.type !== 'copy' || !rules || entry.witness === undefined) return
-        // The rewards of its ommers need their headers, which RPC does not give with a block. The DAO fork is not modelled.
-        if (entry.block.uncles?.length > 0 || isDaoFork(rules, entry.number)) return
-        findings.examine()
-        try {
-          report(
-            findings,
-            entry,
-            (await verifyWitness({ block: entry.block, witness: entry.witness, genesis: rules })).faults,
-          )
-        } catch (error) {
-          if (!(error instanceof MalformedError)) throw error
-          report(findings, entry, [`has a malformed witness: ${error.message}`])
-        }
-      },
-    }
-  },
-}
-
-export const rpcConsistency: RemoteCheck = {
-  name: 'rpc-consistency',
-  summary: 'The logs and the transactions that a node finds by its indexes are those of its own blocks and receipts.',
-  unit: 'answers',
-  start: (_, findings) => ({
-    see(entry) {
-      if (entry.type !== 'copy') return
-      noteRefusals(findings, entry, /Logs/)
-      findings.examine([entry.logs?.byRange, entry.logs?.byHash, entry.place].filter(Boolean).length)
-      report(findings, entry, indexFaults(entry))
-    },
-    end: () => findings.notApplicable('no endpoint serves logs or transactions for these blocks'),
-  }),
 }

@@ -1,15 +1,13 @@
 import type { Hex } from '../../../base/hex.ts'
+import { NOT_QBFT } from '../../checks/check.ts'
 import type { EntryOf } from '../../history/entries.ts'
 import type { RpcHeader } from '../../history/rpc-objects.ts'
 import { headerFromRpc } from '../../verify/header-fields.ts'
 import { readExtraData } from '../../verify/qbft-header.ts'
 import { createRangeJudge, type HeaderFinding } from '../../verify/qbft-range.ts'
-import { listDifference } from '../../verify/qbft-rules.ts'
 import { MalformedError, orMalformed } from '../../verify/rlp-reader.ts'
-import { report } from './blocks.ts'
+import { report } from './copy-report.ts'
 import type { RemoteCheck, Scope } from './remote-check.ts'
-
-const NOT_QBFT = 'the chain does not run QBFT'
 
 type RangeJudge = ReturnType<typeof createRangeJudge>
 const inputOf = (header: RpcHeader) => ({
@@ -60,26 +58,4 @@ function judgeHeader(
     return { ...finding, doubt: `a contract chooses its validators, and ${node} does not say which` }
   const { faults } = createRangeJudge({ validators: validators.ofParent })(inputOf(block))
   return { ...finding, faults: [...new Set([...finding.faults, ...faults])], doubt: undefined }
-}
-
-export const validatorSet: RemoteCheck = {
-  name: 'validator-set',
-  summary: 'A node names the validators that the header lists.',
-  unit: 'validator sets',
-  start({ consensus }, findings) {
-    findings.notApplicable(
-      consensus === 'qbft' ? 'no endpoint serves the qbft methods, or a contract chooses the validators' : NOT_QBFT,
-    )
-    return {
-      see(entry) {
-        const extra =
-          entry.type === 'copy' && entry.validators?.own && orMalformed(() => readExtraData(entry.block.extraData))
-        if (!extra || extra instanceof MalformedError || entry.type !== 'copy') return
-        findings.examine()
-        const difference = listDifference(entry.validators?.own ?? [], extra.validators, (address) => address)
-        if (difference)
-          report(findings, entry, [`gets an answer from qbft_getValidatorsByBlockHash that ${difference}`])
-      },
-    }
-  },
 }
