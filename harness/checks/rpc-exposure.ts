@@ -5,7 +5,10 @@ import type { Entry } from '../history/entries.ts'
 import type { ExposureAnswer, Refusal } from '../history/operation-facts.ts'
 import { defineCheck, type Findings } from './check.ts'
 
-/** No such method, and Besu's word for one that is not enabled. */
+/**
+ * No such method, and Besu's word for one that is not enabled. A match passes the audit, so these are kept apart from
+ * the codes and words in remote/answers.ts, which would loosen it.
+ */
 const ABSENT_CODES = [-32601, -32604]
 const ABSENT_WORDS =
   /method.*(not (found|available|enabled|supported|allowed|whitelisted)|does not exist)|(unknown|unsupported) (rpc )?method|HTTP 40[1345]/i

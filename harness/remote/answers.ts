@@ -8,6 +8,10 @@ import type { Endpoint, ReadMethod } from './endpoint.ts'
 
 const PRUNED_WORDS =
   /prun|missing trie node|historical state|state.* (is )?(not available|unavailable)|world state|archive|proof window|too old/i
+/**
+ * Kept apart from the codes and words in checks/rpc-exposure.ts. A match here only spares a call, and there it passes an
+ * audit: "not implemented" can come from a namespace that is open.
+ */
 const UNOFFERED_CODES = [-32601, -32604, -32004]
 const UNOFFERED_WORDS =
   /method.*(not (found|supported|allowed|enabled|available|whitelisted)|does not exist|not implemented)|unsupported (rpc )?method/i

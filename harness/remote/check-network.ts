@@ -13,7 +13,7 @@ import { Coverage } from './coverage.ts'
 import { Endpoint, type Persistence } from './endpoint.ts'
 import { REMEMBERED_BLOCKS } from './follower.ts'
 import { type NetworkFacts, type Sighted, survey } from './survey.ts'
-import { type Range, rangeOf, watch } from './watch.ts'
+import { isHistoric, type Range, rangeOf, watch } from './watch.ts'
 
 const REMOTE_RUNTIME = 'rpc'
 const FOLDER = 'network'
@@ -44,7 +44,7 @@ export async function checkNetwork(order: CheckOrder): Promise<ScenarioResult> {
   order.onSurvey?.(network, sighted)
   const name = `chain ${network.chainId}`
   const recording = new Recording(runFolder && join(runFolder.path, FOLDER))
-  const checks = startRemoteChecks({ ...network, isHistoric: order.to !== undefined && !follow })
+  const checks = startRemoteChecks({ ...network, isHistoric: isHistoric(order) })
   const coverage = new Coverage()
   const told = new Set<Violation>()
   const outline = outliner()

@@ -26,7 +26,7 @@ export class CopyReader {
   readonly #network: NetworkFacts
   readonly #signal: AbortSignal
   /** The methods that it turns out not to have. */
-  readonly unoffered = new Set<ReadMethod>()
+  readonly #unoffered = new Set<ReadMethod>()
   /** Troubles that have outlasted every second look. They are no lag, and their next time need not be waited for. */
   readonly #lasting = new Set<string>()
 
@@ -57,10 +57,13 @@ export class CopyReader {
   async read(number: number): Promise<Answer<Copy> | 'moved'> {
     for (let look = 0; ; look++) {
       const answer = await ask(this.#endpoint, FORMS.block, 'eth_getBlockByNumber', toQuantity(number), true)
-      const copy = answer.value && (await this.#withParts(number, answer.value))
-      if (copy && (await this.header(number)).value?.hash !== copy.block.hash) return 'moved'
-      const troubles = copy ? troublesOf(copy) : 'lack' in answer && answer.lack !== 'pruned' ? ['block'] : []
-      if (!(await this.looksAgain(troubles, look))) return copy ? { value: copy } : (answer as Answer<Copy>)
+      if ('lack' in answer) {
+        if (answer.lack !== 'pruned' && (await this.looksAgain(['block'], look))) continue
+        return answer
+      }
+      const copy = await this.#withParts(number, answer.value)
+      if ((await this.header(number)).value?.hash !== copy.block.hash) return 'moved'
+      if (!(await this.looksAgain(troublesOf(copy), look))) return { value: copy }
     }
   }
 
@@ -114,7 +117,7 @@ export class CopyReader {
   }
 
   async #singleReceipts(copy: Copy): Promise<RpcReceipt[] | undefined> {
-    if (!this.unoffered.has('eth_getBlockReceipts')) return undefined
+    if (!this.#unoffered.has('eth_getBlockReceipts')) return undefined
     const receipts = []
     for (const { hash } of copy.block.transactions) {
       const receipt = await this.#part(copy, FORMS.receipt, 'eth_getTransactionReceipt', [hash])
@@ -142,15 +145,15 @@ export class CopyReader {
       if (!(error instanceof NodeUnreachableError)) throw error
       // A gateway can block one method with a bare HTTP status. This throws if it is the endpoint that is gone.
       await this.header('latest')
-      this.unoffered.add(method)
+      this.#unoffered.add(method)
     })
     return answer?.value
   }
 
   async #ask<Value>(form: z.ZodType<Value>, method: ReadMethod, params: unknown[]): Promise<Answer<Value>> {
-    if (this.unoffered.has(method)) return { lack: 'unoffered', reason: '' }
+    if (this.#unoffered.has(method)) return { lack: 'unoffered', reason: '' }
     const answer = await ask(this.#endpoint, form, method, ...params)
-    if ('lack' in answer && answer.lack === 'unoffered') this.unoffered.add(method)
+    if ('lack' in answer && answer.lack === 'unoffered') this.#unoffered.add(method)
     return answer
   }
 }

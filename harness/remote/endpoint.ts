@@ -31,7 +31,7 @@ export interface Persistence {
   backoffMs: number
   attemptsMax: { unanswered: number; rateLimited: number }
 }
-export const PERSISTENCE: Persistence = {
+const PERSISTENCE: Persistence = {
   answerMs: 30_000,
   backoffMs: 250,
   attemptsMax: { unanswered: 3, rateLimited: 10 },

@@ -61,7 +61,7 @@ export async function survey(
   const isQbft = heads.some(({ mixHash }) => mixHash === QBFT_MIX_HASH)
   if (isQbft && heads.every(({ extraData }) => orMalformed(() => readExtraData(extraData)) instanceof MalformedError))
     throw new CannotJudgeError('this is a BFT network, but its headers are not those of QBFT')
-  const consensus = isQbft ? 'qbft' : BigInt(first.head.difficulty ?? 0) === 0n ? 'pos' : 'other'
+  const consensus = isQbft ? 'qbft' : consensusByDifficulty(first.head)
   // A simulator of one node takes mainnet's id when it forks from it, and then has neither its rules nor its pace.
   const isDevChain = live.some(({ version = '' }) => /^(anvil|hardhat|ganache)/i.test(version))
   const known = isDevChain ? undefined : PUBLIC_CHAINS.map(publicChain).find((chain) => chain?.chainId === chainId)
@@ -81,6 +81,10 @@ export async function survey(
     ? undefined
     : 'it may make blocks only for transactions: say how long it may idle with --patience'
   return { network: { chainId, consensus, rules, isDevChain, patienceMs, mayIdle }, sighted }
+}
+
+function consensusByDifficulty({ difficulty }: RpcHeader): 'pos' | 'other' {
+  return BigInt(difficulty ?? 0) === 0n ? 'pos' : 'other'
 }
 
 async function greet(endpoint: Endpoint): Promise<Sighted & { facts?: { chainId: bigint; head: RpcHeader } }> {
@@ -130,7 +134,7 @@ async function recentHeaders(endpoint: Endpoint, head: RpcHeader): Promise<RpcHe
   const headers = Number(head.number) > 0 ? [head] : []
   for (let number = Number(head.number) - 1; number > 0 && headers.length <= BLOCKS_TIMED; number--) {
     const answer = await ask(endpoint, FORMS.header, 'eth_getBlockByNumber', toQuantity(number), false).catch(
-      () => undefined,
+      ignoreUnreachable,
     )
     if (!answer?.value) break
     headers.push(answer.value)

@@ -20,6 +20,11 @@ export interface Range {
   follow?: boolean
 }
 
+/** A range in the past, for which the heads are not watched. */
+export function isHistoric({ to, follow }: Range): boolean {
+  return to !== undefined && !follow
+}
+
 interface WatchOptions extends Range {
   range: { from: number; to: number }
   network: NetworkFacts
@@ -45,14 +50,12 @@ export async function watch(sighted: Sighted[], options: WatchOptions): Promise<
     found.push(entry)
   }
 
-  const readers = sighted.map(({ endpoint }) => ({
-    name: endpoint.name,
-    reader: new CopyReader(endpoint, network, signal),
-  }))
   for (const { endpoint, silence } of sighted)
     if (silence) record({ type: 'silent', node: endpoint.name, reason: silence })
   const { from, to } = options.range
-  const followers = readers.map(({ name, reader }) => new Follower(name, reader, { from, record }))
+  const followers = sighted.map(
+    ({ endpoint }) => new Follower(endpoint.name, new CopyReader(endpoint, network, signal), { from, record }),
+  )
 
   /** One that is silent holds the others up for as long as it is waited for, so it is tried only now and then. */
   const each = (work: (follower: Follower) => Promise<void>) =>
@@ -86,9 +89,8 @@ export async function watch(sighted: Sighted[], options: WatchOptions): Promise<
       const fork = chains.fork((node) => !silent.has(node))
       const lookedMs = Math.min(...answering.map(({ name }) => heads.all.get(name)?.seenMs ?? 0))
       const isForkOpen = fork && network.consensus !== 'qbft' && lookedMs - fork.sinceMs <= patienceMs
-      const isHistoric = options.to !== undefined && !follow
       const isRead = !follow || (answering.length > 0 && answering.every(({ next }) => next > to))
-      if (isRead && !isForkOpen && (isHistoric || heads.areKnown(patienceMs))) return
+      if (isRead && !isForkOpen && (isHistoric(options) || heads.areKnown(patienceMs))) return
       await setTimeout(Math.min(LOOK_AGAIN_MS_MAX, patienceMs / LOOKS_PER_PATIENCE_MIN), undefined, { signal })
     }
   } finally {
