@@ -1,20 +1,13 @@
-import type { Hex } from '../../base/hex.ts'
 import { byzantineValidators, originalName } from '../history/byzantine.ts'
 import type { History } from '../history/history.ts'
 import { faultsTolerated } from '../verify/qbft-schedule.ts'
+import type { Sighting } from './block-report.ts'
 import { excuseForConflict } from './pos-agreement.ts'
 import { expectedValidators } from './validator-sets.ts'
 
-export interface Claim {
-  node: string
-  number: number
-  hash: Hex
-  atMs: number
-}
-
 /** Each block that a node called committed, by RPC or by event, once for that node. */
-export function claimsOf(history: History): Claim[] {
-  const claims = new Map<string, Claim>()
+export function claimsOf(history: History): Sighting[] {
+  const claims = new Map<string, Sighting>()
   for (const entry of history.entries) {
     const block = entry.type === 'commit' ? entry : entry.type === 'event' && entry.event.type === 'head' && entry.event
     if (!block || !('node' in entry)) continue
@@ -26,9 +19,9 @@ export function claimsOf(history: History): Claim[] {
 }
 
 /** For each height at which two blocks were committed, the first two claims that differ; lowest first. */
-export function forksOf(claims: readonly Claim[]): [Claim, Claim][] {
-  const firsts = new Map<number, Claim>()
-  const forks = new Map<number, [Claim, Claim]>()
+export function forksOf(claims: readonly Sighting[]): [Sighting, Sighting][] {
+  const firsts = new Map<number, Sighting>()
+  const forks = new Map<number, [Sighting, Sighting]>()
   for (const claim of claims) {
     const first = firsts.get(claim.number)
     if (!first) firsts.set(claim.number, claim)

@@ -29,10 +29,10 @@ export const noEquivocation = defineCheck({
       const byHeight = signed.get(node) ?? new Map<number, Signed>()
       const before: Signed = byHeight.get(vote.height) ?? { byRound: new Map(), commits: [], roundChanges: [] }
       const sameRound = before.byRound.get(vote.round) ?? []
-      const otherRounds =
-        vote.kind === 'round-change' ? before.commits : vote.kind === 'commit' ? before.roundChanges : []
       findings.examine()
-      const other = [...sameRound, ...otherRounds].find((each) => contradict(each, vote) || contradict(vote, each))
+      const other = [...sameRound, ...rivalsAcrossRounds(before, vote)].find(
+        (each) => contradict(each, vote) || contradict(vote, each),
+      )
       if (other)
         findings.violation(`${node} signed ${describe(vote)} at height ${vote.height}, after ${describe(other)}`, {
           node,
@@ -46,6 +46,12 @@ export const noEquivocation = defineCheck({
     }
   },
 })
+
+/** Only a commit and a round change can contradict each other from different rounds. */
+function rivalsAcrossRounds({ commits, roundChanges }: Signed, { kind }: Vote): Vote[] {
+  if (kind === 'round-change') return commits
+  return kind === 'commit' ? roundChanges : []
+}
 
 function contradict(a: Vote, b: Vote): boolean {
   if (a.round === b.round && a.kind === b.kind) return a.digest !== b.digest || a.preparedRound !== b.preparedRound

@@ -1,4 +1,4 @@
-import { type Hex, shortHex } from '../../base/hex.ts'
+import type { Hex } from '../../base/hex.ts'
 import type { History } from '../history/history.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { headerFromRpc } from '../verify/header-fields.ts'
@@ -14,7 +14,7 @@ import {
 } from '../verify/qbft-rules.ts'
 import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
 import { MalformedError, orMalformed } from '../verify/rlp-reader.ts'
-import { reportFaults, sightingOf } from './block-report.ts'
+import { named, reportFaults, sightingOf } from './block-report.ts'
 import { defineCheck, NOT_QBFT } from './check.ts'
 import { validatorSets } from './validator-sets.ts'
 
@@ -37,7 +37,7 @@ export const seals = defineCheck({
     for (const commit of history.all('commit')) {
       const header = history.headerOf(commit)
       if (!header) {
-        findings.inconclusive(`block ${commit.number} (${shortHex(commit.hash)}) was not recorded`)
+        findings.inconclusive(`${named(commit)} was not recorded`)
         continue
       }
       const set = setAfter(header.parentHash)

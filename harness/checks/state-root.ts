@@ -3,7 +3,7 @@ import type { EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import type { Execution } from '../verify/execute-block.ts'
-import { fieldFaults } from '../verify/field-faults.ts'
+import { outcomeFaults } from '../verify/field-faults.ts'
 import { type Reexecution, reexecute } from '../verify/reexecution.ts'
 import { accessListOf, traceMismatch } from '../verify/trace/trace-mismatch.ts'
 import { refusalOf, reportFaults, type Sighting, sightingOf } from './block-report.ts'
@@ -30,10 +30,7 @@ export const stateRoot = defineCheck({
       if (outcome.kind === 'unknown') findings.inconclusive(outcome.reason)
       if (outcome.kind === 'unknown' || !header) continue
       findings.examine()
-      const faults =
-        outcome.kind === 'invalid'
-          ? [`is invalid: ${outcome.reason}`]
-          : fieldFaults(history.genesis, header, outcome.fields)
+      const faults = outcomeFaults(history.genesis, header, outcome)
       if (faults.length === 0) continue
       const trace = traces.get(sighting.hash) ?? (await traceOf(history, oracle, sighting.hash))
       traces.set(sighting.hash, trace)

@@ -1,12 +1,12 @@
-import { type Hex, shortHex } from '../../base/hex.ts'
+import type { Hex } from '../../base/hex.ts'
 import { canonicalChain } from '../history/canonical-chain.ts'
 import type { EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
-import { fieldFaults } from '../verify/field-faults.ts'
+import { outcomeFaults } from '../verify/field-faults.ts'
 import { type Reexecution, reexecute } from '../verify/reexecution.ts'
 import { MalformedError } from '../verify/rlp-reader.ts'
 import type { WitnessVerification } from '../verify/verify-witness.ts'
-import { refusalOf, reportFaults, sightingOf } from './block-report.ts'
+import { named, refusalOf, reportFaults, sightingOf } from './block-report.ts'
 import { defineCheck, type Findings } from './check.ts'
 
 /** Whoever has only a block and the witness that a node serves for it can execute that block. */
@@ -78,7 +78,6 @@ function wrongnessOf(history: History, oracle: Reexecution, hash: Hex): string |
   const outcome = oracle.outcome(hash)
   const block = history.block(hash)?.block
   if (!block || outcome.kind === 'unknown') return undefined
-  const [fault] =
-    outcome.kind === 'invalid' ? [`is invalid: ${outcome.reason}`] : fieldFaults(history.genesis, block, outcome.fields)
-  return fault && `block ${Number(block.number)} (${shortHex(hash)}) ${fault}`
+  const [fault] = outcomeFaults(history.genesis, block, outcome)
+  return fault && `${named({ number: Number(block.number), hash })} ${fault}`
 }

@@ -13,5 +13,5 @@ export function byzantineValidators(history: History, untilMs: number): string[]
 }
 
 export function originalName(history: History, name: string): string {
-  return history.all('node').find(({ node }) => node === name)?.twinOf ?? name
+  return history.node(name)?.twinOf ?? name
 }

@@ -58,7 +58,7 @@ export class Conditions {
   }
 
   apply(entry: Entry): void {
-    if (entry.type === 'node')
+    if (entry.type === 'node') {
       this.nodes.set(entry.node, {
         address: entry.address,
         changedAtMs: entry.atMs,
@@ -70,8 +70,8 @@ export class Conditions {
         twinOf: entry.twinOf,
         relaysVotes: entry.relaysVotes,
       })
-    if (entry.type === 'node')
       for (const other of entry.apartFrom ?? []) this.#apart.add(`${entry.node} ${other}`).add(`${other} ${entry.node}`)
+    }
     if (entry.type === 'link') this.#links.set(`${entry.from} ${entry.to}`, entry.fault)
     if (entry.type === 'slots') this.#holds += entry.phase === 'held' ? 1 : -1
     const node = 'node' in entry ? this.nodes.get(entry.node) : undefined

@@ -92,7 +92,7 @@ function arrivalsOf(history: History): Map<Hex, Arrival[]> {
       upSince.set(entry.node, entry.change === 'resumed' ? entry.atMs : Number.POSITIVE_INFINITY)
     if (entry.type === 'ready') upSince.set(entry.node, entry.atMs)
     if (entry.type !== 'commit' && entry.type !== 'event') continue
-    const hash = entry.type === 'commit' ? entry.hash : entry.event.type === 'head' ? entry.event.hash : undefined
+    const hash = entry.type === 'commit' ? entry.hash : entry.event.type === 'head' && entry.event.hash
     if (!hash) continue
     const known = arrivals.get(hash) ?? []
     if (known.some(({ node }) => node === entry.node)) continue

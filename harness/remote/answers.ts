@@ -1,7 +1,8 @@
 import { z } from 'zod'
-import { type Hex, lowerHex } from '../../base/hex.ts'
+import { lowerHex } from '../../base/hex.ts'
 import { PRUNED_HISTORY } from '../../base/retention.ts'
 import { schemaFlaw } from '../../base/schema-flaw.ts'
+import * as served from '../history/rpc-forms.ts'
 import type { RpcBlock, RpcReceipt } from '../history/rpc-objects.ts'
 import { RpcAnswerError } from '../runner/errors.ts'
 import type { Endpoint, ReadMethod } from './endpoint.ts'
@@ -16,10 +17,8 @@ const UNOFFERED_CODES = [-32601, -32604, -32004]
 const UNOFFERED_WORDS =
   /method.*(not (found|supported|allowed|enabled|available|whitelisted)|does not exist|not implemented)|unsupported (rpc )?method/i
 
-export const hex = z
-  .custom<Hex>((value) => typeof value === 'string' && /^0x[0-9a-f]*$/i.test(value), 'expected hex')
-  .transform(lowerHex)
-const quantity = hex.refine((value) => value !== '0x', 'expected a quantity')
+const hex = served.hex.transform(lowerHex)
+const quantity = served.quantity.transform(lowerHex)
 
 const log = z.looseObject({ address: hex, topics: z.array(hex), data: hex, logIndex: quantity })
 const header = z.looseObject({

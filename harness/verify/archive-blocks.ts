@@ -3,6 +3,7 @@ import type { BlockReader } from '../../base/era/read.ts'
 import { type Hex, toHex } from '../../base/hex.ts'
 import { keccakHex } from '../../base/keccak.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
+import { encodeTyped } from './block-rlp.ts'
 import { bloomOf } from './bloom.ts'
 import { hashFields, headerFromRlp, headerToRpc } from './header-fields.ts'
 import { readQbftHeader } from './qbft-header.ts'
@@ -57,6 +58,5 @@ function withBloom(item: RlpItem): Uint8Array {
     }
   })
   const type = readNumber(typeItem, "a receipt's type", 0x7f)
-  const encoded = RLP.encode([outcome, gas, bloomOf(entries), logs])
-  return type === 0 ? encoded : Buffer.concat([Uint8Array.of(type), encoded])
+  return encodeTyped(type, [outcome, gas, bloomOf(entries), logs])
 }

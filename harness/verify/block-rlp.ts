@@ -1,4 +1,4 @@
-import { RLP } from '@ethereumjs/rlp'
+import { type Input, RLP } from '@ethereumjs/rlp'
 import { toHex, toQuantity } from '../../base/hex.ts'
 import { keccakHex } from '../../base/keccak.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
@@ -15,6 +15,9 @@ const listOf =
   (item, what) =>
     readList(item, what).map((each, index) => read(each, `${what}[${index}]`))
 
+export const AUTHORIZATION_FIELDS = ['chainId', 'address', 'nonce', 'yParity', 'r', 's']
+export const WITHDRAWAL_FIELDS = ['index', 'validatorIndex', 'address', 'amount']
+
 /** A field is a quantity unless it is named here. */
 const READERS: Record<string, Reader> = {
   to: (item, what) => (readBytes(item, what).length === 0 ? null : data(item, what)),
@@ -23,7 +26,7 @@ const READERS: Record<string, Reader> = {
   storageKeys: listOf(data),
   blobVersionedHashes: listOf(data),
   accessList: listOf(record(['address', 'storageKeys'])),
-  authorizationList: listOf(record(['chainId', 'address', 'nonce', 'yParity', 'r', 's'])),
+  authorizationList: listOf(record(AUTHORIZATION_FIELDS)),
 }
 
 const CALL = ['gas', 'to', 'value', 'input']
@@ -48,10 +51,14 @@ export function blockFromRlp(bytes: Uint8Array): { json: JsonObject; ommers: Rpc
     ...stated,
     hash: undefined,
     transactions: listOf(transaction)(transactions, 'transactions'),
-    withdrawals:
-      withdrawals && listOf(record(['index', 'validatorIndex', 'address', 'amount']))(withdrawals, 'withdrawals'),
+    withdrawals: withdrawals && listOf(record(WITHDRAWAL_FIELDS))(withdrawals, 'withdrawals'),
   }
   return { json, ommers: ommerList.map(plainHeader) }
+}
+
+/** A transaction or a receipt as its trie holds it. */
+export function encodeTyped(type: number, fields: Input): Uint8Array {
+  return type === 0 ? RLP.encode(fields) : Buffer.concat([Uint8Array.of(type), RLP.encode(fields)])
 }
 
 function plainHeader(item: RlpItem | undefined): RpcHeader {

@@ -4,6 +4,7 @@ import { EMPTY_TRIE_ROOT } from '../../base/keccak.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import type { ExecutedFields } from './execute-block.ts'
 import { NO_REQUESTS_HASH } from './header-fields.ts'
+import type { Outcome } from './oracle-chain.ts'
 
 /** Some versions of Besu leave these out of a QBFT header, which loses nothing while they have these values. */
 const OMISSIBLE: Partial<RpcHeader> = {
@@ -23,4 +24,13 @@ export function fieldFaults(genesis: Genesis, header: RpcHeader, fields: Execute
     const has = stated ? `has the ${name} ${show(stated)}` : `has no ${name}`
     return [`${has}, but ${expected ? `re-execution gives ${show(expected)}` : 'its fork has none'}`]
   })
+}
+
+/** The rule that the block breaks, or else where its header differs from what execution gave. */
+export function outcomeFaults(
+  genesis: Genesis,
+  header: RpcHeader,
+  outcome: Exclude<Outcome, { kind: 'unknown' }>,
+): string[] {
+  return outcome.kind === 'invalid' ? [`is invalid: ${outcome.reason}`] : fieldFaults(genesis, header, outcome.fields)
 }

@@ -2,9 +2,9 @@ import { z } from 'zod'
 import { fromHex, type Hex, lowerHex, toQuantity } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
 import type { History } from '../../history/history.ts'
+import { hex, quantity } from '../../history/rpc-forms.ts'
 import type { ListedWrite, ListedWrites } from '../../history/served-facts.ts'
 import { NodeUnreachableError } from '../../runner/errors.ts'
-import { hex, quantity } from './answers.ts'
 import { type Life, RefusalError } from './life.ts'
 
 const METHOD_NOT_FOUND = -32601

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { type Hex, toQuantity } from '../../../base/hex.ts'
+import { toQuantity } from '../../../base/hex.ts'
+import { hex, quantity } from '../../history/rpc-forms.ts'
 import {
   type LogRun,
   logDigest,
@@ -11,8 +12,6 @@ import {
 
 // The forms of the answers, each cut down to what the history keeps of it.
 
-export const hex = z.custom<Hex>((value) => typeof value === 'string' && /^0x[0-9a-f]*$/i.test(value), 'expected hex')
-export const quantity = hex.refine((value) => value !== '0x', 'expected a quantity')
 const number = quantity.transform(Number)
 
 export const blockId = z.object({ number, hash: hex })

@@ -2,11 +2,12 @@ import { z } from 'zod'
 import type { Hex } from '../../../base/hex.ts'
 import { schemaFlaw } from '../../../base/schema-flaw.ts'
 import type { BlockId } from '../../history/entries.ts'
+import { hex } from '../../history/rpc-forms.ts'
 import { ServedBranch } from '../../history/served-branch.ts'
 import type { Heads, ServedFact } from '../../history/served-facts.ts'
 import type { Devnet } from '../../runner/devnet.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../../runner/errors.ts'
-import { blockId, hex } from './answers.ts'
+import { blockId } from './answers.ts'
 
 /** The node answered with an error, which has a code, or in the wrong form. */
 export class RefusalError extends Error {
@@ -20,7 +21,7 @@ export class RefusalError extends Error {
   }
 }
 
-export function ignoreRefusal(error: unknown): undefined {
+function ignoreRefusal(error: unknown): undefined {
   if (error instanceof RefusalError) return undefined
   throw error
 }

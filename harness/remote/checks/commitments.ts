@@ -2,7 +2,7 @@ import { type Input, RLP } from '@ethereumjs/rlp'
 import { fromHex, type Hex } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
 import type { RpcBlock, RpcReceipt, RpcTransaction } from '../../history/rpc-objects.ts'
-import { TRANSACTION_FIELDS } from '../../verify/block-rlp.ts'
+import { AUTHORIZATION_FIELDS, encodeTyped, TRANSACTION_FIELDS, WITHDRAWAL_FIELDS } from '../../verify/block-rlp.ts'
 import { bloomOf } from '../../verify/bloom.ts'
 import { decodeRlp, MalformedError, readInteger, readList } from '../../verify/rlp-reader.ts'
 import { listRoot, MissingNodeError, Tries } from '../../verify/tries.ts'
@@ -10,8 +10,6 @@ import { listRoot, MissingNodeError, Tries } from '../../verify/tries.ts'
 // What a header commits to and no execution is needed for. Each fault is a phrase that follows the name of a block.
 
 const BYTES_FIELDS = ['to', 'input', 'address']
-const AUTHORIZATION_FIELDS = ['chainId', 'address', 'nonce', 'yParity', 'r', 's']
-const WITHDRAWAL_FIELDS = ['index', 'validatorIndex', 'address', 'amount']
 
 /** A rollup's own types cannot be encoded here. */
 export function hasKnownTypes({ transactions }: RpcBlock): boolean {
@@ -44,7 +42,12 @@ export function receiptsFaults(block: RpcBlock, receipts: RpcReceipt[]): string[
     // Before Byzantium a receipt holds a state root.
     const outcome = status ? BigInt(status) : fromHex(root ?? '0x')
     const entries = logs.map(({ address, topics, data }) => [fromHex(address), topics.map(fromHex), fromHex(data)])
-    return typed(Number(transactions[index]?.type ?? 0), [outcome, BigInt(cumulativeGasUsed), bloomOf(logs), entries])
+    return encodeTyped(Number(transactions[index]?.type ?? 0), [
+      outcome,
+      BigInt(cumulativeGasUsed),
+      bloomOf(logs),
+      entries,
+    ])
   })
   return rootFaults(block, 'receiptsRoot', listRoot(encoded), 'receipts')
 }
@@ -77,11 +80,7 @@ function rootFaults(
 function encodeTransaction(transaction: RpcTransaction): Uint8Array {
   const type = Number(transaction.type ?? 0)
   const signed = { ...transaction, v: type > 0 ? (transaction.yParity ?? transaction.v) : transaction.v }
-  return typed(type, fieldsOf(signed, [...(TRANSACTION_FIELDS[type] ?? []), 'v', 'r', 's']))
-}
-
-function typed(type: number, fields: Input): Uint8Array {
-  return type === 0 ? RLP.encode(fields) : Buffer.concat([Uint8Array.of(type), RLP.encode(fields)])
+  return encodeTyped(type, fieldsOf(signed, [...(TRANSACTION_FIELDS[type] ?? []), 'v', 'r', 's']))
 }
 
 /** Throws for a field that is missing or no hex. */

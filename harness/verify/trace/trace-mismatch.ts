@@ -8,6 +8,7 @@ import { firstWrongReceipt } from './receipts.ts'
 import { firstWriteDifferences, type WriteDifference } from './writes.ts'
 
 const DIFFERENCES_SHOWN_MAX = 3
+const SUBJECTS: Record<string, string> = { balance: 'balance', nonce: 'nonce', code: 'code hash' }
 
 /** What a block does according to an oracle. */
 export interface Reference {
@@ -84,7 +85,7 @@ function stepName({ transactions }: RpcBlock, index: number): string {
 
 function describe({ address, field, listed, expected }: WriteDifference, claimant: string, oracle: string): string {
   const isCount = field === 'balance' || field === 'nonce'
-  const subject = isCount ? field : field === 'code' ? 'code hash' : `slot ${field}`
+  const subject = SUBJECTS[field] ?? `slot ${field}`
   const deed = (value?: Hex) => (value ? `writes ${isCount ? BigInt(value) : value}` : 'leaves it as it was')
   return `account ${address}, ${subject}: ${claimant} ${deed(listed)}, ${oracle} ${deed(expected)}`
 }
