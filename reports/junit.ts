@@ -3,8 +3,8 @@ import { replayCommand, rerunCommand } from './commands.ts'
 import { type Markup, markup, textLines } from './markup.ts'
 import { examinedBy, type Objection, objectionsOf, violationLines } from './objections.ts'
 import { describeCampaign, gapsOf, headlineOf } from './overview.ts'
-import type { RecordedScenario, RunRecord } from './record/run-record.ts'
-import { campaignsOf, type Report, type Verdict, worstVerdict } from './report.ts'
+import { type RecordedScenario, type RunRecord, scenariosOf } from './record/run-record.ts'
+import { campaignsOf, labelOf, type Report, type Verdict, worstVerdict } from './report.ts'
 
 interface Case {
   name: string
@@ -21,11 +21,9 @@ interface Suite {
 }
 
 /** A suite a scenario and a case a check. What could not be judged is an error, so that no CI system shows it green. */
-export function renderJunit({ report, runFolders }: RunRecord): string {
-  const suites = [
-    ...report.scenarios.map((result, index) => scenarioSuite({ result, runFolder: runFolders[index] ?? '' })),
-    ...campaignsOf(report).map(campaignSuite),
-  ]
+export function renderJunit(record: RunRecord): string {
+  const { report } = record
+  const suites = [...scenariosOf(record).map(scenarioSuite), ...campaignsOf(report).map(campaignSuite)]
   const all = withUniqueNames([...suites, ...wholeRunSuite(report, suites)])
   const total = {
     name: 'chainquake',
@@ -37,7 +35,7 @@ export function renderJunit({ report, runFolders }: RunRecord): string {
 }
 
 function scenarioSuite(scenario: RecordedScenario): Suite {
-  const { name, runtime, checks, wallMs } = scenario.result
+  const { checks, wallMs } = scenario.result
   const objections = objectionsOf(scenario.result)
   const commands = [rerunCommand(scenario.result), replayCommand(scenario)].filter((command) => command !== undefined)
   const caseOf = (caseName: string, against: Objection[]): Case => ({
@@ -58,14 +56,15 @@ function scenarioSuite(scenario: RecordedScenario): Suite {
     ),
     wallMs,
   }
-  return { name: runtime === 'sim' ? name : `${name} (${runtime})`, wallMs, cases: [steps, ...cases] }
+  return { name: labelOf(scenario.result), wallMs, cases: [steps, ...cases] }
 }
 
 /** What it found is a scenario, with a suite of its own. */
 function campaignSuite(campaign: Campaign): Suite {
   const { consensus, runs, searchMs, isInterrupted } = campaign
   const isInDoubt = runs.inconclusive > 0 || isInterrupted || runCountOf(campaign) === 0
-  const verdict = runs.fail > 0 ? 'fail' : isInDoubt ? 'inconclusive' : 'pass'
+  const unlessFailed = isInDoubt ? 'inconclusive' : 'pass'
+  const verdict = runs.fail > 0 ? 'fail' : unlessFailed
   return {
     name: `fuzz ${consensus}`,
     wallMs: searchMs,

@@ -32,12 +32,13 @@ function inReportOrder({ checks, problems }: ScenarioResult): Objection[] {
       if (verdict !== 'fail' && verdict !== 'inconclusive') return []
       return [{ cause: name, verdict, check, violations: violations.length > 0 ? violations : [{ message: reason }] }]
     }),
-    ...problems.map((problem) => {
-      const { step, node, verdict } = problem
-      const cause = step ? `the step ${step.split(':')[0]}` : node ? 'a node that died' : 'the run'
-      return { cause, verdict, violations: [problem] }
-    }),
+    ...problems.map((problem) => ({ cause: causeOf(problem), verdict: problem.verdict, violations: [problem] })),
   ]
+}
+
+function causeOf({ step, node }: Violation): string {
+  if (step) return `the step ${step.split(':')[0]}`
+  return node ? 'a node that died' : 'the run'
 }
 
 /** `node v2, block 41, at 20.512s`, or as much of that as is known. */

@@ -144,3 +144,8 @@ export function campaignsOf({ campaign, campaigns = [] }: Report): Campaign[] {
 export function isPartial({ shardSets = [], unreported = [] }: Report): boolean {
   return unreported.length > 0 || shardSets.some(({ count, indexes }) => indexes.length < count)
 }
+
+/** Tells a scenario from its namesake on another runtime. */
+export function labelOf({ name, runtime }: ScenarioResult): string {
+  return runtime === 'sim' ? name : `${name} (${runtime})`
+}

@@ -21,7 +21,7 @@ const comment = z.object({
 })
 type Comment = z.output<typeof comment>
 
-export interface Posting extends Patience {
+interface Posting extends Patience {
   /** The first line of the body, by which the next run finds the comment. */
   marker: string
   body: string
@@ -29,7 +29,7 @@ export interface Posting extends Patience {
   author?: string
 }
 
-export type Posted =
+type Posted =
   /** With `strangeAuthor`, the next run will not know the comment for its own. */
   | { outcome: 'created' | 'updated' | 'unchanged'; url?: string; strangeAuthor?: string }
   | { outcome: 'forbidden'; reason: string }

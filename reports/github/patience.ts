@@ -22,15 +22,15 @@ export async function patiently<T>(work: () => Promise<T>, { sleep, onWait }: Pa
       if (!(error instanceof RequestError) || !(isRateLimit(error) || error.status >= 500)) throw error
       const waitMs = namedWaitMs(error) ?? (isRateLimit(error) ? RATE_LIMIT_MS : BACKOFF_MS) * 2 ** attempt
       if (attempt + 1 >= ATTEMPTS_MAX || waitMs > WAIT_MS_MAX) throw error
-      const cause = isRateLimit(error)
-        ? 'the rate limit is used up'
-        : error.response
-          ? `GitHub answered ${error.status}`
-          : 'GitHub did not answer'
-      onWait(`${cause}: trying again in ${formatDuration(waitMs)}`)
+      onWait(`${causeOf(error)}: trying again in ${formatDuration(waitMs)}`)
       await sleep(waitMs)
     }
   }
+}
+
+function causeOf(error: RequestError): string {
+  if (isRateLimit(error)) return 'the rate limit is used up'
+  return error.response ? `GitHub answered ${error.status}` : 'GitHub did not answer'
 }
 
 export function isRateLimit({ status, message, response }: RequestError): boolean {

@@ -9,7 +9,7 @@ const BOX = { width: 132, height: 46, gapX: 22, gapY: 12 }
 const STRETCHES_MAX = 1000
 
 /** Blocks that follow each other with no branch between them. */
-export interface Stretch {
+interface Stretch {
   from: number
   to: number
   /** Of its last block. */

@@ -1,20 +1,10 @@
 import { replayCommand, reproNameOf, rerunCommand } from '../commands.ts'
 import { type Markup, markup, textLines } from '../markup.ts'
-import { examinedBy, figuresOf, lineOf, type Objection, objectionsOf, placeOf, violationLines } from '../objections.ts'
-import { MARKS } from '../overview.ts'
+import { lineOf, type Objection, objectionsOf, placeOf, violationLines } from '../objections.ts'
 import { errorLinesOf, scenarioTextOf } from '../record/evidence.ts'
 import type { RecordedScenario } from '../record/run-record.ts'
-import type { CheckResult, ScenarioResult } from '../report.ts'
+import type { ScenarioResult } from '../report.ts'
 import { counted } from '../text.ts'
-
-export function badge(verdict: CheckResult['verdict']): Markup {
-  return markup`<span class="badge ${verdict}">${MARKS[verdict]} ${verdict}</span>`
-}
-
-export function table(columns: readonly string[], rows: readonly (Markup | string | number)[][]): Markup {
-  const body = rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`)
-  return markup`<div class="scroll"><table><thead><tr>${columns.map((column) => markup`<th>${column}</th>`)}</tr></thead><tbody>${body}</tbody></table></div>`
-}
 
 /** What went wrong, in which scenario, and how to see it again. */
 export async function explanation(scenario: RecordedScenario): Promise<Markup> {
@@ -43,24 +33,4 @@ ${details.length > 0 && markup`<pre>${textLines(details)}</pre>`}
 ${check?.summary && markup`<p class="note">The rule: ${check.summary}</p>`}
 ${step && markup`<p class="note">${check ? 'Last step begun' : 'The step'}: <code>${step}</code>${lineOf(first, result)}</p>`}
 ${others.length > 0 && markup`<details><summary>${counted(more, 'more violation')}</summary><pre>${textLines(others.flatMap(violationLines))}</pre></details>`}</div>`
-}
-
-export function checksTable(checks: readonly CheckResult[]): Markup {
-  const order = ['fail', 'inconclusive', 'pass', 'skipped']
-  const rows = checks
-    .toSorted((a, b) => order.indexOf(a.verdict) - order.indexOf(b.verdict))
-    .map((check) => {
-      const { name, verdict, reason, violationCount, isViolatedAsExpected } = check
-      const violations =
-        violationCount > 0
-          ? [`${counted(violationCount, 'violation')}${isViolatedAsExpected ? ', as expected' : ''}`]
-          : []
-      return [
-        badge(verdict),
-        name,
-        verdict === 'skipped' ? '' : examinedBy(check),
-        [...violations, ...(reason ? [reason] : []), ...figuresOf(check)].join(', '),
-      ]
-    })
-  return table(['verdict', 'check', 'examined', ''], rows)
 }

@@ -7,8 +7,8 @@ import { Markup, markup } from '../markup.ts'
 import { describeCampaign, gapsOf, headlineOf, reachRows } from '../overview.ts'
 import { type RunRecord, worstFirst } from '../record/run-record.ts'
 import { campaignsOf } from '../report.ts'
-import { badge, table } from './explanation.ts'
 import { scenarioSection } from './scenario-section.ts'
+import { badge, table } from './tables.ts'
 
 const OPEN_MAX = 3
 

@@ -4,16 +4,15 @@ import { messageOf } from '../../base/errors.ts'
 import { HISTORY_FILE, readHistoryFile } from '../../harness/history/history-file.ts'
 import { type Markup, markup } from '../markup.ts'
 import { causesOf, objectionsOf } from '../objections.ts'
-import { PERFORMANCE_COLUMNS, performanceCells, phasesOf, readRows } from '../overview.ts'
 import { logRowsOf } from '../record/evidence.ts'
 import { pathWithin, type RecordedScenario } from '../record/run-record.ts'
-import type { ScenarioResult } from '../report.ts'
 import { clipped, counted, inert } from '../text.ts'
 import { blockTree } from './block-tree.ts'
 import { chartsOf } from './charts.ts'
-import { badge, checksTable, explanation, table } from './explanation.ts'
+import { explanation } from './explanation.ts'
 import { secondsOf } from './lanes.ts'
 import type { Charts, LogTuple, PageData } from './page-data.ts'
+import { badge, checksTable, figuresTable } from './tables.ts'
 
 const LOG_LINES_MAX = 100_000
 const LOG_LINE_LENGTH_MAX = 2000
@@ -77,26 +76,6 @@ function marksList({ marks }: Charts): Markup {
         markup`<li class="${kind}"><b>${label}</b><span>${formatDuration(at * 1000)}</span><code>${text}</code></li>\n`,
     )
   return markup`<ul class="marks">${items}${listed.length > items.length && markup`<li>… and ${listed.length - items.length} more</li>`}</ul>`
-}
-
-function figuresTable(result: ScenarioResult): Markup {
-  const { clients = [], simulatedMs, fingerprint = '' } = result
-  const measured = performanceCells(result)
-  const rows = [
-    ...clients.map(({ version, nodes }) => ['client', `${version} on ${nodes.join(', ')}`]),
-    ['wall time by phase', phasesOf(result)],
-    ['simulated time', simulatedMs === undefined ? '' : formatDuration(simulatedMs)],
-    ...PERFORMANCE_COLUMNS.map((column, index) => [column, measured[index] ?? '']),
-    ...readRows(result).map(([method = '', reads, failed, ...ranks]) => [
-      `${method} (p50, p95, p99)`,
-      `${ranks.join(', ')}; ${failed} of ${reads} failed`,
-    ]),
-    ['fingerprint', fingerprint],
-  ]
-  return table(
-    [],
-    rows.filter(([, value]) => value),
-  )
 }
 
 async function logsOf(scenario: RecordedScenario): Promise<{ logs: LogTuple[]; leftOut: number }> {

@@ -38,13 +38,17 @@ export async function failureSection(scenario: RecordedScenario): Promise<Failur
   return { full: full.join('\n\n'), brief: brief.join('\n\n') }
 }
 
-function objectionBlocks(
-  { cause, verdict, check, violations: [first = { message: '' }] }: Objection,
-  result: ScenarioResult,
-): string[] {
+function outcomeOf({ verdict, check, violations: [first] }: Objection): string {
+  if (verdict === 'inconclusive') return ' could not be judged'
+  if (check) return ' is violated'
+  return first?.step ? ' failed' : ''
+}
+
+function objectionBlocks(objection: Objection, result: ScenarioResult): string[] {
+  const { cause, check, violations } = objection
+  const [first = { message: '' }] = violations
   const { message, details = [], step } = first
   const subject = check ? code(cause) : prose(cause.replace(/^./, (letter) => letter.toUpperCase()))
-  const outcome = verdict === 'inconclusive' ? ' could not be judged' : check ? ' is violated' : step ? ' failed' : ''
   const place = placeOf(first)
   const facts = [
     ...(check?.summary ? [`The rule: ${prose(check.summary)}`] : []),
@@ -54,7 +58,7 @@ function objectionBlocks(
       : []),
   ]
   return [
-    `**${subject}${outcome}**${place && `: ${prose(place)}`}`,
+    `**${subject}${outcomeOf(objection)}**${place && `: ${prose(place)}`}`,
     // The entity keeps a message that begins with a number from becoming a list.
     `> ${prose(message).replace(/^\d(?=\d*[.)](?: |$))/, (digit) => `&#${digit.charCodeAt(0)};`)}`,
     ...(details.length > 0 ? [fenced(clippedLines(details, LINES_MAX.details))] : []),

@@ -13,7 +13,7 @@ const PASSING_ROWS_OPEN_MAX = 5
 const SECRET_LENGTH_MIN = 8
 const ALL = Number.POSITIVE_INFINITY
 
-export interface MarkdownOptions {
+interface MarkdownOptions {
   /** Tells this suite from others on the same page. */
   name?: string
   /** Where the run folder can be had. */

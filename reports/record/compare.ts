@@ -1,6 +1,6 @@
 import type { Comparison, MovedFigure } from '../comparison.ts'
 import { causesOf } from '../objections.ts'
-import { type CheckResult, isPartial, type Report, type ScenarioResult } from '../report.ts'
+import { type CheckResult, isPartial, labelOf, type Report, type ScenarioResult } from '../report.ts'
 
 interface Gauge {
   figure: string
@@ -72,10 +72,6 @@ export function compare(report: Report, baseline: Report): Comparison {
 
 function isSameScenario(a: ScenarioResult, b: ScenarioResult): boolean {
   return a.name === b.name && a.runtime === b.runtime
-}
-
-function labelOf({ name, runtime }: ScenarioResult): string {
-  return runtime === 'sim' ? name : `${name} (${runtime})`
 }
 
 function compareScenario(comparison: Comparison, now: ScenarioResult, before?: ScenarioResult): void {

@@ -11,7 +11,7 @@ export const SCENARIO_FILE = 'scenario.yaml'
 export const LOGS_FOLDER = 'logs'
 const ERROR_LINES_MAX = 3
 
-export interface LogRow {
+interface LogRow {
   node: string
   atMs: number
   level: string

@@ -18,9 +18,13 @@ export function recordOf(report: Report, runFolder: string): RunRecord {
   return { report, runFolders: report.scenarios.map(() => runFolder) }
 }
 
+export function scenariosOf({ report, runFolders }: RunRecord): RecordedScenario[] {
+  return report.scenarios.map((result, index) => ({ result, runFolder: runFolders[index] ?? '' }))
+}
+
 /** Failures first, then what could not be judged, each in the order of the run. */
-export function worstFirst({ report, runFolders }: RunRecord): RecordedScenario[] {
-  const all = report.scenarios.map((result, index) => ({ result, runFolder: runFolders[index] ?? '' }))
+export function worstFirst(record: RunRecord): RecordedScenario[] {
+  const all = scenariosOf(record)
   return ['fail', 'inconclusive', 'pass'].flatMap((verdict) => all.filter(({ result }) => result.verdict === verdict))
 }
 

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { formatDuration } from '../../base/duration.ts'
 import { type Campaign, runCountOf } from '../campaign.ts'
 import { reachRows, tally } from '../overview.ts'
-import type { Report } from '../report.ts'
+import { REPORT_FILE, type Report } from '../report.ts'
 import { counted, inert } from '../text.ts'
 import { COLORS, renderScenario } from './scenario-result.ts'
 import type { Screen } from './screen.ts'
@@ -37,7 +37,7 @@ export function renderCampaign(report: Report & { campaign: Campaign }, screen: 
     ...(count === 0 && !campaign.isInterrupted ? ['no run ended in the time given'] : []),
     `${counted(count, 'run')}${shard ? ` of shard ${shard.index}/${shard.count}` : ''} in ${formatDuration(searchMs)}${rate}: ${outcome}`,
     ...(finding ? [inert(renderCampaignProgress(campaign)), inert(`repro: ${join(folder, finding.file)}`)] : []),
-    inert(`report: ${join(folder, 'report.json')}`),
+    inert(`report: ${join(folder, REPORT_FILE)}`),
   ]
 }
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { formatDuration } from '../../base/duration.ts'
 import { tally } from '../overview.ts'
-import type { Report } from '../report.ts'
+import { REPORT_FILE, type Report } from '../report.ts'
 import { counted, inert } from '../text.ts'
 import { COLORS, renderHeadline } from './scenario-result.ts'
 import type { Screen } from './screen.ts'
@@ -15,6 +15,6 @@ export function renderSummary(report: Report, screen: Screen, run: { folder: str
   return [
     ...troubled.map((result) => renderHeadline(result, screen)),
     `${scope} in ${formatDuration(run.wallMs)}: ${screen.colors[COLORS[verdict]](outcome)}`,
-    inert(`report: ${join(run.folder, 'report.json')}`),
+    inert(`report: ${join(run.folder, REPORT_FILE)}`),
   ]
 }
