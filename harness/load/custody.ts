@@ -2,6 +2,7 @@ import type { Hex } from '../../base/hex.ts'
 import { endsProcess } from '../history/conditions.ts'
 import type { Entry, EntryOf } from '../history/entries.ts'
 import type { History } from '../history/history.ts'
+import type { RpcTransaction } from '../history/rpc-objects.ts'
 import { type NonceUse, NonceUses } from './nonce-uses.ts'
 import { saysKnown } from './refusals.ts'
 
@@ -141,12 +142,15 @@ export class Custody {
       entry = this.#history.block(entry.block.parentHash)
     }
     life.lastCommit = ancestor.hash
-    const withBlobs = returning.filter(({ blobVersionedHashes }) => blobVersionedHashes?.length)
-    const blobCount = withBlobs.flatMap(({ blobVersionedHashes = [] }) => blobVersionedHashes).length
-    const excused =
-      returning.length > RETURNING_MAX.transactions ? returning : blobCount > RETURNING_MAX.blobs ? withBlobs : []
-    for (const { hash } of excused) life.held.delete(hash)
+    for (const { hash } of excusedAmong(returning)) life.held.delete(hash)
   }
+}
+
+function excusedAmong(returning: RpcTransaction[]): RpcTransaction[] {
+  if (returning.length > RETURNING_MAX.transactions) return returning
+  const withBlobs = returning.filter(({ blobVersionedHashes }) => blobVersionedHashes?.length)
+  const blobCount = withBlobs.flatMap(({ blobVersionedHashes = [] }) => blobVersionedHashes).length
+  return blobCount > RETURNING_MAX.blobs ? withBlobs : []
 }
 
 function release(life: Life, use: NonceUse | undefined): void {

@@ -5,7 +5,6 @@ import type { ChainTerms } from './terms.ts'
 export class Drafters {
   readonly #terms: ChainTerms
   readonly #started = new Map<LoadKind, Drafter>()
-
   readonly #variables?: ReadonlyMap<string, string>
 
   constructor(terms: ChainTerms, variables?: ReadonlyMap<string, string>) {

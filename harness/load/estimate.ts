@@ -1,8 +1,8 @@
 import { type Hex, toQuantity } from '../../base/hex.ts'
 import { ExpectationError, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
+import { PLAIN_GAS } from './fees.ts'
 
-const PLAIN_TRANSFER_GAS = 21_000n
 /** For a transaction that has no estimate since it fails. */
 const FALLBACK_GAS = 1_000_000n
 /** JSON-RPC's own errors, which say that the call went wrong rather than the transaction. */
@@ -29,7 +29,7 @@ export async function chooseGas(
         throw new ExpectationError(`${node} answered eth_estimateGas with ${JSON.stringify(answer)}`)
       const estimate = BigInt(answer)
       // Half as much again, since the state moves on before the transaction runs.
-      return { gas: estimate === PLAIN_TRANSFER_GAS || estimate > gasMax ? estimate : capped((estimate * 3n) / 2n) }
+      return { gas: estimate === PLAIN_GAS || estimate > gasMax ? estimate : capped((estimate * 3n) / 2n) }
     } catch (error) {
       if (error instanceof NodeUnreachableError) continue
       if (!(error instanceof RpcAnswerError)) throw error

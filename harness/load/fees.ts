@@ -4,7 +4,9 @@ import { forkAt } from '../network/forks.ts'
 import { GAS_PER_BLOB } from '../verify/blob-gas.ts'
 import type { Fees } from './sign.ts'
 
-const GWEI = 10n ** 9n
+export const GWEI = 10n ** 9n
+/** Of a transfer of ether, with no data. */
+export const PLAIN_GAS = 21_000n
 /** Full blocks raise the base fee by an eighth each, so this outlasts 35 of them in a row. */
 const HEADROOM_FACTOR = 64n
 /** Covers the base fee of the first London block, and that of a node which is still syncing the first blocks. */

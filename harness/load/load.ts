@@ -6,14 +6,13 @@ import type { ChainView } from './chain-view.ts'
 import type { Courier } from './courier.ts'
 import { blobBaseFeeOf, isTooDear, loadFees } from './fees.ts'
 import type { Drafter, LoadKind } from './kind.ts'
+import { nextDueAtMs } from './pace.ts'
 import type { Outgoing, Wallet } from './wallet.ts'
 
 /** A sender waits at this backlog. All of them together then fit a pool, which so never has to evict one's nonce. */
 const PENDING_PER_SENDER_MAX = 256
 /** How long a load that cannot send waits before it looks again, at most. */
 const IDLE_MS_MAX = 128
-/** A load makes up for this much delay and no more, so that an outage does not end in a flood. */
-const ARREARS_MS_MAX = 250
 
 export interface LoadOrder {
   kind: LoadKind
@@ -49,7 +48,6 @@ export class Load {
   async run(): Promise<void> {
     const { net, courier } = this.#parts
     const { signal } = this.#ended
-    const intervalMs = 1000 / this.#order.tps
     let dueAtMs = net.nowMs()
     let idleMs = 1
     while (!signal.aborted && !courier.hasLoadFailed && this.#signedCount !== this.#order.count) {
@@ -57,7 +55,7 @@ export class Load {
       if (nowMs < dueAtMs) {
         await net.sleep(Math.ceil(dueAtMs - nowMs), signal)
       } else if (this.#sendOne()) {
-        dueAtMs = Math.max(dueAtMs, nowMs - ARREARS_MS_MAX) + intervalMs
+        dueAtMs = nextDueAtMs(dueAtMs, { nowMs, tps: this.#order.tps })
         idleMs = 1
       } else {
         await net.sleep(idleMs, signal)

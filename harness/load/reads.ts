@@ -5,6 +5,7 @@ import { GATEWAY } from '../network/roles.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { LoadOrder } from './load.ts'
+import { nextDueAtMs } from './pace.ts'
 
 export const READS = {
   name: 'reads',
@@ -14,7 +15,6 @@ export const READS = {
 
 /** Past this a read fails at once, so that a slow endpoint does not lower the rate and hide its own slowness. */
 const UNANSWERED_MAX = 1000
-const ARREARS_MS_MAX = 250
 
 interface Subject {
   account: Hex
@@ -67,13 +67,20 @@ export class Reads {
     const net = this.#net
     let dueAtMs = net.nowMs()
     for (let sent = 0; sent !== count && !signal.aborted && !net.closing.aborted; sent++) {
-      const endpoints = via ?? (net.gateway ? [GATEWAY] : net.running().length > 0 ? net.running() : net.nodes.names())
+      const endpoints = via ?? this.#defaultEndpoints()
       const read = this.#read(endpoints[sent % endpoints.length] ?? '').finally(() => this.#unanswered.delete(read))
       this.#unanswered.add(read)
       net.background(() => read)
-      dueAtMs = Math.max(dueAtMs, net.nowMs() - ARREARS_MS_MAX) + 1000 / tps
+      dueAtMs = nextDueAtMs(dueAtMs, { nowMs: net.nowMs(), tps })
       if (dueAtMs > net.nowMs()) await net.sleep(dueAtMs - net.nowMs(), signal)
     }
+  }
+
+  /** With no node running, the reads still go out, and fail. */
+  #defaultEndpoints(): string[] {
+    if (this.#net.gateway) return [GATEWAY]
+    const running = this.#net.running()
+    return running.length > 0 ? running : this.#net.nodes.names()
   }
 
   async #read(via: string): Promise<void> {
@@ -89,8 +96,7 @@ export class Reads {
       if (this.#unanswered.size >= UNANSWERED_MAX)
         throw new NodeUnreachableError(`${UNANSWERED_MAX} reads are unanswered`)
       const result = await net.visit<{ number?: Hex } | null>(via, method, params(subject))
-      const height =
-        method === 'eth_blockNumber' ? result : method === 'eth_getBlockByNumber' ? result?.number : undefined
+      const height = heightIn(method, result)
       if (height) outcome.behind = Math.max(0, top - Number(height))
       if (result === null && method !== 'eth_getTransactionReceipt') outcome.failure = 'it answered null'
     } catch (error) {
@@ -99,4 +105,10 @@ export class Reads {
     }
     net.record({ type: 'read', via, method, durationMs: Math.round(1000 * (net.nowMs() - beganMs)) / 1000, ...outcome })
   }
+}
+
+/** The head that an answer tells of, if it does. */
+function heightIn(method: string, result: { number?: Hex } | null): unknown {
+  if (method === 'eth_blockNumber') return result
+  return method === 'eth_getBlockByNumber' ? result?.number : undefined
 }

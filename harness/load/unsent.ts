@@ -4,14 +4,12 @@ import type { RpcHeader, RpcTransaction } from '../history/rpc-objects.ts'
 import { sidePayloadSenders } from '../network/keys.ts'
 import type { KeyPair } from '../network/plan.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
-import { loadFees } from './fees.ts'
+import { loadFees, PLAIN_GAS } from './fees.ts'
 import { foldHotSlots, writeRange } from './kinds/storage.ts'
 import { type Authorization, signTransaction } from './sign.ts'
 import type { ChainTerms } from './terms.ts'
 
 // Transactions for the blocks that steps have built to order. No pool is offered them.
-
-const PLAIN_GAS = 21_000n
 
 export interface UnsentOrder {
   /** One that has the parent's state. */

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto'
 import type { Envelope, ExecutionPayload } from '../../base/engine-api.ts'
 import type { Fork } from '../../base/genesis.ts'
 import { fromHex, type Hex, toHex, toQuantity, toWord } from '../../base/hex.ts'
+import { sha256 } from '../../base/sha256.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { hashFields, headerFromRpc } from '../verify/header-fields.ts'
 
@@ -90,8 +90,4 @@ export type CorruptField = keyof typeof CORRUPTIONS
 
 export function corruptionOf(name: CorruptField): Corruption {
   return CORRUPTIONS[name]
-}
-
-function sha256(data: Uint8Array): Uint8Array {
-  return createHash('sha256').update(data).digest()
 }

@@ -1,9 +1,9 @@
 import { isAtLeast } from '../../network/forks.ts'
 import { blobSenders } from '../../network/keys.ts'
 import { sampleBlob } from '../blobs.ts'
+import { PLAIN_GAS } from '../fees.ts'
 import type { LoadKind } from '../kind.ts'
 
-const GAS = 21_000n
 const DISTINCT_BLOBS = 3
 
 export const blobs: LoadKind = {
@@ -11,7 +11,7 @@ export const blobs: LoadKind = {
   summary: 'EIP-4844: one or two blobs a transaction, with blob proofs, or from Osaka on with cell proofs.',
   since: 'cancun',
   consensus: 'pos',
-  gasNeeded: GAS,
+  gasNeeded: PLAIN_GAS,
   hasBlobs: true,
   // Pools may refuse to mix a sender's blob transactions with its others. A backlog is large, and lifts the blob fee.
   senders: { keys: blobSenders, pendingMax: 8 },
@@ -27,6 +27,6 @@ export const blobs: LoadKind = {
       const first = random.integer(0, DISTINCT_BLOBS - 1)
       const proofsOf = isAtLeast(fork, 'osaka') ? 'cells' : 'blob'
       const chosen = Array.from({ length: count }, (_, index) => sampleBlob((first + index) % DISTINCT_BLOBS, proofsOf))
-      return { type: 3, to: sender, gas: GAS, blobs: chosen }
+      return { type: 3, to: sender, gas: PLAIN_GAS, blobs: chosen }
     },
 }

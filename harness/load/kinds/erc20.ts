@@ -2,6 +2,7 @@ import type { Hex } from '../../../base/hex.ts'
 import { encodeCall } from '../../network/contract.ts'
 import { keyOf, loadSenders } from '../../network/keys.ts'
 import { LOAD_CONTRACTS } from '../../network/load-contracts.ts'
+import { GWEI } from '../fees.ts'
 import type { LoadKind } from '../kind.ts'
 import { auditToken } from '../token-audit.ts'
 
@@ -23,7 +24,7 @@ export const erc20: LoadKind = {
     return (sender, random) => {
       const balance = spendable.get(sender) ?? 0n
       if (balance === 0n || random.chance(0.2)) {
-        const value = BigInt(random.integer(1, 1_000_000)) * 10n ** 9n
+        const value = BigInt(random.integer(1, 1_000_000)) * GWEI
         spendable.set(sender, balance + value)
         return { to: token.address, gas: GAS, value, data: encodeCall(token, 'deposit()') }
       }

@@ -3,10 +3,10 @@ import type { Random } from '../../../base/random.ts'
 import { sha256 } from '../../../base/sha256.ts'
 import deposits from '../../../fixtures/compiled/Deposits.json' with { type: 'json' }
 import { encodeCall } from '../../network/contract.ts'
+import { GWEI } from '../fees.ts'
 import type { LoadKind } from '../kind.ts'
 
 const GAS = 200_000n
-const GWEI = 10n ** 9n
 /** Enough until about 350 requests more than the target have piled up. Beyond that they revert, and the fee falls. */
 const FEE = GWEI
 const PUBLIC_KEY_BYTES = 48

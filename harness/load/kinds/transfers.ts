@@ -1,9 +1,9 @@
 import { type Hex, toHex, toWord } from '../../../base/hex.ts'
 import { isAtLeast } from '../../network/forks.ts'
+import { PLAIN_GAS } from '../fees.ts'
 import type { LoadKind } from '../kind.ts'
 import type { TransactionType } from '../sign.ts'
 
-const PLAIN_GAS = 21_000n
 /** With one address and one slot in the access list. */
 const ACCESS_LIST_GAS = PLAIN_GAS + 2400n + 1900n
 const RECIPIENTS_MAX = 256
