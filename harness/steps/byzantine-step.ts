@@ -1,9 +1,10 @@
 import type { Arbitrary } from 'fast-check'
+import { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
 import type { Conduct } from '../../nodes/byzantine/conduct.ts'
 import type { World } from '../fuzz/world.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { defineStep, type StepContext, type StepFuzz } from './step.ts'
+import { type Demand, defineStep, type SchemaParts, type StepContext, type StepFuzz } from './step.ts'
 
 export async function resolveValidators(net: Devnet, references: string | string[]): Promise<string[]> {
   const names = await net.resolve(references)
@@ -33,7 +34,19 @@ export function byzantineFuzz(
   }
 }
 
-export const undoConducts = ({ conducts }: StepContext) => conducts.end()
+/** What every step has that gives validators a conduct. */
+export const MISCONDUCT = {
+  consensus: 'qbft',
+  demands: (args: string[] | { on: string[] }): Demand[] => [
+    { ability: 'misdeeds', on: Array.isArray(args) ? args : args.on },
+  ],
+  undo: ({ conducts }: StepContext) => conducts.end(),
+} as const
+
+/** The validators alone, or as `on` beside these keys. */
+export function validatorsWith<Shape extends z.ZodRawShape>({ nodes }: SchemaParts, shape: Shape) {
+  return z.union([nodes, z.strictObject({ on: nodes.describe('The validators.'), ...shape })])
+}
 
 /** A step that takes only the validators that are to misbehave. */
 export function defineByzantineStep({
@@ -47,11 +60,9 @@ export function defineByzantineStep({
 }) {
   return defineStep({
     ...description,
-    consensus: 'qbft',
+    ...MISCONDUCT,
     schema: ({ nodes }) => nodes,
-    demands: (on) => [{ ability: 'misdeeds', on }],
     run: (references, context) => corrupt(context, references, conduct),
-    undo: undoConducts,
     fuzz: byzantineFuzz(),
   })
 }

@@ -1,10 +1,11 @@
 import { z } from 'zod'
 import { readJsonFile } from '../../base/text-file.ts'
-import { constructorOf, encodeWith } from '../load/abi.ts'
+import { constructorOf } from '../load/abi.ts'
 import { amount, count, duration } from '../scenario/values.ts'
-import { checkArguments, orRefusal, senderSchema, sendStep } from './send.ts'
+import { sendStep } from './send.ts'
 import { defineStep } from './step.ts'
-import { substitute, variableName } from './variables.ts'
+import { checkArguments, encodeFilled, orRefusal, senderSchema } from './transaction-keys.ts'
+import { variableName } from './variables.ts'
 
 export const deployStep = defineStep({
   name: 'deploy',
@@ -35,11 +36,6 @@ export const deployStep = defineStep({
         within: duration.optional().describe('How long the receipt may take.'),
       })
       .superRefine(({ artifact, args }, context) => checkArguments(artifact, args, context)),
-  run({ artifact, args = [], ...rest }, context) {
-    const data = encodeWith(
-      artifact,
-      args.map((value) => substitute(value, context.variables)),
-    )
-    return sendStep.run({ ...rest, data, wait: true }, context)
-  },
+  run: ({ artifact, args, ...rest }, context) =>
+    sendStep.run({ ...rest, data: encodeFilled(artifact, args, context.variables), wait: true }, context),
 })

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { InputError } from '../../base/errors.ts'
+import { chainTotals } from '../history/canonical-chain.ts'
 import { percentilesOf, propagationDelays, waitsOf } from '../history/performance.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError } from '../runner/errors.ts'
@@ -33,7 +34,10 @@ export const readBounds = z
 export async function expectPropagation(net: Devnet, bounds: RankBounds, on?: string[]): Promise<void> {
   await net.refresh()
   const overdueMs = Math.min(...RANKS.flatMap((rank) => bounds[rank] ?? []))
-  const awaited = (on ?? net.running()).flatMap((node) => waitsOf(net.history, node, net.height([node]), net.nowMs()))
+  // Each look at a node's waits goes through the whole history, and a node at the top has none.
+  const top = chainTotals(net.history).blocks
+  const lagging = (on ?? net.running()).filter((node) => net.height([node]) < top)
+  const awaited = lagging.flatMap((node) => waitsOf(net.history, node, net.height([node]), net.nowMs()))
   const delays = [...propagationDelays(net.history, on), ...awaited.filter((ms) => ms > overdueMs)]
   if (delays.length === 0) throw new InputError('no block has gone from one node to another yet')
   holdTo(bounds, delays, 'block propagation')

@@ -59,7 +59,7 @@ export async function expectMetric(
 }
 
 /** The sum of the series that have the selector's labels. A misspelt name or label must not pass for a zero. */
-export function valueIn(text: string, selector: string): number | undefined {
+function valueIn(text: string, selector: string): number | undefined {
   const [name = ''] = selector.split('{')
   const labelsOf = (written: string) => new Map([...written.matchAll(LABEL)].map(([, key, value]) => [key, value]))
   const names = [...text.matchAll(/^# TYPE (\w+) (\w+)$/gm)].flatMap(([, family = '', type]) =>

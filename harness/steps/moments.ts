@@ -58,7 +58,7 @@ export const MOMENTS = {
   prewarming: at('prewarm tasks have begun', (event) => event.type === 'cache-leased' && event.tasks.length > 0),
 } satisfies Record<string, Moment>
 
-export type MomentName = keyof typeof MOMENTS
+type MomentName = keyof typeof MOMENTS
 
 export function momentsOf(consensus: string): MomentName[] {
   const all = Object.entries<Moment>(MOMENTS)

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { InputError } from '../../base/errors.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
-import { type Callable, encodeWith, functionOf } from '../load/abi.ts'
+import { functionOf } from '../load/abi.ts'
 import { deployedAddress } from '../load/sign.ts'
 import type { SendRequest, Sent } from '../load/singles.ts'
 import type { Traffic } from '../load/traffic.ts'
@@ -14,37 +14,11 @@ import { ExpectationError } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
 import { address, amount, count, duration, hexData, integer } from '../scenario/values.ts'
 import { defineStep, type SchemaParts } from './step.ts'
-import { substitute, variable, variableName } from './variables.ts'
+import { checkArguments, encodeFilled, orRefusal, orVariable, senderSchema } from './transaction-keys.ts'
+import { substitute, variableName } from './variables.ts'
 
 /** Keys that say what to wait for, which make no sense for a transaction that is not awaited. */
 const RECEIPT_KEYS = ['status', 'within'] as const
-
-/** Text without a `$` is out of the running at once, so that a bad value is not reported as a bad variable. */
-function orVariable<Schema extends z.ZodType>(value: Schema) {
-  const dollar = z.string().startsWith('$', { abort: true, error: 'expected a variable' })
-  return z.union([value, dollar.pipe(variable)]).optional()
-}
-
-export const senderSchema = orVariable(address).describe(
-  'The sender: $account0 (the default) to $account9, $admin, or a validator.',
-)
-
-/** Makes an InputError of `work` a mistake in the step. */
-export function orRefusal<T>(context: z.RefinementCtx, work: () => T): T {
-  try {
-    return work()
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error
-    context.addIssue({ code: 'custom', message: error.message, continue: false })
-    return z.NEVER
-  }
-}
-
-/** With variables among them, only their number is known before the run. */
-export function checkArguments(callable: Callable, args: unknown[] | undefined, context: z.RefinementCtx): void {
-  const isOpen = args?.length === callable.inputs.length && JSON.stringify(args).includes('"$')
-  if (!isOpen) orRefusal(context, () => encodeWith(callable, args))
-}
 
 function schema({ node, network }: SchemaParts) {
   return z
@@ -111,12 +85,7 @@ export const sendStep = defineStep({
       from: keyAt(filled('from', address, args.from ?? '$account0'), net),
       to: filled('to', address, args.to),
       value: filled('value', amount, args.value),
-      data: args.call
-        ? encodeWith(
-            args.call,
-            args.args?.map((value) => substitute(value, variables)),
-          )
-        : filled('data', hexData, args.data),
+      data: args.call ? encodeFilled(args.call, args.args, variables) : filled('data', hexData, args.data),
       via: args.via === undefined ? undefined : (await net.resolve(args.via))[0],
       gas,
       nonce,
