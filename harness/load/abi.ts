@@ -62,9 +62,10 @@ function typed(parameter: AbiParameter, value: unknown): unknown {
   if (itemType) return Array.isArray(value) ? value.map((item) => typed({ ...parameter, type: itemType }, item)) : value
   if ('components' in parameter && typeof value === 'object' && value !== null) {
     const fields = new Map(Object.entries(value))
-    return parameter.components.map((part, index) =>
-      typed(part, fields.get(Array.isArray(value) ? `${index}` : (part.name ?? ''))),
-    )
+    const keys = parameter.components.map(({ name = '' }, index) => (Array.isArray(value) ? `${index}` : name))
+    const stray = [...fields.keys()].find((key) => !keys.includes(key))
+    if (stray !== undefined) throw new Error(`a struct of ${keys.length} fields has no field ${stray}`)
+    return parameter.components.map((part, index) => typed(part, fields.get(keys[index] ?? '')))
   }
   if (parameter.type === 'string' && typeof value !== 'string') throw new Error(`${value} is no text: put it in quotes`)
   if (parameter.type.startsWith('bytes') && !isHexData(value)) throw new Error(`${value} is not whole bytes of hex`)

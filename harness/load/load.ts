@@ -45,12 +45,17 @@ export class Load {
     this.#parts = parts
   }
 
+  /** Whether it has more to send. */
+  get isSending(): boolean {
+    return !this.#ended.signal.aborted && !this.#parts.courier.hasLoadFailed && this.#signedCount !== this.#order.count
+  }
+
   async run(): Promise<void> {
-    const { net, courier } = this.#parts
+    const { net } = this.#parts
     const { signal } = this.#ended
     let dueAtMs = net.nowMs()
     let idleMs = 1
-    while (!signal.aborted && !courier.hasLoadFailed && this.#signedCount !== this.#order.count) {
+    while (this.isSending) {
       const nowMs = net.nowMs()
       if (nowMs < dueAtMs) {
         await net.sleep(Math.ceil(dueAtMs - nowMs), signal)

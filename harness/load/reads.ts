@@ -37,10 +37,16 @@ export class Reads {
   readonly #random: Random
   readonly #loads: { ending: AbortController; isCounted: boolean; done: Promise<void> }[] = []
   readonly #unanswered = new Set<Promise<void>>()
+  #sendingCount = 0
 
   constructor(net: Devnet, random: Random) {
     this.#net = net
     this.#random = random
+  }
+
+  /** Of the loads that have more to send. */
+  get sendingCount(): number {
+    return this.#sendingCount
   }
 
   start(order: Omit<LoadOrder, 'kind'>): void {
@@ -66,6 +72,7 @@ export class Reads {
   async #run({ tps, count, via }: Omit<LoadOrder, 'kind'>, signal: AbortSignal): Promise<void> {
     const net = this.#net
     let dueAtMs = net.nowMs()
+    this.#sendingCount++
     for (let sent = 0; sent !== count && !signal.aborted && !net.closing.aborted; sent++) {
       const endpoints = via ?? this.#defaultEndpoints()
       const read = this.#read(endpoints[sent % endpoints.length] ?? '').finally(() => this.#unanswered.delete(read))
@@ -74,6 +81,7 @@ export class Reads {
       dueAtMs = nextDueAtMs(dueAtMs, { nowMs: net.nowMs(), tps })
       if (dueAtMs > net.nowMs()) await net.sleep(dueAtMs - net.nowMs(), signal)
     }
+    this.#sendingCount--
   }
 
   /** With no node running, the reads still go out, and fail. */

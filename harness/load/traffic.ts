@@ -41,6 +41,11 @@ export class Traffic {
     this.#singles = new Singles(net, { chain: this.#chain, terms: this.#terms, random })
   }
 
+  /** Of the loads that have more to send. */
+  get sendingCount(): number {
+    return this.#loads.filter((load) => load.isSending).length
+  }
+
   /** Runs in the background until `stop`. */
   startLoad(order: LoadOrder): void {
     this.#courier.forgetLoadFailure()

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { BLOCKS_PER_FILE_MAX, ERA_FORMATS } from '../../base/era/format.ts'
 import { integer } from '../scenario/values.ts'
+import { BLOCK_NUMBER_MAX } from './bounds.ts'
 import { save } from './saving.ts'
 import { defineStep } from './step.ts'
 import { variableName } from './variables.ts'
@@ -14,7 +15,7 @@ export const archiveStep = defineStep({
       of: node.describe('The node, which must not have pruned any block.'),
       as: variableName.describe('Keeps them as `$name`, which anywhere but in `join` is the number of the last block.'),
       format: z.enum(ERA_FORMATS).optional().describe('`era1` or `ere`. Default: `era1` under QBFT, and else `ere`.'),
-      to: integer(0).optional().describe('The last block. Default: the finalized one.'),
+      to: integer(0, BLOCK_NUMBER_MAX).optional().describe('The last block. Default: the finalized one.'),
       blocksPerFile: integer(1, BLOCKS_PER_FILE_MAX).optional().describe(`Default: ${BLOCKS_PER_FILE_MAX}.`),
     }),
   demands: ({ of }) => [{ ability: 'operations', on: of }],

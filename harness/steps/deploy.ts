@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { readJsonFile } from '../../base/text-file.ts'
 import { constructorOf } from '../load/abi.ts'
 import { amount, count, duration } from '../scenario/values.ts'
+import { ITEMS_MAX } from './bounds.ts'
 import { sendStep } from './send.ts'
 import { defineStep } from './step.ts'
 import { checkArguments, encodeFilled, orRefusal, senderSchema } from './transaction-keys.ts'
@@ -26,6 +27,7 @@ export const deployStep = defineStep({
           ),
         args: z
           .array(z.unknown())
+          .max(ITEMS_MAX)
           .optional()
           .describe("The constructor's. A number can be an amount, and any a `$variable`."),
         as: variableName.optional().describe('Sets $name to its address.'),

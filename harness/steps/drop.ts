@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { MESSAGE_KINDS } from '../history/faults.ts'
 import { probability } from '../scenario/values.ts'
+import { ITEMS_MAX } from './bounds.ts'
 import { chooseLinks, linkChoice, linkFaultFuzz, onLinks } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
@@ -15,7 +16,7 @@ export const dropStep = defineStep({
   schema: (parts) => {
     const kind = z.enum(MESSAGE_KINDS[parts.network.consensus])
     return z.strictObject({
-      kind: z.union([kind, z.array(kind).min(1)]).describe(KINDS_TEXT),
+      kind: z.union([kind, z.array(kind).min(1).max(ITEMS_MAX)]).describe(KINDS_TEXT),
       probability: probability
         .optional()
         .describe('The chance for each message. Default: 1. With 0, an earlier drop ends.'),

@@ -2,11 +2,15 @@ import { z } from 'zod'
 import { converge } from '../runner/convergence.ts'
 import { expectNoFinality, finalizeBlocks } from '../runner/finality.ts'
 import { gainBlocks, reachHeights, resolveWatched } from '../runner/progress.ts'
-import { count, duration } from '../scenario/values.ts'
+import { duration } from '../scenario/values.ts'
+import { BLOCK_NUMBER_MAX, blockCount, countUpTo } from './bounds.ts'
 import { expectReorg, expectStall, expectValidators } from './expectations.ts'
 import { expectPropagation, expectReads, propagationBounds, readBounds } from './measures.ts'
 import { expectMetric, isOfGateway, metricSelector } from './metric.ts'
 import { defineStep } from './step.ts'
+
+/** More than a network has nodes, since a vote can name any address. */
+const VALIDATORS_MAX = 1000
 
 const CONDITIONS = [
   'progress',
@@ -38,8 +42,8 @@ export const expectStep = defineStep({
   schema: ({ nodes, network }) =>
     z
       .strictObject({
-        progress: count.optional().describe('Each node gains this many blocks.'),
-        height: count.optional().describe('Each node reaches this block.'),
+        progress: blockCount.optional().describe('Each node gains this many blocks.'),
+        height: countUpTo(BLOCK_NUMBER_MAX).optional().describe('Each node reaches this block.'),
         converged: z
           .literal(true)
           .optional()
@@ -47,7 +51,7 @@ export const expectStep = defineStep({
             'Each node comes to hold the highest block that any holds now; under proof of stake, they come to be on one branch.',
           ),
         validators: z
-          .union([count, nodes])
+          .union([countUpTo(VALIDATORS_MAX), nodes])
           .optional()
           .describe('Each node reports this many validators, or exactly these.'),
         stalled: duration
@@ -55,7 +59,7 @@ export const expectStep = defineStep({
           .describe(
             'No new block for this long. One already being decided may still land, and the time then counts from it.',
           ),
-        finalized: count
+        finalized: blockCount
           .optional()
           .describe('Each node finalizes a block this far above the highest that is finalized now.'),
         unfinalized: duration
@@ -63,7 +67,7 @@ export const expectStep = defineStep({
           .describe(
             'No block is finalized for this long, counted from when the votes already cast have had their effect.',
           ),
-        reorged: count
+        reorged: blockCount
           .optional()
           .describe('Each node has abandoned at least this many blocks at once, now or earlier in the run.'),
         metric: metricSelector

@@ -6,12 +6,15 @@ import { READS } from '../load/reads.ts'
 import { chainTerms } from '../load/terms.ts'
 import { baseGenesis } from '../network/base-genesis.ts'
 import { GATEWAY } from '../network/roles.ts'
-import { count } from '../scenario/values.ts'
+import { countUpTo } from './bounds.ts'
 import { defineStep } from './step.ts'
 
 const TPS_DEFAULT = 20
 const TPS_MIN = 0.01
 const TPS_MAX = 5000
+const COUNT_MAX = 10_000_000
+/** A `repeat` can start any number. */
+const AT_ONCE_MAX = 1000
 
 export const loadStep = defineStep({
   name: 'load',
@@ -40,7 +43,9 @@ export const loadStep = defineStep({
           .max(TPS_MAX)
           .default(TPS_DEFAULT)
           .describe(`Transactions or reads a second, from ${TPS_MIN} to ${TPS_MAX}. By default ${TPS_DEFAULT}.`),
-        count: count.optional().describe('Sends exactly this many; stopLoad and the end wait for the last.'),
+        count: countUpTo(COUNT_MAX)
+          .optional()
+          .describe('Sends exactly this many; stopLoad and the end wait for the last.'),
         via: endpoints
           .optional()
           .describe(
@@ -56,6 +61,8 @@ export const loadStep = defineStep({
     const names = via && (await net.resolveEndpoints(via))
     if (names?.length === 0)
       throw new InputError(`the load has no node to send to: via names none (${via?.join(', ')})`)
+    if (traffic.sendingCount + reads.sendingCount >= AT_ONCE_MAX)
+      throw new InputError(`this load is one more than the limit of ${AT_ONCE_MAX} at once: stopLoad ends the others`)
     if (isReads(kind, catalogue.loads)) reads.start({ tps, count, via: names })
     else traffic.startLoad({ kind: kindNamed(kind, catalogue.loads), tps, count, via: names })
   },

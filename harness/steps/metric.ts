@@ -9,7 +9,7 @@ import type { Demand } from '../runner/progress.ts'
 
 const ASK_AGAIN_MS = 250
 const LABEL = /(\w+) *= *"([^"]*)"/g
-const SELECTOR = /^[a-zA-Z_]\w*(\{ *(\w+ *= *"[^"]*" *,? *)*\})?$/
+const SELECTOR = /^[a-zA-Z_]\w*(\{ *(\w+ *= *"[^"]*" *(, *)?)*\})?$/
 
 export const metricSelector = z
   .string()

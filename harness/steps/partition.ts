@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Devnet } from '../runner/devnet.ts'
+import { ITEMS_MAX } from './bounds.ts'
 import { linkFaultFuzz } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
@@ -10,7 +11,7 @@ export const partitionStep = defineStep({
   examples: ['partition: [[v0, v1, v2], [v3, f0]]', 'partition: { from: v0, to: [v1, v2] }'],
   schema: ({ nodes }) =>
     z.union([
-      z.array(nodes).min(1),
+      z.array(nodes).min(1).max(ITEMS_MAX),
       z.strictObject({
         from: nodes.describe('The nodes whose messages no longer arrive.'),
         to: nodes.describe('The nodes that no longer hear them.'),

@@ -3,6 +3,7 @@ import { formatDuration } from '../../base/duration.ts'
 import { toQuantity } from '../../base/hex.ts'
 import { ExpectationError, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import { duration } from '../scenario/values.ts'
+import { ITEMS_MAX } from './bounds.ts'
 import { defineStep } from './step.ts'
 import { substitute, variableName } from './variables.ts'
 
@@ -28,7 +29,11 @@ export const rpcStep = defineStep({
             'The nodes to ask, or `gateway`, each of which must answer so. A public node or an RPC fault shows as it would to anybody. Default: the running node with the most blocks.',
           ),
         method: z.string().min(1).describe('The method.'),
-        params: z.array(z.unknown()).optional().describe('Its parameters. A string that is a `$variable` is replaced.'),
+        params: z
+          .array(z.unknown())
+          .max(ITEMS_MAX)
+          .optional()
+          .describe('Its parameters. A string that is a `$variable` is replaced.'),
         result: z
           .unknown()
           .optional()

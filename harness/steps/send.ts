@@ -13,6 +13,7 @@ import type { KeyPair } from '../network/plan.ts'
 import { ExpectationError } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
 import { address, amount, count, duration, hexData, integer } from '../scenario/values.ts'
+import { ITEMS_MAX } from './bounds.ts'
 import { defineStep, type SchemaParts } from './step.ts'
 import { checkArguments, encodeFilled, orRefusal, orVariable, senderSchema } from './transaction-keys.ts'
 import { substitute, variableName } from './variables.ts'
@@ -33,6 +34,7 @@ function schema({ node, network }: SchemaParts) {
         .describe('In place of data: a function, such as `"transfer(address,uint256)"`.'),
       args: z
         .array(z.unknown())
+        .max(ITEMS_MAX)
         .optional()
         .describe('Its arguments. A number can be an amount, and any a `$variable`.'),
       gas: count.transform(BigInt).optional().describe('The gas limit. By default estimated, with room to spare.'),

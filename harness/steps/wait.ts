@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { gainBlocks, resolveWatched } from '../runner/progress.ts'
-import { count, duration } from '../scenario/values.ts'
+import { duration } from '../scenario/values.ts'
+import { blockCount } from './bounds.ts'
 import { defineStep } from './step.ts'
 
 export const waitStep = defineStep({
@@ -11,7 +12,7 @@ export const waitStep = defineStep({
     z.union([
       duration,
       z.strictObject({
-        blocks: count.describe('How many blocks each node has to gain.'),
+        blocks: blockCount.describe('How many blocks each node has to gain.'),
         on: nodes.optional().describe('The nodes to watch. Default: every running node.'),
         within: duration
           .optional()

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { VOTE_KINDS } from '../../nodes/byzantine/conduct.ts'
+import { ITEMS_MAX } from './bounds.ts'
 import { byzantineFuzz, corrupt, MISCONDUCT, validatorsWith } from './byzantine-step.ts'
 import { defineStep } from './step.ts'
 
@@ -14,7 +15,7 @@ export const withholdStep = defineStep({
   schema: (parts) =>
     validatorsWith(parts, {
       kind: z
-        .union([kind, z.array(kind).min(1)])
+        .union([kind, z.array(kind).min(1).max(ITEMS_MAX)])
         .optional()
         .describe(`One or a list of: ${VOTE_KINDS.join(', ')}. Default: all.`),
       from: parts.nodes.optional().describe('The peers that do not get them. Default: all.'),

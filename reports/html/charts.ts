@@ -11,7 +11,20 @@ const LAG_INTERVALS = 600
 const THROUGHPUT_INTERVALS_MAX = 300
 const TEXT_LENGTH_MAX = 300
 /** They watch the network or feed it, and do it no harm. */
-const HARMLESS_STEPS = ['wait', 'waitFor', 'expect', 'parallel', 'repeat', 'load', 'stopLoad', 'send', 'rpc']
+const HARMLESS_STEPS = [
+  'wait',
+  'waitFor',
+  'expect',
+  'parallel',
+  'repeat',
+  'load',
+  'stopLoad',
+  'send',
+  'deploy',
+  'rpc',
+  'snapshot',
+  'archive',
+]
 
 export function chartsOf(history: History, result: ScenarioResult): Charts {
   const end = Math.max(secondsOf(history.entries.at(-1)?.atMs ?? 0), 0.001)

@@ -19,6 +19,7 @@ it('draws heights, rounds, downtime, faults, violations and lag where they happe
     { type: 'step', atMs: 1000, phase: 'began', step: 'crash', text: 'crash: v1' },
     { type: 'lifecycle', atMs: 1000, node: 'v1', change: 'crashed' },
     { type: 'step', atMs: 1000, phase: 'began', step: 'wait', text: 'wait: 2s' },
+    { type: 'step', atMs: 1000, phase: 'began', step: 'deploy', text: 'deploy: { artifact: a.json }' },
     { type: 'event', atMs: 1500, node: 'v0', event: { type: 'round', round: 1 } },
     block('a1', 'a0', 2000, 12),
     { type: 'commit', atMs: 2000, node: 'v0', number: 1 },

@@ -34,7 +34,7 @@ it.each([
 function stepContext() {
   const world = fakeNetwork()
   world.net.resolveEndpoints = world.net.resolve
-  return { ...world, catalogue: BUILT_IN, reads: { stop() {} } }
+  return { ...world, catalogue: BUILT_IN, reads: { stop() {}, sendingCount: 0 } }
 }
 
 it('runs in the background until stopLoad', async () => {
