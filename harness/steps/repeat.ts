@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { isPlainMap } from '../scenario/document.ts'
+import { isPlainMap } from '../../base/yaml/document.ts'
 import { integer } from '../scenario/values.ts'
 import { defineStep } from './step.ts'
 

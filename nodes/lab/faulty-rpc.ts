@@ -1,9 +1,9 @@
 import { toQuantity } from '../../base/hex.ts'
 import { blockParameterOf, heightIn } from '../../base/rpc-methods.ts'
 import type { Host } from '../client/host/host.ts'
-import { ERROR_CODE } from '../client/rpc/errors.ts'
+import { ERROR_CODE, RpcError } from '../client/rpc/errors.ts'
 import type { Gate } from '../client/rpc/exposure.ts'
-import { RpcError, type RpcMethod } from '../client/rpc/types.ts'
+import type { RpcMethod } from '../client/rpc/types.ts'
 import type { RpcFault } from './rpc-fault.ts'
 
 const MOVING_TAGS: unknown[] = [undefined, null, 'latest', 'pending', 'safe', 'finalized']

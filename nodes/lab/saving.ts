@@ -4,9 +4,9 @@ import { InputError } from '../../base/errors.ts'
 import { exportChain } from '../client/chain/export.ts'
 import type { ChainReader } from '../client/chain/types.ts'
 import type { Disk } from '../client/host/host.ts'
-import { ERROR_CODE } from '../client/rpc/errors.ts'
+import { ERROR_CODE, RpcError } from '../client/rpc/errors.ts'
 import { method } from '../client/rpc/params.ts'
-import { RpcError, type RpcMethods } from '../client/rpc/types.ts'
+import type { RpcMethods } from '../client/rpc/types.ts'
 import { saveSnapshot } from '../client/snapshot/save.ts'
 
 const height = z.int().min(0).optional()

@@ -1,9 +1,9 @@
 import { afterEach, describe, expect, it, vi } from 'vitest'
 import { LEASE_RULES } from '../../nodes/client/cache/lease-rules.ts'
 import { startClient } from '../../nodes/client/client.ts'
+import { RpcError } from '../../nodes/client/rpc/errors.ts'
 import { createQueue } from '../../nodes/client/rpc/listening/queue.ts'
 import { createRpcServer } from '../../nodes/client/rpc/server.ts'
-import { RpcError } from '../../nodes/client/rpc/types.ts'
 import { checkNamed, eventsOf, objections, simulate } from '../simulate.ts'
 
 afterEach(() => vi.restoreAllMocks())

@@ -9,9 +9,9 @@ import {
   proposerOf,
 } from '../../../base/beacon.ts'
 import { type Hex, shortHex, toHex } from '../../../base/hex.ts'
-import { ERROR_CODE, invalidParams } from '../rpc/errors.ts'
+import { ERROR_CODE, invalidParams, RpcError } from '../rpc/errors.ts'
 import { address, bytes, hash, method } from '../rpc/params.ts'
-import { RpcError, type RpcMethod, type RpcMethods } from '../rpc/types.ts'
+import type { RpcMethod, RpcMethods } from '../rpc/types.ts'
 import { branchFor, knownBlocks } from './branches.ts'
 import { ProtocolError, type State } from './core/types.ts'
 import type { Duties } from './duties.ts'

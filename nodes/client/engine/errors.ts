@@ -1,4 +1,4 @@
-import { RpcError } from '../rpc/types.ts'
+import { RpcError } from '../rpc/errors.ts'
 
 const engineError = (code: number, title: string) => (reason: string) => new RpcError(code, `${title}: ${reason}`)
 

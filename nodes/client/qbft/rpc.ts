@@ -2,17 +2,10 @@ import { z } from 'zod'
 import { type Hex, toQuantity } from '../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
-import { ERROR_CODE, invalidParams } from '../rpc/errors.ts'
-import {
-  address,
-  type BlockNumberOrTag,
-  blockNumberOrTag,
-  hash,
-  method,
-  resolveHeader,
-  resolveNumber,
-} from '../rpc/params.ts'
-import { RpcError, type RpcMethods } from '../rpc/types.ts'
+import { type BlockNumberOrTag, resolveHeader, resolveNumber } from '../rpc/block-id.ts'
+import { ERROR_CODE, invalidParams, RpcError } from '../rpc/errors.ts'
+import { address, blockNumberOrTag, hash, method } from '../rpc/params.ts'
+import type { RpcMethods } from '../rpc/types.ts'
 import { ascending } from './committee.ts'
 import { tryDecodeExtraData } from './extra-data.ts'
 import { knownHeader } from './known-header.ts'

@@ -1,8 +1,7 @@
 import type { Hex } from '../../../base/hex.ts'
 import type { ChainReader, HashedBlock } from '../chain/types.ts'
 import { PrunedError } from '../state/errors.ts'
-import { ERROR_CODE } from './errors.ts'
-import { RpcError } from './types.ts'
+import { ERROR_CODE, RpcError } from './errors.ts'
 
 export const TAGS = ['earliest', 'finalized', 'safe', 'latest', 'pending'] as const
 

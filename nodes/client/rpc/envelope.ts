@@ -2,8 +2,8 @@ import { messageOf } from '../../../base/errors.ts'
 import { PRUNED_HISTORY } from '../../../base/retention.ts'
 import type { Host } from '../host/host.ts'
 import { PrunedError } from '../state/errors.ts'
-import { ERROR_CODE, invalidParams } from './errors.ts'
-import { RpcError, type RpcMethod } from './types.ts'
+import { ERROR_CODE, invalidParams, RpcError } from './errors.ts'
+import type { RpcMethod } from './types.ts'
 
 const BATCH_REQUESTS_MAX = 1000
 /** Once a batch's answers are this long, its other requests are refused without being run. */

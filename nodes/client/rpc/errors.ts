@@ -1,4 +1,15 @@
-import { RpcError } from './types.ts'
+/** An answer for the caller. Anything else that a method throws is an internal error. */
+export class RpcError extends Error {
+  override name = 'RpcError'
+  readonly code: number
+  readonly data?: unknown
+
+  constructor(code: number, message: string, data?: unknown) {
+    super(message)
+    this.code = code
+    this.data = data
+  }
+}
 
 /** JSON-RPC 2.0's own codes, then those that Ethereum clients have in common. */
 export const ERROR_CODE = {

@@ -1,5 +1,6 @@
 import { PENDING_HIDDEN, PUBLIC_NAMESPACES } from '../../../base/public-rpc.ts'
-import { RpcError, type RpcMethod } from './types.ts'
+import { RpcError } from './errors.ts'
+import type { RpcMethod } from './types.ts'
 
 /** Stands between a method and any caller but the node's operator. */
 export type Gate = (name: string, method: RpcMethod) => RpcMethod

@@ -3,8 +3,7 @@ import type { ChainReader, HashedBlock, Header } from '../chain/types.ts'
 import type { Host } from '../host/host.ts'
 import { PrunedError } from '../state/errors.ts'
 import type { StateView } from '../state/types.ts'
-import { ERROR_CODE } from './errors.ts'
-import { RpcError } from './types.ts'
+import { ERROR_CODE, RpcError } from './errors.ts'
 
 const RANGE_BLOCKS_MAX = 10_000
 const BLOCKS_PER_YIELD = 64

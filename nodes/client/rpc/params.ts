@@ -4,8 +4,6 @@ import { type BlockId, type BlockNumberOrTag, TAGS } from './block-id.ts'
 import { invalidParams } from './errors.ts'
 import type { RpcMethod } from './types.ts'
 
-export { type BlockNumberOrTag, resolveHeader, resolveNumber } from './block-id.ts'
-
 type Parsed<Schemas extends readonly z.ZodType[]> = { -readonly [Index in keyof Schemas]: z.output<Schemas[Index]> }
 
 /**

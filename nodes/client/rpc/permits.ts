@@ -1,6 +1,5 @@
 import type { Host } from '../host/host.ts'
-import { ERROR_CODE } from './errors.ts'
-import { RpcError } from './types.ts'
+import { ERROR_CODE, RpcError } from './errors.ts'
 
 const RUNNING_MAX = 4
 const WAITING_MAX = 1000

@@ -1,6 +1,5 @@
 import { bytesToBigInt, toHex, toQuantity } from '../../../base/hex.ts'
-import { ERROR_CODE } from './errors.ts'
-import { RpcError } from './types.ts'
+import { ERROR_CODE, RpcError } from './errors.ts'
 
 const ERROR_SELECTOR = '0x08c379a0'
 const PANIC_SELECTOR = '0x4e487b71'

@@ -1,7 +1,7 @@
 import { namespaceOf } from '../../../base/public-rpc.ts'
 import type { Host } from '../host/host.ts'
 import { answerBody } from './envelope.ts'
-import { ERROR_CODE } from './errors.ts'
+import { ERROR_CODE, RpcError } from './errors.ts'
 import type { Exposure, Gate } from './exposure.ts'
 import type { Feeds } from './listening/feeds.ts'
 import { filterMethods } from './listening/filters.ts'
@@ -10,14 +10,7 @@ import { type CreateQueue, createQueue } from './listening/queue.ts'
 import { createSubscriptions } from './listening/subscriptions.ts'
 import { method } from './params.ts'
 import { createPermits, isHeavy } from './permits.ts'
-import {
-  RpcError,
-  type RpcMethod,
-  type RpcMethods,
-  type RpcServer,
-  type RpcSession,
-  type SessionOptions,
-} from './types.ts'
+import type { RpcMethod, RpcMethods, RpcServer, RpcSession, SessionOptions } from './types.ts'
 
 interface ServerOptions {
   host: Host

@@ -4,19 +4,6 @@ import type { Usage } from '../host/usage.ts'
 export type RpcMethod = (params: readonly unknown[]) => unknown
 export type RpcMethods = Record<string, RpcMethod>
 
-/** An answer for the caller. Anything else that a method throws is an internal error. */
-export class RpcError extends Error {
-  override name = 'RpcError'
-  readonly code: number
-  readonly data?: unknown
-
-  constructor(code: number, message: string, data?: unknown) {
-    super(message)
-    this.code = code
-    this.data = data
-  }
-}
-
 /** Resolves when the transport has taken the message. If it rejects, the subscription that sent it ends. */
 export type Notify = (message: string) => Promise<void>
 

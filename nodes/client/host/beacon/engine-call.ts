@@ -1,6 +1,6 @@
 import type { EngineCall } from '../../../../base/engine-api.ts'
 import { bearerToken } from '../../../../base/jwt.ts'
-import { RpcError } from '../../rpc/types.ts'
+import { RpcError } from '../../rpc/errors.ts'
 
 const ANSWER_MS_MAX = 30_000
 

@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import type { Cancel, Host } from '../../host/host.ts'
-import { ERROR_CODE } from '../errors.ts'
+import { ERROR_CODE, RpcError } from '../errors.ts'
 import { type LogFilter, liveLogFilter } from '../log-filter.ts'
 import { flagOrFalse, listenerId, method } from '../params.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 import type { Feed, Feeds } from './feeds.ts'
 import type { Listener, Listeners } from './listeners.ts'
 

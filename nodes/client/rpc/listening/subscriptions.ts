@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import type { Host } from '../../host/host.ts'
-import { ERROR_CODE, invalidParams } from '../errors.ts'
+import { ERROR_CODE, invalidParams, RpcError } from '../errors.ts'
 import { liveLogFilter } from '../log-filter.ts'
 import { flagOrFalse, listenerId, method } from '../params.ts'
-import { type Notify, RpcError, type RpcMethod } from '../types.ts'
+import type { Notify, RpcMethod } from '../types.ts'
 import type { Feed, Feeds } from './feeds.ts'
 import type { Listener, Listeners } from './listeners.ts'
 

@@ -11,13 +11,13 @@ import { nextPosition } from '../../pool/next-block.ts'
 import type { StateView } from '../../state/types.ts'
 import { type BlockId, requireBlock } from '../block-id.ts'
 import { callObject } from '../call-object.ts'
-import { ERROR_CODE, invalidParams } from '../errors.ts'
+import { ERROR_CODE, invalidParams, RpcError } from '../errors.ts'
 import { searchGasLimit } from '../estimate-gas.ts'
 import { storedState } from '../history.ts'
 import { blockIdOrLatest, method } from '../params.ts'
 import { revertError } from '../revert.ts'
 import { accessGatherer } from '../tracing/accesses.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 
 /** For one request, however many runs an estimate takes. */
 const EXECUTION_MS_MAX = 10_000

@@ -7,11 +7,11 @@ import type { ChainReader, HashedBlock } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
 import { sameAccount } from '../../state/derive.ts'
 import { type BlockId, notFound, requireBlock, resolveHeader } from '../block-id.ts'
-import { ERROR_CODE, invalidParams } from '../errors.ts'
+import { ERROR_CODE, invalidParams, RpcError } from '../errors.ts'
 import { stored, storedState, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
 import { blockHashId, blockId, blockNumberOrTag, method, orJsonNumber } from '../params.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 
 const RANGE_ACCOUNTS_MAX = 100_000
 

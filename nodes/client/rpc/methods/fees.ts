@@ -7,11 +7,11 @@ import type { BlockPosition, ChainReader, HashedBlock, Header } from '../../chai
 import type { Host } from '../../host/host.ts'
 import { nextPosition } from '../../pool/next-block.ts'
 import { requireBlock } from '../block-id.ts'
-import { ERROR_CODE } from '../errors.ts'
+import { ERROR_CODE, RpcError } from '../errors.ts'
 import { storedBody, walkBack } from '../history.ts'
 import { outcomesOf } from '../outcomes.ts'
 import { blockNumberOrTag, method, orJsonNumber, quantity64 } from '../params.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 
 const HISTORY_BLOCKS_MAX = 1024
 const PERCENTILES_MAX = 100

@@ -2,13 +2,13 @@ import type { ChainReader } from '../../chain/types.ts'
 import type { Host } from '../../host/host.ts'
 import { PrunedError } from '../../state/errors.ts'
 import { requireBlock, resolveNumber } from '../block-id.ts'
-import { ERROR_CODE, invalidParams } from '../errors.ts'
+import { ERROR_CODE, invalidParams, RpcError } from '../errors.ts'
 import { storedBody, walkBack } from '../history.ts'
 import { type LogJson, logsToJson } from '../json/receipt.ts'
 import { createLogMatcher, type LogFilter, logFilter } from '../log-filter.ts'
 import { outcomesOf } from '../outcomes.ts'
 import { method } from '../params.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 
 const LOGS_MAX = 10_000
 /** Bodies and receipts cost far more to read than the headers by which the walk paces itself. */

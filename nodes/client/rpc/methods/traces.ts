@@ -3,14 +3,14 @@ import type { ChainReader, HashedBlock } from '../../chain/types.ts'
 import type { Observer } from '../../execution/observer.ts'
 import type { Host } from '../../host/host.ts'
 import { type BlockId, notFound, resolveBlock } from '../block-id.ts'
-import { ERROR_CODE } from '../errors.ts'
+import { ERROR_CODE, RpcError } from '../errors.ts'
 import { placeOf, storedState } from '../history.ts'
 import { outcomeAt } from '../outcomes.ts'
 import { blockHashId, blockNumberOrTag, hash, method } from '../params.ts'
 import { callTracer } from '../tracing/calls.ts'
 import { opcodeTracer } from '../tracing/opcodes.ts'
 import type { Tracer } from '../tracing/tracer.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 
 const TIMEOUT_MS = { usual: 10_000, max: 300_000 }
 const RESULT_BYTES_MAX = 64 * 1024 * 1024

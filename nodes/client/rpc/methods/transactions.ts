@@ -2,13 +2,13 @@ import { type Hex, toHex } from '../../../../base/hex.ts'
 import { DecodeError, InvalidTransactionError } from '../../chain/errors.ts'
 import type { ChainReader } from '../../chain/types.ts'
 import type { Pool } from '../../pool/types.ts'
-import { ERROR_CODE, invalidParams } from '../errors.ts'
+import { ERROR_CODE, invalidParams, RpcError } from '../errors.ts'
 import { placeOf } from '../history.ts'
 import { receiptToJson } from '../json/receipt.ts'
 import { transactionToJson } from '../json/transaction.ts'
 import { outcomeAt } from '../outcomes.ts'
 import { bytes, hash, method } from '../params.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 
 export function transactionMethods({ chain, pool }: { chain: ChainReader; pool: Pool }): RpcMethods {
   function find(transactionHash: Hex) {

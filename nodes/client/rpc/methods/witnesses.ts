@@ -8,11 +8,11 @@ import { listedFootprint } from '../../witness/listed-footprint.ts'
 import type { Footprint, Witness } from '../../witness/types.ts'
 import { createWitnessBuilder, type WitnessParts } from '../../witness/witness.ts'
 import { type BlockId, requireBlock, resolveBlock } from '../block-id.ts'
-import { ERROR_CODE } from '../errors.ts'
+import { ERROR_CODE, RpcError } from '../errors.ts'
 import { stored } from '../history.ts'
 import { accountAccessToJson } from '../json/access-list.ts'
 import { blockHashId, blockId, method } from '../params.ts'
-import { RpcError, type RpcMethods } from '../types.ts'
+import type { RpcMethods } from '../types.ts'
 
 /** reth's `legacy` may hold more than its `canonical` but need not, so both give the same. */
 const witnessMode = z.enum(['legacy', 'canonical', 'accessList']).default('canonical')

@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { z } from 'zod'
+import { RpcError } from '../../../../nodes/client/rpc/errors.ts'
 import { address, method, quantity } from '../../../../nodes/client/rpc/params.ts'
 import { createRpcServer } from '../../../../nodes/client/rpc/server.ts'
-import { RpcError } from '../../../../nodes/client/rpc/types.ts'
 import { createTestWorld } from '../test-host.ts'
 
 function setUp() {
