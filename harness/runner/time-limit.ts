@@ -2,16 +2,29 @@ import { formatDuration } from '../../base/duration.ts'
 import type { Problem } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
-import type { Scenario } from '../scenario/scenario.ts'
+import type { Scenario, Step } from '../scenario/scenario.ts'
+import { TIME_LIMIT_MS_MAX } from '../scenario/values.ts'
+import { STEPS } from '../steps/index.ts'
 
 /** A simulation holds its whole history, and so must stop before the memory is full. */
-const DEFAULT_MS = { simulated: 10 * 60_000, live: 60 * 60_000 }
+const SIMULATED_MS = 10 * 60_000
+/** Beyond what its steps say that they wait. */
+const LIVE_MS = 60 * 60_000
 
 export const RAISE_TIME_LIMIT = 'if it needs longer, set timeLimit in the scenario or give --time-limit'
 
 /** The real time that a scenario has, from the start of its nodes until they have settled. */
-export function timeLimitOf({ timeLimitMs }: Pick<Scenario, 'timeLimitMs'>, runtime: string): number {
-  return timeLimitMs ?? DEFAULT_MS[RUNTIMES[runtime]?.isLive ? 'live' : 'simulated']
+export function timeLimitOf({ timeLimitMs, network, steps }: Scenario, runtime: string): number {
+  if (timeLimitMs !== undefined) return timeLimitMs
+  if (!RUNTIMES[runtime]?.isLive) return SIMULATED_MS
+  return Math.min(LIVE_MS + waitsMs(steps, network.blockTimeMs ?? 1000), TIME_LIMIT_MS_MAX)
+}
+
+function waitsMs(steps: Step[], blockTimeMs: number): number {
+  return steps.reduce((sumMs, { name, args, children }) => {
+    const innerMs = waitsMs(children.flat(), blockTimeMs)
+    return sumMs + (STEPS.find((step) => step.name === name)?.waitsMs?.(args, { blockTimeMs, innerMs }) ?? innerMs)
+  }, 0)
 }
 
 /** A slow machine is no fault of the network's, so this is never a failure. */

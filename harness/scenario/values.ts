@@ -68,7 +68,12 @@ export const duration = scalar('a duration such as 500ms, 10s or 2m', (text, ref
   return totalMs <= DURATION_MS_MAX ? Number(totalMs) : refuse('is longer than the limit of 365 days')
 })
 
-export const timeLimit = duration.refine((ms) => ms > 0 && ms <= 7 * 86_400_000, 'a time limit is from 1ms to 7 days')
+export const TIME_LIMIT_MS_MAX = 7 * 86_400_000
+
+export const timeLimit = duration.refine(
+  (ms) => ms > 0 && ms <= TIME_LIMIT_MS_MAX,
+  'a time limit is from 1ms to 7 days',
+)
 
 /** `1 ether`, `2.5 gwei`, or wei in decimal or hex, to wei. */
 export const amount = scalar('an amount such as 1 ether, 2 gwei or a whole number of wei', (text, refuse) => {

@@ -30,6 +30,7 @@ export const repeatStep = defineStep({
         when: ({ issues }) => issues.length === 0,
       }),
   children: ({ steps }) => [{ path: ['steps'], steps }],
+  waitsMs: ({ times }, { innerMs }) => times * innerMs,
   async run({ times, steps: written }, { net, children: [steps = []], runSteps }) {
     const isLong = times * countSteps(written) > UNBROKEN_STEPS_MAX
     for (let time = 0; time < times && !net.closing.aborted; time++) {

@@ -99,6 +99,8 @@ export interface StepDefinition<Schema extends z.ZodType = z.ZodType> {
   /** The node that it adds, if that has a key of its own. */
   joins?(args: z.output<Schema>): Member & { name: string }
   demands?(args: z.output<Schema>, network: { consensus: string }): Demand[]
+  /** How long it is meant to wait, given how long the steps within it are. Default: as long as those. */
+  waitsMs?(args: z.output<Schema>, known: { blockTimeMs: number; innerMs: number }): number
   run(
     args: z.output<Schema>,
     context: StepContext & { children: Step[][]; runSteps(steps: Step[]): Promise<void> },

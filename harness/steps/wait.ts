@@ -19,6 +19,7 @@ export const waitStep = defineStep({
           .describe('A limit on the whole wait. Default: none, as long as blocks keep coming.'),
       }),
     ]),
+  waitsMs: (args, { blockTimeMs }) => (typeof args === 'number' ? args : args.blocks * blockTimeMs),
   async run(args, { net }) {
     if (typeof args === 'number') return net.sleep(args)
     await gainBlocks(net, args.blocks, { on: args.on && (await resolveWatched(net, args.on)), withinMs: args.within })

@@ -1,0 +1,18 @@
+import { expect, it } from 'vitest'
+import { formatDuration } from '../../../base/duration.ts'
+import { timeLimitOf } from '../../../harness/runner/time-limit.ts'
+import { parseScenario } from '../../../harness/scenario/load.ts'
+
+const HOUR_MS = 3_600_000
+
+it.each([
+  ['steps: [wait: 3h]', 'sim', HOUR_MS / 6],
+  ['steps: [heal]', 'process', HOUR_MS],
+  ['steps: [wait: 3h, wait: 1h]', 'process', 5 * HOUR_MS],
+  ['network: { blockTime: 2s }\nsteps: [wait: { blocks: 3600 }]', 'docker', 3 * HOUR_MS],
+  ['steps: [repeat: { times: 4, steps: [parallel: [wait: 30m, heal]] }]', 'docker', 3 * HOUR_MS],
+  ['steps: [wait: 300d]', 'process', 7 * 24 * HOUR_MS],
+  ['timeLimit: 2h\nsteps: [wait: 3h]', 'process', 2 * HOUR_MS],
+])('gives %j on %s its time', (text, runtime, limitMs) => {
+  expect(formatDuration(timeLimitOf(parseScenario(text, {}), runtime))).toBe(formatDuration(limitMs))
+})
