@@ -13,7 +13,7 @@ export default defineConfig({
         test: {
           name: 'fast',
           include: ['{test,examples}/**/*.test.ts'],
-          exclude: ['test/live/**', 'test/cluster/**'],
+          exclude: ['test/live/**', 'test/cluster/**', 'test/install/**'],
           maxWorkers: '100%',
           setupFiles: ['test/tune-v8.ts'],
         },
@@ -36,6 +36,16 @@ export default defineConfig({
           include: ['test/cluster/*.test.ts'],
           fileParallelism: false,
           sequence: { groupOrder: 3 },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'install',
+          include: ['test/install/*.test.ts'],
+          globalSetup: 'test/install/set-up.js',
+          fileParallelism: false,
+          sequence: { groupOrder: 4 },
         },
       },
     ],

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs'
+import { appendFileSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { runScenario } from '../../harness/runner/run-scenario.ts'
@@ -66,5 +66,8 @@ describe.each(readdirSync(root).filter((suite) => suite !== 'swarm'))('the shipp
     expect(objections(result)).toEqual([])
     expect(result.verdict).toBe('pass')
     REACHES[file]?.(history, result)
+    // CI compares these between Node versions.
+    if (process.env.CHAINQUAKE_FINGERPRINTS)
+      appendFileSync(process.env.CHAINQUAKE_FINGERPRINTS, `${suite}/${file} ${result.fingerprint}\n`)
   })
 })
