@@ -5,8 +5,9 @@ import { expect, it } from 'vitest'
 import { parse } from 'yaml'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { BLOCKS, blocksOfKind, byPlace, PAGES, UNTESTED_KINDS } from './pages.ts'
+import { missingFrom } from './shown-output.ts'
 
-const MARKS = ['file', 'tested', ...UNTESTED_KINDS]
+const MARKS = ['file', 'from', 'tested', ...UNTESTED_KINDS]
 /** Indented, between tildes, within a quotation, or not closed. */
 const OTHER_BLOCK = /\n\n {4}\S.*|^[ >]*(```|~~~).*/m
 
@@ -42,4 +43,8 @@ it.each(byPlace(blocksOfKind('workflow')))('%s gives the action only inputs that
     .filter(({ uses }) => uses?.includes('/chainquake@'))
     .flatMap((step) => Object.keys(step.with ?? {}))
   expect(Object.keys(parse(read('action.yml')).inputs)).toEqual(expect.arrayContaining(given))
+})
+
+it.each(byPlace(blocksOfKind('excerpt')))('%s is as its source file has it', (_, { marks, text }) => {
+  expect(missingFrom(read(marks.from), text.replaceAll('// …', '…'))).toBeUndefined()
 })

@@ -10,7 +10,7 @@ import { PAGES } from './pages.ts'
 import { COMMANDS, commandsIn } from './shell.ts'
 
 /** Their lines are not judged. They are listed so that a misspelt `chainquake` does not pass for one. */
-const OTHER_PROGRAMS = /^(cast|cd|docker|git|helm|kubectl|node|npm|prometheus|ssh|vitest|\.ci\/.*)$/
+const OTHER_PROGRAMS = /^(cast|cat|cd|docker|git|helm|kubectl|node|npm|prometheus|ssh|vitest|\.ci\/.*)$/
 const { scripts } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'))
 
 const ours = COMMANDS.filter(({ program }) => program === 'chainquake')

@@ -20,6 +20,7 @@ function markdownUnder(folder) {
 
 /** What the tests do with a block. Undefined if none would look at it. */
 function kindOf({ language, marks, text }) {
+  if (marks.from) return 'excerpt'
   if (language === 'yaml') return /^jobs:/m.test(text) ? 'workflow' : 'scenario'
   if (language === 'sh') return 'commands'
   if (language === 'console' || (language === '' && text.startsWith('$ '))) return 'transcript'

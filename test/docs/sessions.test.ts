@@ -49,7 +49,8 @@ async function sessionOf(page) {
       if (fails) failing.add(path)
       else failing.delete(path)
     }
-    session.push({ ...command, name: parsed.name, reads, status: fails ? 1 : 0 })
+    const status = shown?.startsWith('? inconclusive') ? 3 : Number(Boolean(fails))
+    session.push({ ...command, name: parsed.name, reads, status })
   }
   return session
 }

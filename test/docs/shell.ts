@@ -37,6 +37,9 @@ export function commandsOf(block) {
 
 export const COMMANDS = blocksOfKind('commands', 'transcript').flatMap(commandsOf)
 
-/** Whether a transcript runs this scenario file, and shows it failing. */
+/** Whether a transcript runs this scenario file, and shows that it does not pass. */
 export const isShownFailing = (file) =>
-  COMMANDS.some(({ args, shown = '' }) => args.includes(file) && !args.includes('--mutant') && /^✗ fail/m.test(shown))
+  COMMANDS.some(
+    ({ args, shown = '' }) =>
+      args.includes(file) && !args.includes('--mutant') && /^(✗ fail|\? inconclusive)/m.test(shown),
+  )
