@@ -113,7 +113,7 @@ export class Daemon {
   async #run(job: Job): Promise<TaskEnd> {
     const { settings, ...options } = this.#options()
     const running = runJob(
-      { ...job, settings },
+      { ...job, settings: { ...job.settings, ...settings } },
       { ...options, keepsFailure: true, onProgress: (progress) => this.#tell({ progress }) },
     ).then((outcome) => {
       this.#network = outcome.kept

@@ -37,6 +37,15 @@ it('leaves each failed network up with its faults, and nothing of one that passe
   expect(devnets()).toEqual(['c'])
 })
 
+it('plants the mutant', async () => {
+  const { at, chainquake } = workplace({
+    'a.yaml': 'seed: 3\nnetwork: { validators: 5 }\nsteps: [wait: { blocks: 2 }]',
+  })
+  const { status } = await chainquake('run', 'a.yaml', '--keep', '--mutant', 'quorum-too-small', '--out', 'out')
+  const [result] = JSON.parse(readFileSync(at('out/report.json'), 'utf8')).scenarios
+  expect({ status, ...result }).toMatchObject({ status: 1, mutant: 'quorum-too-small' })
+})
+
 it('keeps nothing of a run that is interrupted', async () => {
   const { at, start, chainquake, devnets, leaseOf } = workplace({ 'long.yaml': 'steps: [wait: 100h]' })
   const { terminal, end } = start('run', 'long.yaml', '--keep', '--out', 'out')
