@@ -124,5 +124,5 @@ export class Gateway {
 
 /** Some libraries read an id as a number, and write it back padded. */
 function filterKey(id: unknown): string {
-  return String(id).toLowerCase().replace(/^0x0*/, '')
+  return (typeof id === 'string' ? id : JSON.stringify(id ?? null)).toLowerCase().replace(/^0x0*/, '')
 }

@@ -135,6 +135,13 @@ it('keeps a filter on its node, and says when that is gone', async () => {
   expect(b.calls).toEqual([])
 })
 
+it('finds no filter by an id of the wrong type', async () => {
+  const { ask } = await bench()
+  await ask('eth_newBlockFilter')
+  for (const id of [{ toString: 1 }, ['a'], null])
+    expect(await ask('eth_getFilterChanges', id)).toMatchObject({ message: 'filter not found' })
+})
+
 it('answers batches and bad bodies, and gives no caller a series of its own', async () => {
   const { gateway } = await bench()
   const batch = [{ jsonrpc: '2.0', id: 'x', method: 'made_up' }, { jsonrpc: '2.0', method: 'eth_call' }, 5]
