@@ -80,7 +80,7 @@ export async function openDockerBackend(
     async place({ node, program }, { beside, source } = {}) {
       const [ports, seat] = await Promise.all([pool.forNode(beside?.published.http.port), ground.seat(node)])
       const other = source?.image === undefined ? undefined : { ...source, image: await ground.findImage(source.image) }
-      const place = createPlace(seat, { node: program, ports, store, other })
+      const place = createPlace(seat, { program, ports, store, other })
       return { ...place, run: (command, options) => making(() => place.run(command, options)).then(confirmed) }
     },
     close,

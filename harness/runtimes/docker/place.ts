@@ -8,7 +8,7 @@ import { LAB_PROGRAM_IN_IMAGE } from './image/contents.ts'
 import { NODE_LABEL, STORE_LABEL } from './labels.ts'
 import type { TarEntry } from './tar.ts'
 
-/** Every node has a container to itself, so all see the same. */
+/** Every program has a container to itself, so all see the same. */
 const SITE: NodeSite = {
   dataDir: '/data',
   configDir: '/config',
@@ -19,26 +19,30 @@ const OWN_ENTRYPOINT = ['node', LAB_PROGRAM_IN_IMAGE]
 const METRICS_PORT = 9545
 const PORT_KINDS = ['http', 'p2p', 'authrpc', 'metrics'] as const
 
-type OtherImage = Pick<ProgramSource, 'entrypoint' | 'ports'> & { image: string }
+interface PlaceOptions {
+  program: string
+  /** On this machine's loopback. */
+  ports: NodeSite['ports']
+  store?: DataStore
+  /** In place of the stage's image. */
+  other?: Pick<ProgramSource, 'entrypoint' | 'ports'> & { image: string }
+}
 
 /** Where a program's volume and containers are. It changes only if that host is given up. */
 export interface Seat {
   stage: Stage
 }
 
-export function volumeOf({ network }: Pick<Stage, 'network'>, node: string, store?: DataStore): string {
-  return `${store ? `chainquake-store-${store.id}` : network}-node-${node}`
+export function volumeOf({ network }: Pick<Stage, 'network'>, program: string, store?: DataStore): string {
+  return `${store ? `chainquake-store-${store.id}` : network}-node-${program}`
 }
 
 /** A volume, and a new container on it for each life. */
-export function createPlace(
-  seat: Seat,
-  { node, ports, store, other }: { node: string; ports: NodeSite['ports']; store?: DataStore; other?: OtherImage },
-): Place {
+export function createPlace(seat: Seat, { program, ports, store, other }: PlaceOptions): Place {
   const site = { ...SITE, ports: { ...SITE.ports, metrics: ports.metrics && METRICS_PORT, ...other?.ports } }
-  const alias = `node-${node}`
-  const labels = { [NODE_LABEL]: node }
-  const volume = volumeOf(seat.stage, node, store)
+  const alias = `node-${program}`
+  const labels = { [NODE_LABEL]: program }
+  const volume = volumeOf(seat.stage, program, store)
   return {
     site,
     peerAddress: { host: alias, port: site.ports.p2p },
@@ -47,7 +51,7 @@ export function createPlace(
       const { stage } = seat
       // Left to the container, the volume would have no labels. One that exists stays as it is.
       const Labels = { ...stage.labels, ...labels, ...(store && { [STORE_LABEL]: store.id }) }
-      await ask(`make the volume of ${node}`, stage.engine.docker.createVolume({ Name: volume, Labels }))
+      await ask(`make the volume of ${program}`, stage.engine.docker.createVolume({ Name: volume, Labels }))
       return startContainer(
         { ...stage, image: other?.image ?? stage.image },
         {
@@ -68,7 +72,7 @@ export function createPlace(
       )
     },
     async wipe() {
-      await removeOnceFree(`the volume of ${node}`, () => seat.stage.engine.docker.getVolume(volume).remove())
+      await removeOnceFree(`the volume of ${program}`, () => seat.stage.engine.docker.getVolume(volume).remove())
     },
   }
 }
