@@ -17,7 +17,7 @@ export const dockerRuntime: Runtime = {
 
 export function launchingOn(connect: () => Promise<Engine>, createGround: CreateGround): Runtime['launch'] {
   return async (plan, { listener, image: ready, basePort, store, mutant, signal }) => {
-    const mayPull = isPullAllowed(process.env.CHAINQUAKE_PULL)
+    const mayPull = isPullAllowed()
     const engine = await connect()
     // What another run left and cannot be removed is no reason to refuse this one.
     await removeOrphans(engine.docker).catch(() => undefined)

@@ -5,14 +5,14 @@ import { type ImageWork, imageId, makeImage } from './store.ts'
 
 const OFFICIAL = `node:${process.versions.node.split('.')[0]}-slim`
 
-export interface BaseImage {
+interface BaseImage {
   name: string
   /** Changes when its content does. */
   version: string
 }
 
-/** `CHAINQUAKE_PULL`. A misspelt `never` must not lead to a pull. */
-export function isPullAllowed(setting: string | undefined): boolean {
+/** A misspelt `never` must not lead to a pull, so it throws `InputError`. */
+export function isPullAllowed(setting = process.env.CHAINQUAKE_PULL): boolean {
   if (setting === 'never') return false
   if (!setting || setting === 'missing') return true
   throw new InputError(`CHAINQUAKE_PULL is "${setting}": expected "missing" or "never"`)

@@ -5,6 +5,7 @@ import type { Engine } from '../engine.ts'
 import { tarOf } from '../tar.ts'
 import { findBaseImage } from './base.ts'
 import { readCampaignContents, readImageContents } from './contents.ts'
+import { isImageName } from './name.ts'
 import { contentTag, type ImageWork, imageId, makeImage } from './store.ts'
 
 /** The image that is `ready`, or else that of this package. */
@@ -40,8 +41,7 @@ export async function ensureClientImage(
 
 /** The id of an image that the user named: every node runs the same one, even if the name moves during the run. */
 export async function findReadyImage({ docker }: Pick<ImageWork, 'docker'>, name: string): Promise<string> {
-  // The name becomes part of a URL.
-  if (!/^\w[\w.:/@-]*$/.test(name) || name.includes('..')) throw new InputError(`"${name}" is not the name of an image`)
+  if (!isImageName(name)) throw new InputError(`"${name}" is not the name of an image`)
   const id = await imageId(docker, name)
   if (id) return id
   throw new CannotJudgeError(`the Docker engine has no image ${name}`, {

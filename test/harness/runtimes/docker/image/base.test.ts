@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import Docker from 'dockerode'
-import { expect, it, onTestFinished } from 'vitest'
+import { expect, it, onTestFinished, vi } from 'vitest'
 import { findBaseImage, isPullAllowed } from '../../../../../harness/runtimes/docker/image/base.ts'
 
 const OFFICIAL = `node:${process.versions.node.split('.')[0]}-slim`
@@ -58,7 +58,12 @@ it('assembles a base when the pull fails, and then tries no more', async () => {
 })
 
 it('never pulls when told not to', async () => {
-  expect([undefined, '', 'missing', 'never'].map(isPullAllowed)).toEqual([true, true, true, false])
+  onTestFinished(() => void vi.unstubAllEnvs())
+  const isAllowedBy = (setting) => {
+    vi.stubEnv('CHAINQUAKE_PULL', setting)
+    return isPullAllowed()
+  }
+  expect([undefined, '', 'missing', 'never'].map(isAllowedBy)).toEqual([true, true, true, false])
   const { find, asked } = await mockEngine()
   await expect(find({ mayPull: false, isLocal: false })).rejects.toThrow('CHAINQUAKE_PULL is never')
   expect(asked).toEqual([])
