@@ -9,7 +9,7 @@ inputs:
   targets:
     description: "One a line. For run: files, folders or shipped suites (default: qbft). For report: run folders"
   runtime:
-    description: "For run: sim, process, docker or swarm"
+    description: "For run: sim, process, docker or swarm. For fuzz: sim or swarm"
   consensus:
     description: "For fuzz: qbft or pos"
   time:

@@ -53,7 +53,7 @@ export interface NodeCommand {
   args: string[]
   /** By name within `configDir`. Some are keys. */
   files: Record<string, string | Uint8Array>
-  /** The arguments of a run that has to end well before the first start on an empty `dataDir`. */
+  /** The arguments of a run that has to end well before the first start of a launch, and the first after a wipe. */
   initArgs?: string[]
   environment?: Record<string, string>
 }
