@@ -21,7 +21,7 @@ import { canResume, type DevnetState } from './state.ts'
 const DEFAULT_RUNTIME = 'process'
 
 /** What the user has asked for. The rest comes from a kept chain, or else from the defaults. */
-export interface Wishes extends Pick<DevnetState, 'basePort' | 'image'> {
+interface Wishes extends Pick<DevnetState, 'basePort' | 'image'> {
   runtime?: string
   scenario?: Scenario
 }

@@ -10,11 +10,11 @@ import { type Control, packError } from './protocol.ts'
 const BODY_BYTES_MAX = 2 * 1024 * 1024
 
 /** The signal aborts when the caller hangs up. */
-export type ControlHandlers = {
+type ControlHandlers = {
   [Name in keyof Control]: (request: Control[Name]['request'], signal: AbortSignal) => Promise<Control[Name]['answer']>
 }
 
-export interface ControlServer {
+interface ControlServer {
   port: number
   token: string
   /** Takes no more calls, and waits for the answers under way. */

@@ -16,7 +16,7 @@ import { writeState } from './state.ts'
 /** The compiled file even when this one runs from source. */
 const DAEMON_SCRIPT = join(PACKAGE_ROOT, 'dist', 'harness', 'devnet', 'daemon-main.js')
 
-export interface StartOptions {
+interface StartOptions {
   /** Has the daemon clean up and end. */
   signal: AbortSignal
   /** Ends the wait for that. The daemon goes on with it. */

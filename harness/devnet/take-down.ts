@@ -13,7 +13,7 @@ const LOOK_AGAIN_MS = 25
 /** For a daemon to open its port, or to end once it has cleaned up. */
 const DAEMON_MS_MAX = 30_000
 
-export interface Takedown {
+interface Takedown {
   condition: Found['condition']
   /** What dead daemons and killed runs had left, a line each. */
   removed: string[]

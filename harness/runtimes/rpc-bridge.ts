@@ -7,7 +7,7 @@ import { answerMonitoring, type Monitored } from '../../base/monitoring.ts'
 const BODY_BYTES_MAX = 16 * 1024 * 1024
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/
 
-export interface Bridged extends Monitored {
+interface Bridged extends Monitored {
   handle(body: string): Promise<string | undefined>
   /** A dapp that is served from this machine may call it from a browser. */
   allowsLocalPages?: boolean

@@ -2,7 +2,7 @@ import { ABILITIES, type Ability, type ClientFacts, type ClientSpec, type Descri
 
 export const OWN_CLIENT = 'chainquake'
 
-export interface KnownClient extends Description {
+interface KnownClient extends Description {
   /** Its name on the PATH. */
   binary: string
   image: string

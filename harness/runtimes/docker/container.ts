@@ -27,7 +27,7 @@ export interface Stage {
   forward?(port: number, target: Address): Promise<void>
 }
 
-export interface ContainerSpec {
+interface ContainerSpec {
   /** Its host name on the network. */
   alias: string
   labels?: Labels

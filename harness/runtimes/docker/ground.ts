@@ -5,7 +5,7 @@ import type { Stage } from './container.ts'
 import type { Seat } from './place.ts'
 
 /** What lies under a run's containers: one engine, or the hosts of a swarm. */
-export interface Ground extends Pick<Backend, 'hosts'> {
+interface Ground extends Pick<Backend, 'hosts'> {
   /** Makes the network, with the link proxy on it. */
   open(): Promise<LinkProxy>
   /** Reports the stage as lost unless all that `open` made still answers. */

@@ -25,7 +25,7 @@ export interface Backend {
   close(options: { keepData: boolean }): Promise<void>
 }
 
-export interface ProgramNames {
+interface ProgramNames {
   /** The programs of one node run on one host. */
   node: string
   /** Unique in the network. Its folder, container and volume are named for it. */

@@ -4,7 +4,7 @@ import type { LinkFault } from '../../history/faults.ts'
 import type { Address, LinkProxy } from './backend.ts'
 import { FaultyStream } from './link-proxy-stream.ts'
 
-export interface LinkProxyOptions {
+interface LinkProxyOptions {
   bindAddress: string
   /** The proxy's host, as the nodes have to dial it. */
   advertisedHost: string

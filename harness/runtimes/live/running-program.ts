@@ -6,7 +6,7 @@ import type { Clock } from './clock.ts'
 import { isUncleanStop, KILLED } from './exit-reason.ts'
 import type { RpcClient } from './rpc-client.ts'
 
-export interface Exit {
+interface Exit {
   planned: boolean
   reason: string
 }

@@ -24,7 +24,7 @@ export interface Endpoint {
   handlers: Partial<Record<ProtocolName, ProtocolHandler>>
 }
 
-export interface Wire {
+interface Wire {
   scheduler: Scheduler
   random: Random
   fault(from: string, to: string): LinkFault

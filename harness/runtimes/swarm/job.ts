@@ -15,7 +15,7 @@ const LOGS_MS_MAX = 30_000
 /** For slot 0 the engine fills in the id of the host. */
 const SLOT = '{{if eq .Task.Slot .Node.ID}}0{{else}}{{.Task.Slot}}{{end}}'
 
-export interface JobOrder {
+interface JobOrder {
   image: string
   /** It has to end well on every host first. */
   trial: string[]

@@ -20,7 +20,7 @@ export interface Task {
   NetworksAttachments?: { Addresses: string[] }[]
 }
 
-export interface ServiceOrder {
+interface ServiceOrder {
   name: string
   labels: Labels
   image: string

@@ -19,7 +19,7 @@ const IMPORTED = /(?:\bfrom|\bimport|require|\))\s*\(?\s*['"]([\w@./-]+)['"]/g
 const DOC_COMMENT_LINE = /^ *\* .*/gm
 const PACKAGE_NAME = /^(@[^/]+\/)?[^/]+/
 
-export interface ImageContents {
+interface ImageContents {
   /** The build context of nodes/Dockerfile. It is read once, so what is hashed is what is built. */
   entries: TarEntry[]
   /** The native addons among them, by their paths on this machine. */

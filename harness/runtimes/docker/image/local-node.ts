@@ -11,7 +11,7 @@ const REPOSITORY = 'chainquake-base'
 const RESOLVER_LIBRARIES = ['libnss_files.so.2', 'libnss_dns.so.2', 'libresolv.so.2']
 
 /** A base image that needs no registry: this machine's Node, and the libraries that it and the addons link to. */
-export interface LocalNodeImage {
+interface LocalNodeImage {
   name: string
   assemble(work: ImageWork): Promise<void>
 }

@@ -10,7 +10,7 @@ export interface ImagePlatform {
   isLocal: boolean
 }
 
-export interface PackageFile extends TarEntry {
+interface PackageFile extends TarEntry {
   content: Uint8Array
   /** Where it is on this machine. */
   source: string
