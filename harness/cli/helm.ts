@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander'
 import { InputError } from '../../base/errors.ts'
+import { isImageName } from '../runtimes/docker/image/name.ts'
 import { printLines, type Terminal } from './terminal.ts'
 
 const EXAMPLE = `
@@ -33,6 +34,6 @@ export function helmCommand({ stdout, stderr }: Terminal): Command {
 }
 
 function imageName(text: string): string {
-  if (/^\w[\w.:/@-]*$/.test(text)) return text
+  if (isImageName(text)) return text
   throw new InvalidArgumentError('Expected the name of an image.')
 }

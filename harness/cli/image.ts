@@ -12,7 +12,7 @@ export function imageCommand(terminal: Terminal): Command {
         const { isPullAllowed } = await import('../runtimes/docker/image/base.ts')
         const { provideImage } = await import('../runtimes/docker/image/client-image.ts')
         const { connectEngine } = await import('../runtimes/docker/engine.ts')
-        const mayPull = isPullAllowed(process.env.CHAINQUAKE_PULL)
+        const mayPull = isPullAllowed()
         const name = await provideImage(await connectEngine(), { mayPull, isForCampaigns: campaign, signal })
         printLines(terminal.stdout, [name])
       }),

@@ -35,7 +35,7 @@ export async function runOnSwarm({
   say,
 }: SwarmCampaign): Promise<RunRecord> {
   folder.writeReport(stamped({ verdict: 'inconclusive', scenarios: [] }))
-  const mayPull = isPullAllowed(process.env.CHAINQUAKE_PULL)
+  const mayPull = isPullAllowed()
   const engine = await connectManager()
   const image = await provideImage(engine, { ready, mayPull, isForCampaigns: true, signal })
   const count = Math.min(shards ?? (await listHosts(engine.docker)).length, runs ?? Number.POSITIVE_INFINITY)

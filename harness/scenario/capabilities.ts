@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.ts'
 import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
-import { factsOf } from '../../nodes/adapters/known-clients.ts'
+import { factsOf, isPlainOwnClient } from '../../nodes/adapters/known-clients.ts'
 import { clientOf, clientsNamedIn } from '../network/plan-clients.ts'
 import type { Capability } from '../runtimes/runtime.ts'
 import { STEPS } from '../steps/index.ts'
@@ -36,13 +36,11 @@ export function requireCapabilities(
 
 /** A binary or an image that is ignored would have the user believe that it was tested. */
 function obstacleTo(client: ClientSpec, runtime: string): string | undefined {
-  const { name, command, image, flags, description } = client
-  if (runtime === 'sim') {
-    const isPlain = !factsOf(client) && !command && !image && flags.length === 0
-    return isPlain
+  const { name, command, image, description } = client
+  if (runtime === 'sim')
+    return isPlainOwnClient(client)
       ? undefined
       : `the simulator runs only chainquake's own client, as it is: run ${name} with --runtime process or docker`
-  }
   if (runtime === 'process')
     return image && !command ? `${name} has an image and no binary, which --runtime process needs` : undefined
   return !image && (command || description) ? `${name} has no image, which --runtime ${runtime} needs` : undefined
