@@ -48,7 +48,7 @@ export class Branch {
     return this.#parts.judge.hasVerdict(this.tip)
   }
 
-  /** Goes one batch back or forward. False if no peer could help. Throws what the judge throws. */
+  /** Goes one batch back or forward. False if that brought nothing. Throws what the judge throws. */
   async step(): Promise<boolean> {
     const { judge, ask } = this.#parts
     const { waypoints } = this
@@ -94,6 +94,8 @@ export class Branch {
         return false
       }
       await judge.offer({ hash, header, ...body })
+      // Its parent's state is pruned, so it would be fetched again for ever.
+      if (!judge.hasVerdict(hash)) return false
     }
     return true
   }

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { toHex, toWord } from '../../../../base/hex.ts'
 import { blockToRlp, bodyToRlp } from '../../../../nodes/client/chain/block.ts'
+import { startClient } from '../../../../nodes/client/client.ts'
 import { blockOfPayload } from '../../../../nodes/client/engine/payload.ts'
 import { payloadV1OrV2 } from '../../../../nodes/client/engine/structures.ts'
 import {
@@ -184,6 +185,33 @@ describe('a missing branch', () => {
       expect(await node.usage('branches waiting to be fetched')).toMatchObject({ size: 8, limit: 8 })
 
       await sleep(120_000)
+      const { length } = tap.sent
+      await sleep(10_000)
+      expect(tap.sent).toHaveLength(length)
+    }))
+
+  it('that forks where the state is pruned is given up, and holds up no other', () =>
+    withPeers(async ({ start, sleep }) => {
+      const tap = tapped()
+      const client = (host, config) => startClient(host, { ...config, retention: { state: 8 } })
+      const [node, holder] = [await start('node', { ...tap, client }), await start('holder')]
+      const blocks = await holder.grow(holder.genesis, 80)
+      const [side] = await holder.grow(blocks[0], 1, { prevRandao: toWord(1) })
+      const wanted = blocks.pop()
+      for (const block of blocks) {
+        await node.offer(block)
+        await node.choose(block, { finalized: block })
+      }
+      await sleep(5000)
+      expect(node.client.chain.oldest().state).toBeGreaterThan(1)
+
+      expect(await node.choose(side)).toEqual(SYNCING)
+      await sleep(100)
+      await node.choose(wanted)
+      await sleep(2000)
+      expect(await node.choose(wanted)).toEqual(valid(wanted))
+
+      await sleep(30_000)
       const { length } = tap.sent
       await sleep(10_000)
       expect(tap.sent).toHaveLength(length)
