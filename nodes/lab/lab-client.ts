@@ -24,7 +24,7 @@ export function labClient(mutant?: MutantName): typeof startClient {
       ...config.extraMethods,
       ...savingMethods(host.disk, () => client.chain),
       test_setRpcFault: method([optionalRpcFault], (fault) => {
-        setFault(fault, client.chain.head().header.number)
+        setFault(fault, client.chain)
         return true
       }),
     }
