@@ -34,5 +34,5 @@ it('counts events, and names a port that is in use', async () => {
       'chainquake_cache_hit_ratio 0.75',
     ]),
   )
-  expect(lines.stderr.join()).toMatch(/^InputError: cannot serve metrics on 127\.0\.0\.1:\d+: address already in use$/)
+  expect(lines.stderr.join()).toMatch(/^InputError: cannot serve metrics on 127\.0\.0\.1:\d+: the port is in use$/)
 })
