@@ -3,6 +3,7 @@ import type { AddressInfo, Server } from 'node:net'
 import { InputError } from '../../../base/errors.ts'
 import { fileErrorReason } from '../../../base/text-file.ts'
 import { formatAddress } from './address.ts'
+import { codeOf } from './error-code.ts'
 import type { ListenAddress } from './flags.ts'
 
 /** Gives the port that it has taken. Throws `InputError`, which says that it cannot `purpose`. */
@@ -14,8 +15,7 @@ export async function listen(
   try {
     await once(server.listen({ host: bindAddress, port, backlog }), 'listening')
   } catch (cause) {
-    const isInUse = cause instanceof Error && 'code' in cause && cause.code === 'EADDRINUSE'
-    const reason = isInUse ? 'the port is in use' : fileErrorReason(cause)
+    const reason = codeOf(cause) === 'EADDRINUSE' ? 'the port is in use' : fileErrorReason(cause)
     throw new InputError(`cannot ${purpose} on ${formatAddress(bindAddress, port)}: ${reason}`, { cause })
   }
   return (server.address() as AddressInfo).port

@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs'
 import type { LogFields, LogLevel } from '../../../base/node-events.ts'
+import { codeOf } from './error-code.ts'
 import { LOG_LEVELS, type NodeFlags } from './flags.ts'
 import type { Host } from './host.ts'
 
@@ -19,7 +20,7 @@ export function createLineWriter(descriptor: number): LineWriter {
       try {
         written += writeSync(descriptor, bytes, written)
       } catch (error) {
-        if (!(error instanceof Error && 'code' in error && error.code === 'EAGAIN')) return
+        if (codeOf(error) !== 'EAGAIN') return
         Atomics.wait(neverSignalled, 0, 0, FULL_PIPE_WAIT_MS)
       }
     }

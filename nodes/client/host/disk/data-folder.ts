@@ -5,6 +5,7 @@ import { InputError } from '../../../../base/errors.ts'
 import { type Hex, isHexData } from '../../../../base/hex.ts'
 import { fileErrorReason, readJsonFile } from '../../../../base/text-file.ts'
 import { FORMAT_VERSION } from '../../chain/block-records.ts'
+import { codeOf } from '../error-code.ts'
 import { DRAFT_SUFFIX, replaceFile, syncPath } from './durable-file.ts'
 import { type FolderLock, isLockFile, lockFolder } from './folder-lock.ts'
 
@@ -53,7 +54,7 @@ function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder)
   } catch (cause) {
-    const isAbsent = cause instanceof Error && 'code' in cause && cause.code === 'ENOENT'
+    const isAbsent = codeOf(cause) === 'ENOENT'
     throw isAbsent ? refusal(folder, "holds no node's data: it does not exist") : unusable(folder, cause)
   }
 }

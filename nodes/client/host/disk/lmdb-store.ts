@@ -3,6 +3,7 @@ import { constants } from 'node:os'
 import { dirname } from 'node:path'
 import { open, type RootDatabase } from 'lmdb'
 import { InputError, messageOf } from '../../../../base/errors.ts'
+import { codeOf } from '../error-code.ts'
 import { DiskError } from '../host.ts'
 import type { DurableStore } from './buffered-disk.ts'
 import { syncPath } from './durable-file.ts'
@@ -86,11 +87,6 @@ function plainBytes({ buffer, byteOffset, length }: Uint8Array): Uint8Array {
 async function causeOf(error: unknown): Promise<unknown> {
   if (!(error instanceof Error && 'commitError' in error)) return error
   return Promise.resolve(error.commitError).catch((cause: unknown) => cause)
-}
-
-/** LMDB's is a number, and Node's a name. */
-function codeOf(error: unknown): unknown {
-  return error instanceof Error && 'code' in error ? error.code : undefined
 }
 
 /** LMDB reports a write that ran out of room part of the way through as EIO, just like a flush that failed. */

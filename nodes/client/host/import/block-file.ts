@@ -1,12 +1,13 @@
 import { createReadStream } from 'node:fs'
 import { pipeline } from 'node:stream'
 import { createGunzip } from 'node:zlib'
-import { InputError } from '../../../../base/errors.ts'
+import { InputError, messageOf } from '../../../../base/errors.ts'
 import { fileErrorReason } from '../../../../base/text-file.ts'
 import type { FiledBlock } from '../../chain/archives.ts'
 import { blockFromRlp } from '../../chain/block.ts'
 import { DecodeError } from '../../chain/errors.ts'
 import { decodeRlp } from '../../chain/rlp.ts'
+import { codeOf } from '../error-code.ts'
 
 const BLOCK_BYTES_MAX = 64 * 1024 * 1024
 /** A header alone is too long for RLP's short form of a list. */
@@ -41,8 +42,8 @@ export async function* blocksIn(path: string): AsyncGenerator<FiledBlock> {
 
 /** zlib's errors have numbers of their own, which as the system's would read "no such process" or "i/o error". */
 function whyUnreadable(error: unknown): string {
-  const isZlib = error instanceof Error && 'code' in error && String(error.code).startsWith('Z_')
-  return isZlib ? `it is not a whole gzip file (${error.message})` : fileErrorReason(error)
+  const isZlib = String(codeOf(error)).startsWith('Z_')
+  return isZlib ? `it is not a whole gzip file (${messageOf(error)})` : fileErrorReason(error)
 }
 
 /** Infinite until the bytes that say it are there. */

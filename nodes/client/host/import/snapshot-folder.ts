@@ -8,6 +8,7 @@ import { isVacant, restoreSnapshot, verifySnapshot } from '../../snapshot/restor
 import { saveSnapshot } from '../../snapshot/save.ts'
 import { genesisOfFolder } from '../disk/data-folder.ts'
 import { createFile, replaceFile } from '../disk/durable-file.ts'
+import { codeOf } from '../error-code.ts'
 import { withDataFolder } from './closed-node.ts'
 
 export function snapshotIn(folder: string): SnapshotSource {
@@ -15,7 +16,7 @@ export function snapshotIn(folder: string): SnapshotSource {
     try {
       return readdirSync(folder)
     } catch (error) {
-      const isAbsent = error instanceof Error && 'code' in error && error.code === 'ENOENT'
+      const isAbsent = codeOf(error) === 'ENOENT'
       throw refusal(source, isAbsent ? 'does not exist' : `cannot be read: ${fileErrorReason(error)}`)
     }
   }
