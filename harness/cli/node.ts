@@ -1,1 +1,2 @@
-export { keyCommand, nodeCommand } from '../../nodes/client/host/command.ts'
+export { nodeCommand } from '../../nodes/client/host/command.ts'
+export { keyCommand } from '../../nodes/client/host/key-command.ts'

@@ -1,9 +1,8 @@
 import { type Hex, toHex, toQuantity } from '../../../base/hex.ts'
 import { kzg } from '../../../base/kzg.ts'
 import { effectiveGasPrice } from '../chain/transaction-rules.ts'
-import type { BuiltBlock, ChainSpec, HashedBlock, TransactionSource } from '../chain/types.ts'
+import type { BuiltBlock, ChainSpec, HashedBlock } from '../chain/types.ts'
 import { BLOB_TYPE, type Sidecar } from '../pool/sidecar.ts'
-import type { Pool } from '../pool/types.ts'
 import { payloadToJson } from './payload.ts'
 
 /** All that `engine_getPayload` tells of a block, without the state that executing it left. */
@@ -27,32 +26,6 @@ export function builtPayloadOf(built: BuiltBlock, sidecarOf: (hash: Hex) => Side
   )
   const sidecars = block.transactions.flatMap(({ type, hash }) => (type === BLOB_TYPE && sidecarOf(hash)) || [])
   return { block, value, requests, accessList, sidecars }
-}
-
-interface PoolOffer extends TransactionSource {
-  sidecarOf(hash: Hex): Sidecar | undefined
-}
-
-/** Holds on to the sidecar of each blob transaction that it offers, since the pool moves on while a block is built. */
-export function offerOfPool(pool: Pool, parentHash: Hex): PoolOffer {
-  const source = pool.select(parentHash)
-  const sidecars = new Map<Hex, Sidecar>()
-  return {
-    next() {
-      for (let tx = source.next(); tx; tx = source.next()) {
-        if (tx.type !== BLOB_TYPE) return tx
-        const sidecar = pool.sidecarOf(tx.hash)
-        if (sidecar) {
-          sidecars.set(tx.hash, sidecar)
-          return tx
-        }
-        source.skipSender()
-      }
-      return undefined
-    },
-    skipSender: () => source.skipSender(),
-    sidecarOf: (hash) => sidecars.get(hash),
-  }
 }
 
 /** The result of the version of `engine_getPayload` that fits the block. */

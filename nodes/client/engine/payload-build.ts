@@ -5,7 +5,8 @@ import { InvalidBlockError } from '../chain/errors.ts'
 import type { BlockAttributes, Chain, TransactionSource } from '../chain/types.ts'
 import type { Cancel, Host } from '../host/host.ts'
 import type { Pool } from '../pool/types.ts'
-import { type BuiltPayload, builtPayloadOf, offerOfPool } from './built-payload.ts'
+import { type BuiltPayload, builtPayloadOf } from './built-payload.ts'
+import { offerOfPool } from './pool-offer.ts'
 
 const BUDGET_MS_MIN = 150
 /** A caller that has waited long has long slots, so a later version may take this share of the wait. */

@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { fromHex } from '../../../../base/hex.ts'
 import { addressOf } from '../../../../base/signature.ts'
-import { keyCommand } from '../../../../nodes/client/host/command.ts'
+import { keyCommand } from '../../../../nodes/client/host/key-command.ts'
 import { scratch } from '../../../scratch.ts'
 
 async function key(...args) {
