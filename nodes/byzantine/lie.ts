@@ -3,7 +3,7 @@ import type { Random } from '../../base/random.ts'
 import type { Message, MessageSigner } from '../client/qbft/messages.ts'
 
 /** One of the validator's own messages, on its way to one peer. */
-export interface Occasion {
+interface Occasion {
   signer: MessageSigner
   /** The peer's address. */
   to: Hex

@@ -36,7 +36,7 @@ export interface DiskWrite {
   value: Uint8Array | null
 }
 
-export interface KeyRange {
+interface KeyRange {
   /** Included. */
   from?: string
   /** Excluded. */

@@ -12,7 +12,7 @@ export function createSentry(clock: Clock, peers: Peers, echoMs: number) {
   const passedAtMs = new LRUCache<string, number>(counted(MESSAGES_MAX))
   return (id: string, { message, packet, from }: Received, validators: readonly Hex[]): void => {
     const nowMs = clock.monotonicMs()
-    if (!validators.includes(message.author) || nowMs < (passedAtMs.get(id) ?? -echoMs) + echoMs) return
+    if (nowMs < (passedAtMs.get(id) ?? -echoMs) + echoMs) return
     passedAtMs.set(id, nowMs)
     peers.send(packet, validators, (peer, address) => peer !== from && address !== message.author)
   }

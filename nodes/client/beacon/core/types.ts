@@ -9,7 +9,7 @@ interface Checkpoint {
 }
 
 /** A Casper FFG vote: from a justified checkpoint, for a later one. */
-export interface Link {
+interface Link {
   source: Checkpoint
   target: Checkpoint
 }

@@ -6,7 +6,7 @@ const RETRY_MS = { first: 100, max: 5000 }
 const KEY_LENGTH_MAX = 500
 
 /** By key. null deletes. */
-export type Changes = ReadonlyMap<string, Uint8Array | null>
+type Changes = ReadonlyMap<string, Uint8Array | null>
 
 export interface DurableStore {
   get(key: string): Uint8Array | undefined
