@@ -28,3 +28,8 @@ export class CannotJudgeError extends ChainquakeError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
+
+/** Such as `ENOENT`. Node's and zlib's are names, and LMDB's are numbers. */
+export function codeOf(error: unknown): unknown {
+  return error instanceof Error && 'code' in error ? error.code : undefined
+}

@@ -113,15 +113,7 @@ async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSigna
       const { runOnSwarm } = await import('../fuzz/swarm-campaign.ts')
       const { renderWholeReport } = await import('../../reports/terminal/whole-report.ts')
       const { time, shrinkTime, shards, image } = options
-      const flags = Object.entries({
-        consensus,
-        seed,
-        runs,
-        time,
-        'shrink-time': shrinkTime,
-        mutant,
-        jobs: options.jobs,
-      }).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`))
+      const flags = { consensus, seed, runs, time, 'shrink-time': shrinkTime, mutant, jobs: options.jobs }
       const say = (lines: string[]) => live.print(lines.map(inert))
       const record = await runOnSwarm({ flags, shards, runs, image, folder, signal, say })
       live.print(['', ...renderWholeReport(record, screen)])

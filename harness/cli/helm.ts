@@ -1,5 +1,4 @@
 import { Command, InvalidArgumentError } from 'commander'
-import { InputError } from '../../base/errors.ts'
 import { isImageName } from '../runtimes/docker/image/name.ts'
 import { printLines, type Terminal } from './terminal.ts'
 
@@ -20,12 +19,9 @@ export function helmCommand({ stdout, stderr }: Terminal): Command {
     .argument('<scenario>', 'a file, or a shipped scenario; its steps are not used')
     .option('--image <name>', 'where the cluster finds the image of `chainquake image`', imageName)
     .action(async (target: string, { image }: { image?: string }) => {
-      const { selectScenarios } = await import('../suite/select-scenarios.ts')
-      const { withModules } = await import('../extensions/modules.ts')
+      const { loadOnlyScenario } = await import('../suite/only-scenario.ts')
       const { valuesOf } = await import('../helm/values.ts')
-      const [scenario, ...others] = await withModules(() => selectScenarios([target]))
-      if (!scenario || others.length > 0)
-        throw new InputError(`${target} holds ${others.length + 1} scenarios: expected one`)
+      const scenario = await loadOnlyScenario(target)
       if (scenario.network.gateway)
         printLines(stderr, ['the gateway is left out: the Service RELEASE-rpc takes its place'])
       stdout.write(valuesOf(scenario.network, image))

@@ -34,7 +34,8 @@ export function importCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
           ...(signal.aborted ? ['interrupted: the same command goes on from here'] : []),
           `imported ${counted(imported, 'block')}${known > 0 ? `, and had ${known} already` : ''}; the head is block ${head.number} (${head.hash})`,
         ])
-        onVerdict(refusal ? 'fail' : signal.aborted ? 'inconclusive' : 'pass')
+        if (refusal) onVerdict('fail')
+        else onVerdict(signal.aborted ? 'inconclusive' : 'pass')
       }),
     )
 }

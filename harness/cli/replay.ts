@@ -5,7 +5,6 @@ import { type ScenarioResult, type Verdict, worstVerdict } from '../../reports/r
 import { renderComparison, renderHeld } from '../../reports/terminal/replay.ts'
 import { renderScenario } from '../../reports/terminal/scenario-result.ts'
 import { screenOf } from '../../reports/terminal/screen.ts'
-import { RUNTIMES } from '../runtimes/index.ts'
 import type { Job } from '../suite/job.ts'
 import type { RecordedRun } from '../suite/recorded-runs.ts'
 import { withInterrupts } from './interrupts.ts'
@@ -55,8 +54,7 @@ export function replayCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
       const runs = await withModules(() => findRecordedRuns(target))
       if (options.checksOnly) return onVerdict(await check(runs, terminal))
       const { requireCapabilities } = await import('../scenario/capabilities.ts')
-      for (const { scenario, record: { runtime: name = 'sim' } = {} } of runs)
-        requireCapabilities(scenario, { name, capabilities: RUNTIMES[name]?.capabilities ?? [] })
+      for (const { scenario, record } of runs) requireCapabilities(scenario, record?.runtime ?? 'sim')
       const act = options.untilBlock === undefined ? replay : hold
       onVerdict(await withInterrupts(terminal, ({ signal }) => act(runs, options, terminal, signal)))
     })

@@ -89,9 +89,9 @@ async function run(
     ? (await import('../devnet/keeping-lane.ts')).keepingLane
     : (await import('../suite/thread.ts')).threadLane
 
-  const { capabilities = [], isLive = false } = RUNTIMES[options.runtime] ?? {}
-  const runtime = { name: options.runtime, capabilities, mutant: options.mutant }
-  const settings = settingsFrom(options, runtime.name)
+  const { runtime } = options
+  const isLive = RUNTIMES[runtime]?.isLive ?? false
+  const settings = settingsFrom(options, runtime)
   const isPinned = settings.basePort !== undefined
   if (isPinned && (options.jobs ?? 1) > 1)
     throw new InputError('--base-port needs --jobs 1: scenarios that run at once cannot have the same ports')
@@ -102,11 +102,11 @@ async function run(
     selectScenarios(targets, {
       ...options,
       timeLimitMs,
-      vet: (scenario) => requireCapabilities(scenario, runtime),
+      vet: (scenario) => requireCapabilities(scenario, runtime, options.mutant),
       onMatch(matching) {
         if (options.shard)
           selection = selectionOf(
-            runtime.name,
+            runtime,
             settings.image,
             settings.mutant,
             matching.map(({ name }) => name),
@@ -126,11 +126,11 @@ async function run(
   const { signal } = interrupts
   if (isLive) signal.addEventListener('abort', () => live.print(['cleaning up; Ctrl-C again gives that up']))
   try {
-    const opening = `running ${counted(scenarios.length, 'scenario')} on ${runtime.name}, recorded in ${folder.path}`
+    const opening = `running ${counted(scenarios.length, 'scenario')} on ${runtime}, recorded in ${folder.path}`
     live.print([inert(opening), ...(isSeedDrawn ? [`drawn seed: ${drawnSeed}`] : []), ''])
     const { report, obstacle, isCutOff } = await runSuite(scenarios, {
       ...interrupts,
-      runtime: runtime.name,
+      runtime,
       settings,
       seedOf: (scenario) => options.seed ?? scenario.seed ?? drawnSeed,
       folder,

@@ -98,10 +98,6 @@ async function scenarioOf(target: string | undefined, options: UpOptions): Promi
     throw new InputError(
       '--consensus, --validators, --followers and --block-time do not go with a scenario, which has its network',
     )
-  const { findScenarioFiles } = await import('../suite/find-scenarios.ts')
-  const { loadScenarioFile } = await import('../scenario/load.ts')
-  const [file, ...others] = findScenarioFiles([target])
-  if (!file || others.length > 0) throw new InputError(`${target} names ${others.length + 1} scenarios: expected one`)
-  const { withModules } = await import('../extensions/modules.ts')
-  return withModules(() => loadScenarioFile(file))
+  const { loadOnlyScenario } = await import('../suite/only-scenario.ts')
+  return loadOnlyScenario(target)
 }

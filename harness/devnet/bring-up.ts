@@ -6,7 +6,6 @@ import { genesisToJson } from '../../base/genesis-json.ts'
 import { readJsonFile } from '../../base/text-file.ts'
 import type { NodePlan } from '../network/plan.ts'
 import { planNetwork } from '../network/plan-network.ts'
-import { RUNTIMES } from '../runtimes/index.ts'
 import { requireCapabilities } from '../scenario/capabilities.ts'
 import { parseScenario } from '../scenario/load.ts'
 import type { Scenario } from '../scenario/scenario.ts'
@@ -37,7 +36,7 @@ export function planOrder(folder: DevnetFolder, wishes: Wishes): Order {
   if (found.state && canResume(found.state)) return resumption(folder, found.state, wishes)
 
   const { runtime = DEFAULT_RUNTIME, scenario = parseScenario('steps: []'), basePort, image } = wishes
-  requireCapabilities(scenario, { name: runtime, capabilities: RUNTIMES[runtime]?.capabilities ?? [] })
+  requireCapabilities(scenario, runtime)
   const state = newState({ runtime, seed: scenario.seed ?? randomInt(2 ** 32), basePort, image })
   return { folder, state, task: { kind: 'start', scenario } }
 }

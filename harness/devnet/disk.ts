@@ -1,5 +1,5 @@
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
-import { CannotJudgeError } from '../../base/errors.ts'
+import { CannotJudgeError, codeOf } from '../../base/errors.ts'
 import { fileErrorReason } from '../../base/text-file.ts'
 
 /** Undefined if there is no such file. */
@@ -34,7 +34,7 @@ export function unless<T>(code: string, work: () => T): T | undefined {
   try {
     return work()
   } catch (error) {
-    if (error instanceof Error && 'code' in error && error.code === code) return undefined
+    if (codeOf(error) === code) return undefined
     throw error
   }
 }

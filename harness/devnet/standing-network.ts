@@ -70,8 +70,7 @@ export class StandingNetwork {
   async apply(yaml: string, signal: AbortSignal): Promise<StepsOutcome> {
     const { runtime } = this.#order.state
     const steps = parseSteps(yaml, this.#network.context)
-    const capabilities = RUNTIMES[runtime]?.capabilities ?? []
-    requireCapabilities({ name: STEPS_LABEL, steps }, { name: runtime, capabilities })
+    requireCapabilities({ name: STEPS_LABEL, steps }, runtime)
     return this.run(steps, signal)
   }
 

@@ -43,7 +43,8 @@ function* fewerNodes(data: ScenarioData): Generator<ScenarioData> {
     for (let gone = count - 1; gone >= 0; gone--) {
       const rename = (text: string) => {
         const index = new RegExp(`^${prefix}\\d+$`).test(text) ? Number(text.slice(1)) : -1
-        return index === gone ? undefined : index > gone ? `${prefix}${index - 1}` : text
+        if (index === gone) return undefined
+        return index > gone ? `${prefix}${index - 1}` : text
       }
       const steps = data.steps
         .map((step) => renamed(step, rename) as StepData | undefined)

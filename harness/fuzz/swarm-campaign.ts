@@ -15,7 +15,7 @@ const LAST_LINES = 5
 
 interface SwarmCampaign {
   /** Of `fuzz`, the same for every shard. */
-  flags: string[]
+  flags: Record<string, string | number | undefined>
   /** By default one for each host. */
   shards?: number
   runs?: number
@@ -39,11 +39,12 @@ export async function runOnSwarm({
   const engine = await connectManager()
   const image = await provideImage(engine, { ready, mayPull, isForCampaigns: true, signal })
   const count = Math.min(shards ?? (await listHosts(engine.docker)).length, runs ?? Number.POSITIVE_INFINITY)
+  const args = Object.entries(flags).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`))
   let log = ''
   await runSwarmJob(engine.docker, {
     image,
     trial: ['node', CLI_IN_IMAGE, '--version'],
-    command: ['node', CLI_IN_IMAGE, 'fuzz', ...flags, `--job-shards=${count}`, '--out=/data/run'],
+    command: ['node', CLI_IN_IMAGE, 'fuzz', ...args, `--job-shards=${count}`, '--out=/data/run'],
     count,
     indexVariable: INDEX_VARIABLE,
     signal,

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto'
 import type { Account, PrivateKeyAccount } from 'viem'
 import { InputError } from '../../base/errors.ts'
-import { MUTANT_NAMES } from '../../nodes/mutants/catalogue.ts'
+import { requireMutant } from '../../nodes/mutants/catalogue.ts'
 import type { ScenarioResult } from '../../reports/report.ts'
 import { extended } from '../extensions/catalogue.ts'
 import { BUILT_IN } from '../extensions/modules.ts'
@@ -72,7 +72,7 @@ export async function devnet<const Added extends Extensions = Record<never, neve
     realTime,
     ...network
   } = options
-  if (mutant !== undefined && !MUTANT_NAMES.includes(mutant)) throw new InputError(`there is no mutant "${mutant}"`)
+  requireMutant(mutant)
   if (image !== undefined && !RUNTIMES[runtime]?.runsImages)
     throw new InputError(`an image needs the docker runtime, not ${runtime}`)
   const catalogue = extended(BUILT_IN, extensions, 'extensions')
@@ -80,7 +80,7 @@ export async function devnet<const Added extends Extensions = Record<never, neve
   if (taken) throw new InputError(`a step cannot be named "${taken.name}", which a devnet has already`)
   const scenario = parseScenario(dataToYaml({ name: 'devnet', seed, network, checks, steps: [] }), { catalogue })
   const loaded = await loadRuntime(runtime)
-  requireCapabilities(scenario, { name: runtime, capabilities: RUNTIMES[runtime]?.capabilities ?? [], mutant })
+  requireCapabilities(scenario, runtime, mutant)
 
   const session = await Session.open(scenario, {
     runtime: loaded,

@@ -82,10 +82,7 @@ export class Session {
         ? { ...args, as: args.as ?? `_${++this.#stepCount}` }
         : undefined
     const steps = stepsOfCall(name, written ?? args, context)
-    requireCapabilities(
-      { name: STEPS_LABEL, steps },
-      { name: runtime, capabilities: RUNTIMES[runtime]?.capabilities ?? [] },
-    )
+    requireCapabilities({ name: STEPS_LABEL, steps }, runtime)
     this.#throwIfTroubled()
     this.#stepsUnderWay++
     const problem = await this.drive(() => this.#network.run(steps)).finally(() => this.#stepsUnderWay--)

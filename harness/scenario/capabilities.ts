@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.ts'
 import type { ClientSpec } from '../../nodes/adapters/client-spec.ts'
 import { factsOf, isPlainOwnClient } from '../../nodes/adapters/known-clients.ts'
 import { clientOf, clientsNamedIn } from '../network/plan-clients.ts'
-import type { Capability } from '../runtimes/runtime.ts'
+import { RUNTIMES } from '../runtimes/index.ts'
 import { STEPS } from '../steps/index.ts'
 import { firstNodeNames } from './node-names.ts'
 import type { Scenario, Step } from './scenario.ts'
@@ -10,25 +10,27 @@ import type { Scenario, Step } from './scenario.ts'
 /** Throws an InputError that names each step, at any depth, and each client that the runtime cannot serve. */
 export function requireCapabilities(
   scenario: Pick<Scenario, 'name' | 'file' | 'steps'> & Partial<Pick<Scenario, 'network'>>,
-  runtime: { name: string; capabilities: readonly Capability[]; mutant?: string },
+  runtime: string,
+  mutant?: string,
 ): void {
   const { network } = scenario
   const placeOf = (line?: number) => `${scenario.file ?? scenario.name}${line === undefined ? '' : `:${line}`}`
   const ofClient = (client: ClientSpec | undefined, line?: number) => {
-    const obstacle = client && obstacleTo(client, runtime.name)
+    const obstacle = client && obstacleTo(client, runtime)
     return obstacle ? [`${placeOf(line)}: ${obstacle}`] : []
   }
   const hasOwnClient = !network || firstNodeNames(network).some((name) => !factsOf(clientOf(network, name)))
   const [message, ...details] = [
     ...(network ? clientsNamedIn(network).flatMap((client) => ofClient(client)) : []),
-    ...(network?.beacon && runtime.name !== 'process' ? [`${placeOf()}: Lodestar needs --runtime process`] : []),
-    ...(runtime.mutant && !hasOwnClient
+    ...(network?.beacon && runtime !== 'process' ? [`${placeOf()}: Lodestar needs --runtime process`] : []),
+    ...(mutant && !hasOwnClient
       ? [`${placeOf()}: no node runs chainquake's own client, so no mutant can be planted`]
       : []),
     ...flatten(scenario.steps).flatMap(({ name, args, line }) => {
       const { needs, joins } = STEPS.find((definition) => definition.name === name) ?? {}
-      if (needs === undefined || runtime.capabilities.includes(needs)) return ofClient(joins?.(args).client, line)
-      return [`${placeOf(line)}: the ${runtime.name} runtime cannot do the step "${name}"`]
+      if (needs === undefined || RUNTIMES[runtime]?.capabilities.includes(needs))
+        return ofClient(joins?.(args).client, line)
+      return [`${placeOf(line)}: the ${runtime} runtime cannot do the step "${name}"`]
     }),
   ]
   if (message) throw new InputError(message, { details })

@@ -37,7 +37,7 @@ export function scenarioText(scenario: Scenario, seed: number, folder = '.'): st
   // As people write them: short lists and the arguments of steps on one line.
   visit(document, {
     Seq(_, list, ancestors) {
-      list.flow = ancestors.length > 3 && list.items.every(isFlat)
+      list.flow = list.items.length === 0 || (ancestors.length > 3 && list.items.every(isFlat))
     },
     Map(key, map, ancestors) {
       map.flow = key === 'value' && ancestors.length > 3 && map.items.every(({ value }) => isFlat(value))

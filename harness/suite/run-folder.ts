@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { basename, join } from 'node:path'
-import { CannotJudgeError, InputError } from '../../base/errors.ts'
+import { CannotJudgeError, codeOf, InputError } from '../../base/errors.ts'
 import { fileErrorReason } from '../../base/text-file.ts'
 import { REPORT_FILE, type Report } from '../../reports/report.ts'
 import { inertJson } from '../../reports/text.ts'
@@ -161,8 +161,4 @@ function linkLatest(runsRoot: string, name: string): void {
     // The link is a convenience that some file systems cannot offer. Every message names the real folder.
     discard(draft)
   }
-}
-
-function codeOf(error: unknown): unknown {
-  return error instanceof Error && 'code' in error ? error.code : undefined
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { formatDuration } from '../../base/duration.ts'
-import { messageOf } from '../../base/errors.ts'
+import { codeOf, messageOf } from '../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import type { Violation } from '../../reports/report.ts'
 import { RAISE_TIME_LIMIT, timeLimitOf } from '../runner/time-limit.ts'
@@ -84,7 +84,7 @@ function stuckIn(job: Job): Violation {
 }
 
 function deathBy(error: unknown): Violation {
-  if (error instanceof Error && 'code' in error && error.code === 'ERR_WORKER_OUT_OF_MEMORY')
+  if (codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY')
     return {
       message: 'the scenario ran out of memory, since a run holds its whole history',
       details: ['make it shorter or its load lighter, or give Node more with NODE_OPTIONS=--max-old-space-size=<MiB>'],

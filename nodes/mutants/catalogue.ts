@@ -1,3 +1,5 @@
+import { InputError } from '../../base/errors.ts'
+
 interface Mutant {
   /** The bug, in one sentence. */
   summary: string
@@ -95,3 +97,8 @@ export const MUTANTS = {
 export type MutantName = keyof typeof MUTANTS
 
 export const MUTANT_NAMES = Object.keys(MUTANTS) as MutantName[]
+
+/** For callers that no compiler has checked. */
+export function requireMutant(name: MutantName | undefined): void {
+  if (name !== undefined && !MUTANT_NAMES.includes(name)) throw new InputError(`there is no mutant "${name}"`)
+}

@@ -22,7 +22,7 @@ function load({ page, text, file = 'example.yaml' }) {
 function runtimesFor(scenario) {
   return Object.keys(RUNTIMES).filter((name) => {
     try {
-      requireCapabilities(scenario, { name, capabilities: RUNTIMES[name].capabilities })
+      requireCapabilities(scenario, name)
       return true
     } catch {
       return false

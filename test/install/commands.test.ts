@@ -37,7 +37,7 @@ describe.each(SOURCES)('installed from %s, chainquake', (source) => {
 
   it.each(['qbft', 'pos'])('fuzzes %s', async (consensus) => {
     const args = ['fuzz', '--consensus', consensus, '--runs', '10', '--seed', String(SOURCES.indexOf(source) + 1)]
-    expect(await folderIn(source).reportOf(args)).toMatchObject({ verdict: 'pass', campaign: { runs: 10 } })
+    expect(await folderIn(source).reportOf(args)).toMatchObject({ verdict: 'pass', campaign: { runs: { pass: 10 } } })
   })
 
   it('passes the scenario that init writes, and draws its page', async () => {

@@ -37,7 +37,8 @@ describe.each(SOURCES)('installed from %s, the package', (source) => {
     const modules = filesOf(source).filter((path) => path.endsWith('.js') && !path.startsWith('dist/bundle/'))
     const named =
       /(?:^(?:import|export|\}).* from |\bimport\(|\(import\.meta\.url\)\(|\brequire\()['"]((?:@[\w-]+\/)?\w[\w.-]*)['"/]/gm
-    const imported = new Set(modules.flatMap((path) => [...read(path).matchAll(named)].map(([, name]) => name)))
+    const codeOf = (path) => read(path).replace(/^ *\/?\*.*/gm, '')
+    const imported = new Set(modules.flatMap((path) => [...codeOf(path).matchAll(named)].map(([, name]) => name)))
     expect([...imported].sort()).toEqual(Object.keys(JSON.parse(read('package.json')).dependencies).sort())
   })
 })

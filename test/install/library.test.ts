@@ -12,7 +12,7 @@ const PROGRAM = `
   const height: bigint = await net.client('v0').getBlockNumber()
   await net.check()
   await net.close()
-  const result: ScenarioResult = await simulate({ seed: 1, network: { validators: 1 }, steps: [{ wait: '2s' }] })
+  const result: ScenarioResult = await simulate({ name: 'alone', seed: 1, network: { validators: 1 }, steps: [{ wait: '2s' }] })
   console.log(height >= 3n, result.verdict)
 
   export async function mistakes() {

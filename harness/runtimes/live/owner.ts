@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { readFileSync, readlinkSync } from 'node:fs'
 import { hostname } from 'node:os'
+import { codeOf } from '../../../base/errors.ts'
 
 const OWNER = /^([0-9a-f]{12})\.([0-9a-f]{12})\.([1-9]\d{0,8})\.([0-9a-f]{12})$/
 const UNKNOWN = '0'.repeat(12)
@@ -39,7 +40,7 @@ function isPidFree(pid: number): boolean {
     process.kill(pid, 0)
     return false
   } catch (error) {
-    return error instanceof Error && 'code' in error && error.code === 'ESRCH'
+    return codeOf(error) === 'ESRCH'
   }
 }
 

@@ -1,11 +1,12 @@
-import type { EngineWithdrawal, ExecutionPayload } from '../../../base/engine-api.ts'
+import type { ExecutionPayload } from '../../../base/engine-api.ts'
 import { type Hex, optionalQuantity, toHex, toQuantity } from '../../../base/hex.ts'
 import { keccakHex } from '../../../base/keccak.ts'
 import { bodyRoots } from '../chain/block.ts'
 import { DecodeError } from '../chain/errors.ts'
 import { decodeTransaction } from '../chain/transaction.ts'
-import type { Block, BlockAttributes, Body, HashedBlock, Header, Transaction, Withdrawal } from '../chain/types.ts'
+import type { Block, BlockAttributes, Body, HashedBlock, Header, Transaction } from '../chain/types.ts'
 import { hashRequests } from '../execution/requests.ts'
+import { withdrawalToJson } from '../rpc/json/block.ts'
 import type { Attributes, Payload } from './structures.ts'
 
 /** The parameters of `engine_newPayload`, as far as its version has them. */
@@ -75,15 +76,6 @@ export function payloadToJson(block: HashedBlock, accessList: Uint8Array): Execu
 
 export function bodyToJson({ transactions, withdrawals = [] }: Body) {
   return { transactions: transactions.map(({ raw }) => toHex(raw)), withdrawals: withdrawals.map(withdrawalToJson) }
-}
-
-function withdrawalToJson({ index, validatorIndex, address, amountGwei }: Withdrawal): EngineWithdrawal {
-  return {
-    index: toQuantity(index),
-    validatorIndex: toQuantity(validatorIndex),
-    address,
-    amount: toQuantity(amountGwei),
-  }
 }
 
 export function blockAttributesOf(attributes: Attributes, extraData: Hex = '0x'): BlockAttributes {

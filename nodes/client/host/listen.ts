@@ -1,9 +1,8 @@
 import { once } from 'node:events'
 import type { AddressInfo, Server } from 'node:net'
-import { InputError } from '../../../base/errors.ts'
+import { codeOf, InputError } from '../../../base/errors.ts'
 import { fileErrorReason } from '../../../base/text-file.ts'
 import { formatAddress } from './address.ts'
-import { codeOf } from './error-code.ts'
 import type { ListenAddress } from './flags.ts'
 
 /** Gives the port that it has taken. Throws `InputError`, which says that it cannot `purpose`. */

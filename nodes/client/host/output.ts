@@ -1,6 +1,6 @@
 import { writeSync } from 'node:fs'
+import { codeOf } from '../../../base/errors.ts'
 import type { LogFields, LogLevel } from '../../../base/node-events.ts'
-import { codeOf } from './error-code.ts'
 import { LOG_LEVELS, type NodeFlags } from './flags.ts'
 import type { Host } from './host.ts'
 

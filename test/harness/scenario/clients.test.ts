@@ -1,5 +1,4 @@
 import { expect, it } from 'vitest'
-import { RUNTIMES } from '../../../harness/runtimes/index.ts'
 import { requireCapabilities } from '../../../harness/scenario/capabilities.ts'
 import { parseScenario } from '../../../harness/scenario/load.ts'
 import { refusal } from '../../scratch.ts'
@@ -9,7 +8,7 @@ const LODESTAR = 'consensus: pos, fork: shanghai, blockTime: 2s, beacon: lodesta
 
 function load(network, step = 'heal', name = 'process') {
   const scenario = parseScenario(`network: { ${network} }\nsteps: [${step}]`, {})
-  requireCapabilities(scenario, { name, capabilities: RUNTIMES[name].capabilities })
+  requireCapabilities(scenario, name)
   return scenario
 }
 

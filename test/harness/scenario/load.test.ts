@@ -186,11 +186,11 @@ describe('a mistake', () => {
 })
 
 it('refuses a step, however deep, that the runtime cannot do', () => {
-  const { name, needs, examples } = STEPS.find((step) => step.needs)
+  const { name, examples } = STEPS.find((step) => step.needs === 'drop')
   const yaml = `network: { followers: 1 }\n${steps(`repeat:\n      times: 1\n      steps:\n        - ${examples[0]}`)}`
   const scenario = parseScenario(yaml, { file: 's.yaml' })
-  expect(() => requireCapabilities(scenario, { name: 'sim', capabilities: [needs] })).not.toThrow()
-  expect(refusal(() => requireCapabilities(scenario, { name: 'plain', capabilities: [] }))).toBe(
-    `s.yaml:6: the plain runtime cannot do the step "${name}"`,
+  expect(() => requireCapabilities(scenario, 'sim')).not.toThrow()
+  expect(refusal(() => requireCapabilities(scenario, 'process'))).toBe(
+    `s.yaml:6: the process runtime cannot do the step "${name}"`,
   )
 })

@@ -1,11 +1,10 @@
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs'
 import { dirname, join, resolve, sep } from 'node:path'
 import { z } from 'zod'
-import { InputError } from '../../../../base/errors.ts'
+import { codeOf, InputError } from '../../../../base/errors.ts'
 import { type Hex, isHexData } from '../../../../base/hex.ts'
 import { fileErrorReason, readJsonFile } from '../../../../base/text-file.ts'
 import { FORMAT_VERSION } from '../../chain/block-records.ts'
-import { codeOf } from '../error-code.ts'
 import { DRAFT_SUFFIX, replaceFile, syncPath } from './durable-file.ts'
 import { type FolderLock, isLockFile, lockFolder } from './folder-lock.ts'
 

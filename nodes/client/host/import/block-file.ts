@@ -1,13 +1,12 @@
 import { createReadStream } from 'node:fs'
 import { pipeline } from 'node:stream'
 import { createGunzip } from 'node:zlib'
-import { InputError, messageOf } from '../../../../base/errors.ts'
+import { codeOf, InputError, messageOf } from '../../../../base/errors.ts'
 import { fileErrorReason } from '../../../../base/text-file.ts'
 import type { FiledBlock } from '../../chain/archives.ts'
 import { blockFromRlp } from '../../chain/block.ts'
 import { DecodeError } from '../../chain/errors.ts'
 import { decodeRlp } from '../../chain/rlp.ts'
-import { codeOf } from '../error-code.ts'
 
 const BLOCK_BYTES_MAX = 64 * 1024 * 1024
 /** A header alone is too long for RLP's short form of a list. */

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { InputError } from '../../../../base/errors.ts'
+import { codeOf, InputError } from '../../../../base/errors.ts'
 import type { Hex } from '../../../../base/hex.ts'
 import { fileErrorReason, readJsonFile } from '../../../../base/text-file.ts'
 import { MANIFEST_FILE, type Manifest, refusal, type SnapshotSource } from '../../snapshot/manifest.ts'
@@ -8,7 +8,6 @@ import { isVacant, restoreSnapshot, verifySnapshot } from '../../snapshot/restor
 import { saveSnapshot } from '../../snapshot/save.ts'
 import { genesisOfFolder } from '../disk/data-folder.ts'
 import { createFile, replaceFile } from '../disk/durable-file.ts'
-import { codeOf } from '../error-code.ts'
 import { withDataFolder } from './closed-node.ts'
 
 export function snapshotIn(folder: string): SnapshotSource {

@@ -56,7 +56,8 @@ export function startBackfill(host: Host, { chain, judge, sessions, starvation }
     running = undefined
     if (isStopped || branch.isDone) return resume()
     if (errand.failures < FAILURES_MAX) enqueue(errand, queue.length)
-    else host.log('warn', 'no peer has a block that the consensus client named', { hash: branch.waypoints.at(-1) })
+    else
+      host.log('warn', 'gave up fetching a branch that the consensus client named', { hash: branch.waypoints.at(-1) })
     retry.set(RETRY_MS)
   }
 

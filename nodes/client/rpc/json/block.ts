@@ -55,7 +55,7 @@ export function blockToJson(block: HashedBlock, fullTransactions: boolean) {
   })
 }
 
-function withdrawalToJson({ index, validatorIndex, address, amountGwei }: Withdrawal) {
+export function withdrawalToJson({ index, validatorIndex, address, amountGwei }: Withdrawal) {
   return {
     index: toQuantity(index),
     validatorIndex: toQuantity(validatorIndex),
