@@ -67,7 +67,7 @@ export type OperationFact =
   /** A public node was asked for a transaction that it had just taken. */
   | { type: 'pending-lookup'; node: string; hash: Hex; isShownAsPending: boolean }
   | { type: 'engine-port'; node: string; knocks: Knock[] }
-  /** An audit got no answer. */
+  /** An audit got no answer, and broke off there. */
   | { type: 'unaudited'; node: string; reason: string }
   /** One of a `reads` load. `behind` is how many blocks its answer was under the highest known when it set out. */
   | { type: 'read'; via: string; method: string; durationMs: number; failure?: string; behind?: number }

@@ -1,7 +1,7 @@
 import type { Hex } from '../../base/hex.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
-import { auditExposure } from './exposure/audit.ts'
+import { auditExposure, unaudited } from './exposure/audit.ts'
 import type { Probe } from './probe.ts'
 
 const LOOKUPS_MAX = 16
@@ -16,7 +16,7 @@ export const exposureProbe: Probe = {
       const { node, hash } = entry
       const count = lookups.get(node) ?? 0
       lookups.set(node, count + 1)
-      if (count < LOOKUPS_MAX) net.background(() => lookUp(net, node, hash).catch((error) => void reasonOf(error)))
+      if (count < LOOKUPS_MAX) net.background(() => lookUp(net, node, hash).catch(ignoreUnanswered))
     })
     signal.addEventListener('abort', stopListening)
     return { finish: async () => void (await Promise.all(net.running().map((node) => audit(net, node)))) }
@@ -29,22 +29,16 @@ async function lookUp(net: Devnet, node: string, hash: Hex): Promise<void> {
 }
 
 async function audit(net: Devnet, node: string): Promise<void> {
+  if (net.history.node(node)?.isPublic)
+    for (const fact of await auditExposure(node, (method, params) => net.visit(node, method, params))) net.record(fact)
   try {
-    if (net.history.node(node)?.isPublic)
-      net.record({
-        type: 'exposure',
-        node,
-        answers: await auditExposure((method, params) => net.visit(node, method, params)),
-      })
     const knocks = await net.knock(node)
     if (knocks) net.record({ type: 'engine-port', node, knocks })
   } catch (error) {
-    net.record({ type: 'unaudited', node, reason: reasonOf(error) })
+    net.record(unaudited(node, error))
   }
 }
 
-/** Throws any error but a node's refusal or its silence. */
-function reasonOf(error: unknown): string {
-  if (error instanceof NodeUnreachableError || error instanceof RpcAnswerError) return error.message
-  throw error
+function ignoreUnanswered(error: unknown): void {
+  if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
 }

@@ -1,8 +1,7 @@
 import { InputError } from '../../base/errors.ts'
 import type { Fact } from '../history/entries.ts'
-import { auditExposure } from '../probes/exposure/audit.ts'
+import { auditExposure, unaudited } from '../probes/exposure/audit.ts'
 import { knockAt } from '../probes/exposure/knock.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import type { Endpoint } from './endpoint.ts'
 
 export interface AuditOrder {
@@ -18,30 +17,21 @@ export function checkEngineUrls({ engineUrls = [] }: AuditOrder): void {
     throw new InputError(`URL ${flawed + 1} of --engine must begin with http:// or https://, and name no user`)
 }
 
-export function auditRemote(
+export async function auditRemote(
   endpoints: readonly Endpoint[],
   { isPublic, engineUrls = [] }: AuditOrder,
 ): Promise<Fact[]> {
-  const attempt = (node: string, audit: Promise<Fact>) =>
-    audit.catch((error): Fact => {
-      if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
-      return { type: 'unaudited', node, reason: error.message }
-    })
-  return Promise.all([
-    ...(isPublic ? endpoints : []).map((endpoint) => {
-      const { name: node } = endpoint
-      const answers = auditExposure((method, params) => endpoint.audit(method, params))
-      return attempt(
-        node,
-        answers.then((answers) => ({ type: 'exposure', node, answers })),
-      )
-    }),
-    ...engineUrls.map((url) => {
-      const node = new URL(url).host
-      return attempt(
-        node,
-        knockAt(url).then((knocks) => ({ type: 'engine-port', node, knocks })),
-      )
-    }),
-  ])
+  const exposures = (isPublic ? endpoints : []).map((endpoint) =>
+    auditExposure(endpoint.name, (method, params) => endpoint.audit(method, params)),
+  )
+  return (await Promise.all([...exposures, ...engineUrls.map(auditEnginePort)])).flat()
+}
+
+async function auditEnginePort(url: string): Promise<Fact> {
+  const node = new URL(url).host
+  try {
+    return { type: 'engine-port', node, knocks: await knockAt(url) }
+  } catch (error) {
+    return unaudited(node, error)
+  }
 }

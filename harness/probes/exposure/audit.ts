@@ -1,6 +1,6 @@
 import { ZERO_HASH } from '../../../base/hex.ts'
-import type { ExposureAnswer } from '../../history/operation-facts.ts'
-import { RpcAnswerError } from '../../runner/errors.ts'
+import type { ExposureAnswer, OperationFact } from '../../history/operation-facts.ts'
+import { NodeUnreachableError, RpcAnswerError } from '../../runner/errors.ts'
 
 /** From each namespace that some client has and a public node should not, calls that change nothing. */
 const PRIVATE_CALLS: [method: string, params: unknown[]][] = [
@@ -23,10 +23,10 @@ const PRIVATE_CALLS: [method: string, params: unknown[]][] = [
 type Call = (method: string, params: unknown[]) => Promise<unknown>
 
 /**
- * Asks an endpoint for what a public one should not give. Throws `NodeUnreachableError`, and `RpcAnswerError` if it
- * refuses `eth_chainId` or `eth_blockNumber`.
+ * Asks an endpoint for what a public one should not give. The audit breaks off if it gives no answer, or refuses
+ * `eth_chainId` or `eth_blockNumber`. What it has shown until then still counts against it.
  */
-export async function auditExposure(call: Call): Promise<ExposureAnswer[]> {
+export async function auditExposure(node: string, call: Call): Promise<OperationFact[]> {
   async function ask(
     method: string,
     params: unknown[],
@@ -59,16 +59,28 @@ export async function auditExposure(call: Call): Promise<ExposureAnswer[]> {
     return []
   }
 
-  // An endpoint that refuses everything would pass for one that hides the right things.
-  await call('eth_chainId', [])
-  const answers = [await ask('rpc_modules', [], (modules) => Object.keys(modules ?? {}))]
-  for (const [method, params] of PRIVATE_CALLS) answers.push(await ask(method, params, () => []))
-  answers.push(
-    await ask('eth_newPendingTransactionFilter', [], uninstalled),
-    await ask('eth_getBlockByNumber', ['pending', false], pendingIn),
-    await ask('eth_pendingTransactions', [], (list) =>
-      Array.isArray(list) && list.length > 0 ? [`${list.length} of them`] : [],
-    ),
-  )
-  return answers
+  const answers: ExposureAnswer[] = []
+  const exposure: OperationFact = { type: 'exposure', node, answers }
+  try {
+    // An endpoint that refuses everything would pass for one that hides the right things.
+    await call('eth_chainId', [])
+    answers.push(await ask('rpc_modules', [], (modules) => Object.keys(modules ?? {})))
+    for (const [method, params] of PRIVATE_CALLS) answers.push(await ask(method, params, () => []))
+    answers.push(await ask('eth_newPendingTransactionFilter', [], uninstalled))
+    answers.push(await ask('eth_getBlockByNumber', ['pending', false], pendingIn))
+    answers.push(await ask('eth_pendingTransactions', [], countIn))
+    return [exposure]
+  } catch (error) {
+    return [...(answers.length > 0 ? [exposure] : []), unaudited(node, error)]
+  }
+}
+
+function countIn(list: unknown): string[] {
+  return Array.isArray(list) && list.length > 0 ? [`${list.length} of them`] : []
+}
+
+/** Throws any error but a node's refusal or its silence. */
+export function unaudited(node: string, error: unknown): OperationFact {
+  if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+  return { type: 'unaudited', node, reason: error.message }
 }

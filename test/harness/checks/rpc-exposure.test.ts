@@ -67,5 +67,9 @@ it('audits endpoints from outside', async () => {
     return params[0] === 'pending' ? { number: '0xff', hash: '0x11', transactions: ['0x22'] } : honest()
   }
   expect(await verdictOf('p0', { alter: undatable })).toBe('inconclusive')
+  expect(messagesOf(await audit('v0', { alter: undatable }))).toMatch(/serves txpool_status/)
+  const hangsUp = ({ method, response }, honest) => (method === 'admin_nodeInfo' ? void response.destroy() : honest())
+  expect(await verdictOf('p0', { alter: hangsUp })).toBe('inconclusive')
+  expect(messagesOf(await audit('v0', { alter: hangsUp }))).toMatch(/serves txpool_status/)
   expect(await verdictOf('v0', { isPublic: false })).toBe('skipped')
 })
