@@ -1,9 +1,9 @@
 import { shortHex } from '../../base/hex.ts'
 import { defineCheck } from './check.ts'
+import { expectedValidators } from './expected-validators.ts'
 import { claimsOf, excuseForFork, forksOf } from './forks.ts'
 import { abandonedLocks } from './locked-blocks.ts'
 import { judgePosAgreement } from './pos-agreement.ts'
-import { expectedValidators } from './validator-sets.ts'
 
 export const agreement = defineCheck({
   name: 'agreement',

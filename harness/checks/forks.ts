@@ -2,8 +2,8 @@ import { byzantineValidators, originalName } from '../history/byzantine.ts'
 import type { History } from '../history/history.ts'
 import { faultsTolerated } from '../verify/qbft-schedule.ts'
 import type { Sighting } from './block-report.ts'
+import { expectedValidators } from './expected-validators.ts'
 import { excuseForConflict } from './pos-agreement.ts'
-import { expectedValidators } from './validator-sets.ts'
 
 /** Each block that a node called committed, by RPC or by event, once for that node. */
 export function claimsOf(history: History): Sighting[] {

@@ -5,13 +5,13 @@ import { Conditions } from '../history/conditions.ts'
 import type { History } from '../history/history.ts'
 import { duration } from '../scenario/values.ts'
 import { defineCheck } from './check.ts'
+import { expectedValidators } from './expected-validators.ts'
 import { excuseForFork } from './forks.ts'
 import { owedBlocks } from './pos-promise.ts'
 import { aftermathEndsMs, owedProgress, progressBoundMs } from './promise.ts'
 import { watchForRoundStorms } from './round-storms.ts'
 import { silentValidators } from './silent-validators.ts'
 import { explainStall } from './stall.ts'
-import { expectedValidators } from './validator-sets.ts'
 
 export const liveness = defineCheck({
   name: 'liveness',

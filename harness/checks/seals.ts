@@ -16,7 +16,7 @@ import { qbftSettingsAt } from '../verify/qbft-schedule.ts'
 import { MalformedError, orMalformed } from '../verify/rlp-reader.ts'
 import { named, reportFaults, sightingOf } from './block-report.ts'
 import { defineCheck, NOT_QBFT } from './check.ts'
-import { validatorSets } from './validator-sets.ts'
+import { validatorSets } from './expected-validators.ts'
 
 /** Each node's own copy of each header proves that a quorum of the right validators committed it. */
 export const seals = defineCheck({

@@ -8,7 +8,7 @@ import { reexecute } from '../verify/reexecution.ts'
 import { MalformedError, orMalformed } from '../verify/rlp-reader.ts'
 import { refusalOf, reportFaults } from './block-report.ts'
 import { defineCheck, type Findings, NOT_QBFT } from './check.ts'
-import { contractSet, type ExpectedSet, validatorSets } from './validator-sets.ts'
+import { contractSet, type ExpectedSet, validatorSets } from './expected-validators.ts'
 
 /** The validators change only as the votes, the transitions or the contract say, and every node knows who they are. */
 export const validatorSet = defineCheck({

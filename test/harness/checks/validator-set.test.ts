@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest'
 import { toWord } from '../../../base/hex.ts'
+import { expectedValidators } from '../../../harness/checks/expected-validators.ts'
 import { seals } from '../../../harness/checks/seals.ts'
 import { validatorSet } from '../../../harness/checks/validator-set.ts'
-import { expectedValidators } from '../../../harness/checks/validator-sets.ts'
 import { FOUR, V } from '../verify/sealed-headers.ts'
 import { BOB, judge, testChain } from '../verify/test-history.ts'
 
