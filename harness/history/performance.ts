@@ -1,5 +1,5 @@
 import type { Hex } from '../../base/hex.ts'
-import type { Percentiles, Performance, ScenarioResult } from '../../reports/report.ts'
+import type { Percentiles, Performance } from '../../reports/report.ts'
 import { canonicalChain } from './canonical-chain.ts'
 import type { History } from './history.ts'
 
@@ -68,13 +68,6 @@ function readsOf(history: History): Performance['reads'] {
     const latencyMs = percentilesOf(reads.map(({ durationMs }) => durationMs))
     return latencyMs ? [{ method, failed: reads.filter(({ failure }) => failure !== undefined).length, latencyMs }] : []
   })
-}
-
-export function clientsOf(history: History): ScenarioResult['clients'] {
-  const nodes = new Map<string, Set<string>>()
-  for (const { node, clients = [] } of history.all('ready'))
-    for (const version of clients) nodes.set(version, (nodes.get(version) ?? new Set()).add(node))
-  return [...nodes].map(([version, names]) => ({ version, nodes: [...names].sort() }))
 }
 
 interface Arrival {

@@ -1,6 +1,5 @@
 import { join } from 'node:path'
 import type { Genesis } from '../../base/genesis.ts'
-import type { Hex } from '../../base/hex.ts'
 import { type Problem, type ScenarioResult, type Violation, worstVerdict } from '../../reports/report.ts'
 import { type Entry, HISTORY_FORMAT_VERSION } from '../history/entries.ts'
 import { problemOf } from '../runner/problems.ts'
@@ -11,9 +10,10 @@ import { type AuditOrder, auditRemote, checkEngineUrls } from './audit.ts'
 import { startRemoteChecks } from './checks/index.ts'
 import { Coverage } from './coverage.ts'
 import { Endpoint, type Persistence } from './endpoint.ts'
-import { REMEMBERED_BLOCKS } from './follower.ts'
+import { outliner } from './outline.ts'
+import { isHistoric, type Range, rangeOf } from './range.ts'
 import { type NetworkFacts, type Sighted, survey } from './survey.ts'
-import { isHistoric, type Range, rangeOf, watch } from './watch.ts'
+import { watch } from './watch.ts'
 
 const REMOTE_RUNTIME = 'rpc'
 const FOLDER = 'network'
@@ -107,19 +107,5 @@ export async function checkNetwork(order: CheckOrder): Promise<ScenarioResult> {
     })),
     checks: results,
     problems,
-  }
-}
-
-/** A network can be followed for days, so the file gets of each copy only what a timeline needs. */
-function outliner(): (entry: Entry) => Entry[] {
-  const seen = new Set<Hex>()
-  return (entry) => {
-    if (entry.type !== 'copy') return [entry]
-    const { atMs, node, number, block } = entry
-    const commit: Entry = { atMs, type: 'commit', node, number, hash: block.hash }
-    if (seen.has(block.hash)) return [commit]
-    for (const oldest of seen.add(block.hash)) if (seen.size <= REMEMBERED_BLOCKS || !seen.delete(oldest)) break
-    const transactions = block.transactions.map((transaction) => ({ ...transaction, input: '0x' as const }))
-    return [{ atMs, type: 'block', node, block: { ...block, transactions } }, commit]
   }
 }

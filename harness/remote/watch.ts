@@ -1,29 +1,17 @@
 import { setTimeout } from 'node:timers/promises'
-import { InputError } from '../../base/errors.ts'
 import type { Entry, Fact } from '../history/entries.ts'
 import { NodeUnreachableError } from '../runner/errors.ts'
 import { Chains } from './chains.ts'
 import { CopyReader } from './copy-reader.ts'
 import { Follower } from './follower.ts'
 import { Heads } from './heads.ts'
+import { isHistoric, type Range } from './range.ts'
 import type { NetworkFacts, Sighted } from './survey.ts'
 
-const DEFAULT_BLOCKS = 32
 /** The endpoints read so many blocks side by side, between two looks at their heads. */
 const STRIDE_BLOCKS = 16
 const LOOKS_PER_PATIENCE_MIN = 10
 const LOOK_AGAIN_MS_MAX = 1000
-
-export interface Range {
-  from?: number
-  to?: number
-  follow?: boolean
-}
-
-/** A range in the past, for which the heads are not watched. */
-export function isHistoric({ to, follow }: Range): boolean {
-  return to !== undefined && !follow
-}
 
 interface WatchOptions extends Range {
   range: { from: number; to: number }
@@ -96,14 +84,4 @@ export async function watch(sighted: Sighted[], options: WatchOptions): Promise<
   } finally {
     await onEntries(found.splice(0))
   }
-}
-
-/** With the height of the highest head. Throws `InputError`. */
-export function rangeOf({ from, to, follow }: Range, sighted: Sighted[]): { from: number; to: number; height: number } {
-  const height = Math.max(...sighted.map(({ height = 0 }) => height))
-  const last = to ?? (follow ? Number.POSITIVE_INFINITY : height)
-  const beyond = Math.max(from ?? 0, to ?? 0)
-  if (beyond > height && !follow)
-    throw new InputError(`the highest head is block ${height}, below block ${beyond}: --follow waits for it`)
-  return { from: from ?? Math.max(0, Math.min(last, height) - DEFAULT_BLOCKS + 1), to: last, height }
 }

@@ -1,25 +1,17 @@
 import type { CheckResult } from '../../../reports/report.ts'
 import { openFindings, skipped } from '../../checks/check.ts'
 import { CHECKS } from '../../checks/index.ts'
-import { judgeExposure, rpcExposure } from '../../checks/rpc-exposure.ts'
 import type { Entry } from '../../history/entries.ts'
 import { agreement } from './agreement.ts'
 import { finality } from './finality.ts'
 import { liveness } from './liveness.ts'
 import type { RemoteCheck, Scope } from './remote-check.ts'
 import { rpcConsistency } from './rpc-consistency.ts'
+import { rpcExposure } from './rpc-exposure.ts'
 import { seals } from './seals.ts'
 import { stateRoot } from './state-root.ts'
 import { validatorSet } from './validator-set.ts'
 import { witnessCompleteness } from './witness-completeness.ts'
-
-const exposure: RemoteCheck = {
-  ...rpcExposure,
-  start(_scope, findings) {
-    findings.notApplicable('it runs with --public or --engine')
-    return { see: (entry) => judgeExposure(entry, findings) }
-  },
-}
 
 const REMOTE_CHECKS: RemoteCheck[] = [
   agreement,
@@ -30,7 +22,7 @@ const REMOTE_CHECKS: RemoteCheck[] = [
   finality,
   witnessCompleteness,
   rpcConsistency,
-  exposure,
+  rpcExposure,
 ]
 
 const NOT_REMOTE = 'it needs a network that chainquake runs itself'
