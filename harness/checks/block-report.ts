@@ -26,7 +26,7 @@ export function reportFaults(
   if (first === undefined) return
   const lines = [...trace, ...others.map((fault) => `it also ${fault}`)]
   const details = lines.length > 0 ? lines : undefined
-  findings.violation(`${node}'s block ${number} (${shortHex(hash)}) ${first}`, { node, block: number, atMs, details })
+  findings.violation(`${node}'s ${named({ number, hash })} ${first}`, { node, block: number, atMs, details })
 }
 
 /**

@@ -1,5 +1,6 @@
 import { formatDuration } from '../../base/duration.ts'
 import type { QbftStatus } from '../../base/node-events.ts'
+import { counted } from '../../reports/text.ts'
 import { Conditions } from '../history/conditions.ts'
 import type { History } from '../history/history.ts'
 import { qbftSettingsAt, quorumOf } from '../verify/qbft-schedule.ts'
@@ -63,9 +64,7 @@ function quorumLine(history: History, statuses: QbftStatus[]): string[] {
     return [
       `${needs}; that many have sent ${kind}s in round ${best.round}, which ${history.nameOf(best.proposer)} leads`,
     ]
-  return [
-    `${needs} and has ${authors.length} ${kind}${authors.length === 1 ? '' : 's'}; missing: ${missing.sort().join(', ')}`,
-  ]
+  return [`${needs} and has ${counted(authors.length, kind)}; missing: ${missing.sort().join(', ')}`]
 }
 
 /** The votes that the node is collecting now. */

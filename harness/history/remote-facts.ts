@@ -1,13 +1,9 @@
 import type { Hex } from '../../base/hex.ts'
-import type { RpcBlock, RpcReceipt } from './rpc-objects.ts'
+import type { RpcBlock, RpcLog, RpcReceipt } from './rpc-objects.ts'
 
 // What `check --rpc` records of a network that it does not control.
 
-export interface RemoteLog {
-  address: Hex
-  topics: Hex[]
-  data: Hex
-  logIndex: Hex
+export interface RemoteLog extends RpcLog {
   blockHash: Hex
   transactionHash: Hex
 }

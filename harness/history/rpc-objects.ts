@@ -29,33 +29,6 @@ export interface RpcHeader {
   slotNumber?: Hex
 }
 
-export const HEADER_FIELDS = [
-  'hash',
-  'parentHash',
-  'sha3Uncles',
-  'miner',
-  'stateRoot',
-  'transactionsRoot',
-  'receiptsRoot',
-  'logsBloom',
-  'difficulty',
-  'number',
-  'gasLimit',
-  'gasUsed',
-  'timestamp',
-  'extraData',
-  'mixHash',
-  'nonce',
-  'baseFeePerGas',
-  'withdrawalsRoot',
-  'blobGasUsed',
-  'excessBlobGas',
-  'parentBeaconBlockRoot',
-  'requestsHash',
-  'blockAccessListHash',
-  'slotNumber',
-] as const satisfies (keyof RpcHeader)[]
-
 export interface RpcTransaction {
   hash: Hex
   type: Hex

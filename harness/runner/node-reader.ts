@@ -2,7 +2,8 @@ import type { BeaconStatus } from '../../base/beacon.ts'
 import { type Hex, toQuantity } from '../../base/hex.ts'
 import { PRUNED_HISTORY } from '../../base/retention.ts'
 import type { BlockId, EntryOf, Fact } from '../history/entries.ts'
-import { HEADER_FIELDS, type RpcBlock, type RpcHeader, type RpcReceipt } from '../history/rpc-objects.ts'
+import type { RpcBlock, RpcHeader, RpcReceipt } from '../history/rpc-objects.ts'
+import { HEADER_FIELDS } from '../verify/header-fields.ts'
 import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
 
 const METHOD_NOT_FOUND = -32601

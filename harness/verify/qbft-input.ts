@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.ts'
 import { fromHex, type Hex, isHexData, lowerHex } from '../../base/hex.ts'
 import type { VoteKind } from '../../base/node-events.ts'
-import { HEADER_FIELD_NAMES, type HeaderFields, headerFromRlp, headerFromRpc } from './header-fields.ts'
+import { HEADER_FIELDS, type HeaderFields, headerFromRlp, headerFromRpc } from './header-fields.ts'
 import { isObject, type JsonObject, unwrap } from './json-envelope.ts'
 import { MESSAGE_CODES } from './qbft-message.ts'
 import { decodeRlp } from './rlp-reader.ts'
@@ -35,7 +35,7 @@ function readItem(item: unknown): QbftInput {
   if (isObject(item)) {
     if ('rlp' in item) return readMessage(item)
     if ('headerRlp' in item) return readRlpHeader(item.headerRlp)
-    if (['hash', ...HEADER_FIELD_NAMES].some((name) => name !== 'extraData' && name in item)) {
+    if (HEADER_FIELDS.some((name) => name !== 'extraData' && name in item)) {
       const statedHash = item.hash === undefined ? undefined : readHex(item.hash, 'hash', 32)
       return { type: 'header', header: headerFromRpc(item), statedHash }
     }

@@ -1,5 +1,5 @@
 import { toQuantity } from '../../base/hex.ts'
-import { HEADER_FIELD_NAMES, HEADER_QUANTITIES } from './header-fields.ts'
+import { HEADER_FIELDS, HEADER_QUANTITIES } from './header-fields.ts'
 import { isObject, type JsonObject } from './json-envelope.ts'
 import { MalformedError } from './rlp-reader.ts'
 
@@ -15,9 +15,9 @@ const QUANTITIES = new Set([
 
 const SPELLINGS = new Map(
   [
-    ...HEADER_FIELD_NAMES,
+    ...HEADER_FIELDS,
     ...QUANTITIES,
-    ...words(`jsonrpc result error message hash transactions withdrawals from to input accessList address storageKeys
+    ...words(`jsonrpc result error message transactions withdrawals from to input accessList address storageKeys
       blobVersionedHashes authorizationList state codes headers headerRlp rlp kind code signer`),
   ].map((key) => [key.toLowerCase(), key]),
 )

@@ -10,6 +10,7 @@ import type { RpcBlock, RpcTransaction } from '../history/rpc-objects.ts'
 import { readBlock } from './block-input.ts'
 import { forkOf } from './fork-rules.ts'
 import { isDaoFork, PUBLIC_CHAINS, publicChain } from './public-chains.ts'
+import { hashFaults } from './qbft-rules.ts'
 import { asRpcJson } from './saved-json.ts'
 import { type ItemCounts, verifyWitness, type WitnessVerification } from './verify-witness.ts'
 
@@ -90,6 +91,6 @@ function chainIdOf({ type, chainId, v }: RpcTransaction): bigint | undefined {
 
 function withHashFault(verification: WitnessVerification, stated: Hex, actual: Hex): WitnessVerification {
   if (stated === actual) return verification
-  const faults = [...verification.faults, `states the hash ${stated}, but its fields hash to ${actual}`]
+  const faults = [...verification.faults, ...hashFaults({ hash: actual }, stated)]
   return verification.verdict === 'pass' ? { verdict: 'fail', cause: 'mismatch', faults } : { ...verification, faults }
 }

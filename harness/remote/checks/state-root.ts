@@ -1,6 +1,6 @@
 import { messageOf } from '../../../base/errors.ts'
 import type { EntryOf } from '../../history/entries.ts'
-import { HEADER_FIELD_NAMES, hashFields, headerFromRpc } from '../../verify/header-fields.ts'
+import { HEADER_FIELDS, hashFields, headerFromRpc } from '../../verify/header-fields.ts'
 import { readQbftHeader } from '../../verify/qbft-header.ts'
 import { hashFaults } from '../../verify/qbft-rules.ts'
 import { MalformedError, orMalformed } from '../../verify/rlp-reader.ts'
@@ -8,16 +8,8 @@ import { accountFaults, bodyFaults, hasKnownTypes, receiptsFaults } from './comm
 import { noteRefusals, report } from './copy-report.ts'
 import type { RemoteCheck, Scope } from './remote-check.ts'
 
-const BESIDE_HEADER = [
-  'hash',
-  'size',
-  'totalDifficulty',
-  'transactions',
-  'uncles',
-  'withdrawals',
-  'author',
-  'sealFields',
-]
+const BESIDE_HEADER = ['size', 'totalDifficulty', 'transactions', 'uncles', 'withdrawals', 'author', 'sealFields']
+const KNOWN_KEYS = [...HEADER_FIELDS, ...BESIDE_HEADER]
 
 export const stateRoot: RemoteCheck = {
   name: 'state-root',
@@ -34,7 +26,7 @@ export const stateRoot: RemoteCheck = {
         const { node, number, block, receipts, account } = entry
         noteRefusals(findings, entry, /Receipt/)
         const ofHeader = headerFaults(entry, scope)
-        const strange = Object.keys(block).find((key) => ![...HEADER_FIELD_NAMES, ...BESIDE_HEADER].includes(key))
+        const strange = Object.keys(block).find((key) => !KNOWN_KEYS.includes(key))
         if (ofHeader.length > 0 && strange)
           return findings.inconclusive(`the headers have a field that chainquake does not know: ${strange}`)
         if (!hasKnownTypes(block))
