@@ -52,7 +52,7 @@ export interface RpcTransaction {
   s: Hex
 }
 
-export interface RpcWithdrawal {
+interface RpcWithdrawal {
   index: Hex
   validatorIndex: Hex
   address: Hex

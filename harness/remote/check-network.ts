@@ -18,7 +18,7 @@ import { watch } from './watch.ts'
 const REMOTE_RUNTIME = 'rpc'
 const FOLDER = 'network'
 
-export interface CheckOrder extends Range, AuditOrder {
+interface CheckOrder extends Range, AuditOrder {
   urls: readonly string[]
   rules?: Genesis
   patienceMs?: number

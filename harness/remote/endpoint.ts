@@ -4,22 +4,20 @@ import { clipped } from '../../reports/text.ts'
 import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 
 /** All that is ever called, but in an audit of exposure. None changes a node, not even by making a filter. */
-export const READ_METHODS = [
-  'web3_clientVersion',
-  'eth_chainId',
-  'eth_getBlockByNumber',
-  'eth_getBlockReceipts',
-  'eth_getTransactionReceipt',
-  'eth_getTransactionByHash',
-  'eth_getLogs',
-  'eth_getProof',
-  'eth_getBalance',
-  'debug_chainConfig',
-  'debug_executionWitness',
-  'debug_executionWitnessByBlockHash',
-  'qbft_getValidatorsByBlockHash',
-] as const
-export type ReadMethod = (typeof READ_METHODS)[number]
+export type ReadMethod =
+  | 'web3_clientVersion'
+  | 'eth_chainId'
+  | 'eth_getBlockByNumber'
+  | 'eth_getBlockReceipts'
+  | 'eth_getTransactionReceipt'
+  | 'eth_getTransactionByHash'
+  | 'eth_getLogs'
+  | 'eth_getProof'
+  | 'eth_getBalance'
+  | 'debug_chainConfig'
+  | 'debug_executionWitness'
+  | 'debug_executionWitnessByBlockHash'
+  | 'qbft_getValidatorsByBlockHash'
 
 const ANSWER_BYTES_MAX = 256 * 1024 * 1024
 const SECRET_LENGTH_MIN = 4

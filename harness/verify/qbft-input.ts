@@ -8,7 +8,7 @@ import { decodeRlp } from './rlp-reader.ts'
 
 export type HeaderInput = { type: 'header'; header: HeaderFields; statedHash?: Hex }
 export type MessageInput = { type: 'message'; kind: VoteKind; rlp: Hex; statedSigner?: Hex }
-export type QbftInput = HeaderInput | MessageInput | { type: 'extraData'; extraData: Hex }
+type QbftInput = HeaderInput | MessageInput | { type: 'extraData'; extraData: Hex }
 
 const KINDS = Object.keys(MESSAGE_CODES) as VoteKind[]
 const ACCEPTED = [

@@ -5,7 +5,7 @@ import { quorumOf } from './qbft-schedule.ts'
 
 // Each rule gives its faults as phrases that follow the name of a block: "block 7 has 2 valid seals…".
 
-export type NameOf = (address: Hex) => string
+type NameOf = (address: Hex) => string
 
 export const QBFT_MIX_HASH = '0x63746963616c2062797a616e74696e65206661756c7420746f6c6572616e6365'
 

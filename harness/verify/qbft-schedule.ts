@@ -5,7 +5,7 @@ const DEFAULT_EPOCH_LENGTH = 30_000
 const DEFAULT_TIMEOUT_CAP_FACTOR = 8
 
 /** What the genesis and its transitions lay down for one block. */
-export interface QbftBlockSettings {
+interface QbftBlockSettings {
   blockPeriodMs: number
   /** 0 is off. */
   emptyBlockPeriodMs: number

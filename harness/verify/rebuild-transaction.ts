@@ -6,7 +6,7 @@ import type { RpcTransaction } from '../history/rpc-objects.ts'
 import { InvalidBlockError } from './invalid-block.ts'
 
 /** A transaction whose source may not have named its hash and its sender. */
-export type SignedFields = Omit<RpcTransaction, 'hash' | 'from'> & Partial<RpcTransaction>
+type SignedFields = Omit<RpcTransaction, 'hash' | 'from'> & Partial<RpcTransaction>
 
 /** A block runs once on the full state and once on its witness. Its signatures need recovering only once. */
 const rebuilt = new WeakMap<RpcTransaction, TypedTransaction>()

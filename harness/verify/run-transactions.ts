@@ -11,7 +11,7 @@ import { InvalidBlockError } from './invalid-block.ts'
 import { enterStep, type Machine } from './machine.ts'
 import { rebuildTransaction } from './rebuild-transaction.ts'
 
-export interface TransactionsRun {
+interface TransactionsRun {
   /** In the form that their tries hold. */
   encodedTransactions: Uint8Array[]
   encodedReceipts: Uint8Array[]

@@ -20,7 +20,7 @@ interface Sound {
 
 type FileVerification = Sound | { file: string; verdict: 'fail'; offset: number; message: string }
 
-export interface ArchiveVerification {
+interface ArchiveVerification {
   verdict: 'pass' | 'fail'
   files: FileVerification[]
 }

@@ -24,7 +24,7 @@ export type WitnessVerification =
   /** The witness sufficed to show that the block breaks a rule, or that its header is not what execution gives. */
   | { verdict: 'fail'; cause: 'invalid' | 'mismatch'; faults: string[] }
 
-export interface WitnessedBlock {
+interface WitnessedBlock {
   /** With its transactions in full. */
   block: FullBlock
   /** In any form that `debug_executionWitness` gives. */

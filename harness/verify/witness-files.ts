@@ -17,7 +17,7 @@ import { type ItemCounts, verifyWitness, type WitnessVerification } from './veri
 /** The witness of a full mainnet block is tens of MiB as JSON. */
 const MEBIBYTES_MAX = 256
 
-export type WitnessReport = WitnessVerification & {
+type WitnessReport = WitnessVerification & {
   block: { number: number; hash: Hex; fork: Fork; transactions: number }
 }
 

@@ -7,7 +7,7 @@ import { readQbftHeader } from './qbft-header.ts'
 import { decodeRlp, MalformedError, readBytes, readEncoded, readList } from './rlp-reader.ts'
 
 /** In no order. Each item counts only by the hash that it really has. */
-export interface Witness {
+interface Witness {
   nodes: Uint8Array[]
   codes: Uint8Array[]
   headers: RpcHeader[]

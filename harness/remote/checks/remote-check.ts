@@ -7,7 +7,7 @@ export interface Scope extends NetworkFacts {
   isHistoric: boolean
 }
 
-export interface Judge {
+interface Judge {
   see(entry: Entry): Promise<void> | void
   end?(): void
 }

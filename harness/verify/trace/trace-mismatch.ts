@@ -11,7 +11,7 @@ const DIFFERENCES_SHOWN_MAX = 3
 const SUBJECTS: Record<string, string> = { balance: 'balance', nonce: 'nonce', code: 'code hash' }
 
 /** What a block does according to an oracle. */
-export interface Reference {
+interface Reference {
   name: string
   writes: BlockWrites
   receipts: RpcReceipt[]
