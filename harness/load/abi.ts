@@ -62,10 +62,12 @@ function typed(parameter: AbiParameter, value: unknown): unknown {
   if (itemType) return Array.isArray(value) ? value.map((item) => typed({ ...parameter, type: itemType }, item)) : value
   if ('components' in parameter && typeof value === 'object' && value !== null) {
     const fields = new Map(Object.entries(value))
-    const keys = parameter.components.map(({ name = '' }, index) => (Array.isArray(value) ? `${index}` : name))
-    const stray = [...fields.keys()].find((key) => !keys.includes(key))
-    if (stray !== undefined) throw new Error(`a struct of ${keys.length} fields has no field ${stray}`)
-    return parameter.components.map((part, index) => typed(part, fields.get(keys[index] ?? '')))
+    // Further fields are let be: a misspelt one shows as one that is lacking.
+    return parameter.components.map((part, index) => {
+      const key = Array.isArray(value) ? `${index}` : (part.name ?? '')
+      if (!fields.has(key)) throw new Error(`a struct lacks its field ${key || index}`)
+      return typed(part, fields.get(key))
+    })
   }
   if (parameter.type === 'string' && typeof value !== 'string') throw new Error(`${value} is no text: put it in quotes`)
   if (parameter.type.startsWith('bytes') && !isHexData(value)) throw new Error(`${value} is not whole bytes of hex`)

@@ -3,18 +3,14 @@ import { byteRate } from '../scenario/sizes.ts'
 import { chooseLinks, linkChoice, linkFaultFuzz, onLinks } from './link-choice.ts'
 import { defineStep } from './step.ts'
 
-const BYTES_PER_SECOND_MAX = 1000e9
-
-const rate = byteRate.refine((bytes) => bytes <= BYTES_PER_SECOND_MAX, 'this rate is above the limit of 1000GB/s')
-
 export const bandwidthStep = defineStep({
   name: 'bandwidth',
   summary: 'Limits how fast each direction of a link carries bytes, in place of an earlier limit on the same links.',
   examples: ['bandwidth: 100kB/s', 'bandwidth: { rate: 1Mbit/s, on: v1 }'],
   schema: (parts) =>
     z.union([
-      rate,
-      z.strictObject({ rate: rate.describe('In bytes or bits a second, with its unit.'), ...linkChoice(parts) }),
+      byteRate,
+      z.strictObject({ rate: byteRate.describe('In bytes or bits a second, with its unit.'), ...linkChoice(parts) }),
     ]),
   async run(args, { net }) {
     const { rate: bytesPerSecond, ...choice } = typeof args === 'number' ? { rate: args } : args
@@ -26,7 +22,7 @@ export const bandwidthStep = defineStep({
     (world) =>
       onLinks(
         world,
-        world.number(2, 64).map((kilobytes) => ({ rate: `${kilobytes}kB/s` })),
+        world.number(2, 64).map((rate) => ({ rate: `${rate}kB/s` })),
       ),
     1,
   ),

@@ -1,8 +1,9 @@
 import { count } from '../scenario/values.ts'
 
-// Bounds that several steps share. Each is far above any real use: it is there to refuse an absurd value at once.
+// Bounds that several steps share. Each refuses at once what no run could get through. A ceiling or a threshold that
+// costs nothing has none, since a huge number is how a scenario says that it does not care.
 
-export const BLOCKS_MAX = 10_000_000
+const BLOCKS_MAX = 10_000_000
 export const BLOCK_NUMBER_MAX = 1_000_000_000
 /** Of a list that nothing else bounds. One of nodes can name each only once. */
 export const ITEMS_MAX = 1000

@@ -1,10 +1,7 @@
 import { z } from 'zod'
 import type { DiskFault } from '../history/faults.ts'
-import { duration } from '../scenario/values.ts'
-import { countUpTo } from './bounds.ts'
+import { count, duration } from '../scenario/values.ts'
 import { defineStep } from './step.ts'
-
-const WRITES_MAX = 1_000_000
 
 export const diskFaultStep = defineStep({
   name: 'diskFault',
@@ -26,7 +23,7 @@ export const diskFaultStep = defineStep({
             '`failing`: every write gives an error. `slow`: every sync takes `delay`. `crash`: the node crashes once, right after a write. `none` ends the fault.',
           ),
         delay: duration.optional().describe('For `slow`. Default: 1s.'),
-        afterWrites: countUpTo(WRITES_MAX).optional().describe('For `crash`: which write from now. Default: 1.'),
+        afterWrites: count.optional().describe('For `crash`: which write from now. Default: 1.'),
       })
       .refine(({ kind, delay }) => delay === undefined || kind === 'slow', {
         path: ['delay'],

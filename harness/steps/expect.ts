@@ -114,6 +114,8 @@ export const expectStep = defineStep({
         error: "reads and the gateway's metrics take no on",
       }),
   demands: ({ metric, on }) => (metric && !isOfGateway(metric) ? [{ ability: 'operations', on }] : []),
+  waitsMs: ({ stalled, unfinalized, progress, height, finalized }, { blockTimeMs }) =>
+    stalled ?? unfinalized ?? (progress ?? height ?? finalized ?? 0) * blockTimeMs,
   async run(args, context) {
     const { progress, height, converged, validators, stalled, finalized, unfinalized, reorged, metric, on, within } =
       args

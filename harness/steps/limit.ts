@@ -4,14 +4,9 @@ import { defineStep } from './step.ts'
 
 /** Docker takes no less. */
 const MEMORY_BYTES_MIN = 6 * 1024 * 1024
-const MEMORY_BYTES_MAX = 4096 * 1024 ** 3
 const CPUS_MIN = 0.01
-const CPUS_MAX = 1024
 
 const none = z.literal('none')
-const memorySize = byteSize
-  .refine((bytes) => bytes >= MEMORY_BYTES_MIN, 'expected at least 6MiB')
-  .refine((bytes) => bytes <= MEMORY_BYTES_MAX, 'this size is above the limit of 4096GiB')
 
 export const limitStep = defineStep({
   name: 'limit',
@@ -28,10 +23,13 @@ export const limitStep = defineStep({
       .strictObject({
         on: nodes.describe('The nodes.'),
         cpus: z
-          .union([none, z.number().min(CPUS_MIN).max(CPUS_MAX)])
+          .union([none, z.number().min(CPUS_MIN).max(1024)])
           .optional()
           .describe('How many cores, from 0.01.'),
-        memory: z.union([none, memorySize]).optional().describe('A size with its unit, from 6MiB.'),
+        memory: z
+          .union([none, byteSize.refine((bytes) => bytes >= MEMORY_BYTES_MIN, 'expected at least 6MiB')])
+          .optional()
+          .describe('A size with its unit, from 6MiB.'),
       })
       .refine(({ cpus, memory }) => cpus !== undefined || memory !== undefined, 'expected cpus, memory or both'),
   async run({ on, cpus, memory }, { net }) {

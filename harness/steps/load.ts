@@ -12,9 +12,9 @@ import { defineStep } from './step.ts'
 const TPS_DEFAULT = 20
 const TPS_MIN = 0.01
 const TPS_MAX = 5000
-const COUNT_MAX = 10_000_000
+const COUNT_MAX = 1_000_000_000
 /** A `repeat` can start any number. */
-const AT_ONCE_MAX = 1000
+const AT_ONCE_MAX = 10_000
 
 export const loadStep = defineStep({
   name: 'load',
@@ -57,6 +57,7 @@ export const loadStep = defineStep({
         error: 'only reads go through the gateway',
       })
       .prefault({}),
+  waitsMs: ({ tps, count = 0 }) => Math.ceil((1000 * count) / tps),
   async run({ kind, tps, count, via }, { net, traffic, reads, catalogue }) {
     const names = via && (await net.resolveEndpoints(via))
     if (names?.length === 0)

@@ -6,12 +6,10 @@ import { percentilesOf, propagationDelays, waitsOf } from '../history/performanc
 import type { Devnet } from '../runner/devnet.ts'
 import { ExpectationError } from '../runner/errors.ts'
 import { duration, integer } from '../scenario/values.ts'
-import { BLOCKS_MAX } from './bounds.ts'
 import type { StepContext } from './step.ts'
 
 // Expectations on what has been measured in the run so far.
 
-const FAILED_READS_MAX = 1_000_000_000
 const RANKS = ['p50', 'p95', 'p99'] as const
 const rankBounds = { p50: duration.optional(), p95: duration.optional(), p99: duration.optional() }
 const isAnyGiven = (bounds: object) =>
@@ -26,8 +24,8 @@ export const propagationBounds = z.union([
 
 export const readBounds = z
   .strictObject({
-    failed: integer(0, FAILED_READS_MAX).optional(),
-    behind: integer(0, BLOCKS_MAX).optional(),
+    failed: integer(0).optional(),
+    behind: integer(0).optional(),
     ...rankBounds,
     method: z.string().optional(),
   })

@@ -25,6 +25,7 @@ export const missSlotsStep = defineStep({
         on: nodes.optional().describe('The validators whose turns these are. Default: all.'),
       }),
     ]),
+  waitsMs: (args, { blockTimeMs }) => (typeof args === 'number' ? args : args.count) * blockTimeMs,
   async run(args, { net }) {
     const { count, on: references } = typeof args === 'number' ? { count: args } : args
     const config = beaconOf(net)

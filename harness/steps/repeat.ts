@@ -5,9 +5,9 @@ import { defineStep } from './step.ts'
 
 const TIMES_MAX = 100_000
 /** With every round and every inner `repeat` written out. */
-const STEPS_MAX = 1_000_000
+const STEPS_MAX = 1_000_000_000
 /** Steps can take no time at all, and then neither a timer nor Ctrl-C gets a turn between them. */
-const UNBROKEN_STEPS_MAX = 1000
+const UNBROKEN_STEPS_MAX = 10_000
 
 const timesSchema = integer(1, TIMES_MAX)
 
@@ -32,10 +32,17 @@ export const repeatStep = defineStep({
   children: ({ steps }) => [{ path: ['steps'], steps }],
   waitsMs: ({ times }, { innerMs }) => times * innerMs,
   async run({ times, steps: written }, { net, children: [steps = []], runSteps }) {
-    const isLong = times * countSteps(written) > UNBROKEN_STEPS_MAX
+    const isSimulated = net.history.all('run')[0]?.runtime === 'sim'
+    const stepsPerRound = countSteps(written)
+    let unbrokenSteps = 0
     for (let time = 0; time < times && !net.closing.aborted; time++) {
+      const beganMs = net.nowMs()
       await runSteps(steps)
-      if (isLong) await net.sleep(0, net.closing)
+      // A pause is an event of the fingerprint, so a simulation gets none while its time moves.
+      unbrokenSteps = isSimulated && net.nowMs() > beganMs ? 0 : unbrokenSteps + stepsPerRound
+      if (unbrokenSteps < UNBROKEN_STEPS_MAX) continue
+      unbrokenSteps = 0
+      await net.sleep(0, net.closing)
     }
   },
 })

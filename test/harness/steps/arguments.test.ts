@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { parse } from 'yaml'
 import { z } from 'zod'
+import { timeLimitOf } from '../../../harness/runner/time-limit.ts'
 import { parseScenario } from '../../../harness/scenario/load.ts'
 import { trackNodeNames } from '../../../harness/scenario/node-names.ts'
 import { STEPS } from '../../../harness/steps/index.ts'
@@ -28,14 +29,8 @@ describe('bounds', () => {
     ['expect: { reorged: # }', 10_000_000],
     ['expect: { height: # }', 1_000_000_000],
     ['expect: { validators: # }', 1000],
-    ['expect: { reads: { failed: # } }', 1_000_000_000],
-    ['expect: { reads: { behind: # } }', 10_000_000],
     ['archive: { of: v0, as: past, to: # }', 1_000_000_000],
-    ['diskFault: { on: v0, kind: crash, afterWrites: # }', 1_000_000],
-    ['load: { count: # }', 10_000_000],
-    ['bandwidth: #GB/s', 1000],
-    ['bandwidth: { rate: #GB/s }', 1000],
-    ['limit: { on: v0, memory: #GiB }', 4096],
+    ['load: { count: # }', 1_000_000_000],
     ['repeat: { times: #, steps: [heal] }', 100_000],
     ['reorg: #', 1000, 'pos'],
     ['missSlots: #', 100_000, 'pos'],
@@ -46,7 +41,20 @@ describe('bounds', () => {
   })
 
   it.each([
-    ['parallel: #', 'heal'],
+    'expect: { reads: { failed: 999999999999, behind: 999999999, p99: 1s } }',
+    'diskFault: { on: v0, kind: crash, afterWrites: 999999999 }',
+    'bandwidth: 9999GB/s',
+    'limit: { on: v0, memory: 9999GiB }',
+    `repeat: { times: 100000, steps: ${listOf('wait: 1s', 12)} }`,
+  ])('takes %s, whose number stands for no end', (step) => {
+    expect(complaint(step)).toBeUndefined()
+  })
+
+  it('takes as many branches as a scenario can have steps', () => {
+    expect(complaint(`parallel: ${listOf('heal', 9999)}`)).toBeUndefined()
+  })
+
+  it.each([
     ['partition: #', '[v0]'],
     ['drop: { kind: # }', 'commit'],
     ['withhold: { on: v0, kind: # }', 'commit'],
@@ -58,31 +66,37 @@ describe('bounds', () => {
   })
 
   it.each([
-    `repeat: { times: 100000, steps: ${listOf('heal', 11)} }`,
-    'repeat: { times: 1001, steps: [repeat: { times: 1000, steps: [heal] }] }',
-    'repeat: { times: 1001, steps: [Parallel: [[REPEAT: { Times: 1_000, Steps: [heal] }]]] }',
-  ])('refuses %s, which comes to over a million steps', (step) => {
-    expect(complaint(step)).toContain('more than the limit of 1000000 steps')
+    'repeat: { times: 100000, steps: [repeat: { times: 10000, steps: [heal] }] }',
+    'repeat: { times: 100000, steps: [Parallel: [[REPEAT: { Times: 10_000, Steps: [heal] }]]] }',
+  ])('refuses %s, which comes to over a billion steps', (step) => {
+    expect(complaint(step)).toContain('more than the limit of 1000000000 steps')
   })
 
-  it('takes a repeat of a million steps, and one with a key named join', () => {
-    expect(complaint(`repeat: { times: 100000, steps: ${listOf('heal', 10)} }`)).toBeUndefined()
+  it('takes a repeat of a billion steps, and one with a key named join', () => {
+    expect(complaint('repeat: { times: 100000, steps: [repeat: { times: 9999, steps: [heal] }] }')).toBeUndefined()
     expect(complaint('repeat: { times: 2, steps: [rpc: { method: any, params: [{ join: 1 }] }] }')).toBeUndefined()
   })
 
   it('lets timers run during a long repeat of steps that take no time', async () => {
-    const steps = [{ parallel: [{ repeat: { times: 1001, steps: ['heal'] } }, { wait: '0s' }] }]
+    const steps = [{ parallel: [{ repeat: { times: 10_100, steps: ['heal'] } }, { wait: '0s' }] }]
     const { result, history } = await simulate({ network: { validators: 1 }, steps })
     expect(objections(result)).toEqual([])
     const ended = history.all('step').flatMap(({ phase, step }) => (phase === 'ended' ? step : []))
-    expect(ended.indexOf('wait')).toBeLessThan(10)
-    expect(ended.filter((step) => step === 'heal')).toHaveLength(1001)
+    expect(ended.indexOf('wait')).toBeLessThan(ended.lastIndexOf('heal'))
+    expect(ended.filter((step) => step === 'heal')).toHaveLength(10_100)
   })
 
-  it('refuses a load beside a thousand that are still sending', async () => {
-    const steps = [{ repeat: { times: 1001, steps: [{ load: { kind: 'reads', tps: 0.01 } }] } }]
+  it('adds no event to a long repeat of steps that take time', async () => {
+    const round = [...new Array(19).fill('heal'), { wait: '1ms' }]
+    const fingerprintOf = async (steps) => (await simulate({ network: { validators: 1 }, steps })).result.fingerprint
+    const withoutHeals = Array.from({ length: 600 }, () => ({ wait: '1ms' }))
+    expect(await fingerprintOf([{ repeat: { times: 600, steps: round } }])).toBe(await fingerprintOf(withoutHeals))
+  })
+
+  it('refuses a load beside ten thousand that are still sending', async () => {
+    const steps = [{ repeat: { times: 10_001, steps: [{ load: { kind: 'reads', tps: 0.01 } }] } }]
     const { result } = await simulate({ network: { validators: 1 }, steps })
-    expect(result.problems).toMatchObject([{ message: expect.stringContaining('the limit of 1000 at once') }])
+    expect(result.problems).toMatchObject([{ message: expect.stringContaining('the limit of 10000 at once') }])
   })
 
   it('refuses a metric with many labels and no closing brace at once', () => {
@@ -134,10 +148,25 @@ describe('keys', () => {
   it.each([
     ['{ a: 1, b: 2 }', undefined],
     ['[1, 2]', undefined],
-    ['{ a: 1, b: 2, c: 3 }', 'has no field c'],
-    ['[1, 2, 3]', 'has no field 2'],
-  ])('of the struct %s are held to its fields', (struct, message) => {
+    ['{ a: 1, b: 2, c: 3 }', undefined],
+    ['{ a: 1, c: 2 }', 'a struct lacks its field b'],
+    ['[1]', 'a struct lacks its field 1'],
+  ])('of the struct %s must cover its fields', (struct, message) => {
     const found = complaint(`send: { to: $v0, call: "f((uint8 a, uint8 b))", args: [${struct}] }`)
     expect(found).toEqual(message && expect.stringContaining(message))
   })
+})
+
+it.each([
+  ['expect: { stalled: 3h }', 'qbft'],
+  ['expect: { unfinalized: 3h }', 'pos'],
+  ['expect: { progress: 5400 }', 'qbft'],
+  ['expect: { finalized: 5400 }', 'pos'],
+  ['expect: { height: 5400 }', 'qbft'],
+  ['missSlots: 5400', 'pos'],
+  ['missSlots: { count: 5400 }', 'pos'],
+  ['load: { count: 108000, tps: 10 }', 'qbft'],
+])('gives a live run the three hours that %s takes', (step, consensus) => {
+  const scenario = parseScenario(`network: { consensus: ${consensus}, blockTime: 2s }\nsteps:\n  - ${step}\n`, {})
+  expect(timeLimitOf(scenario, 'process')).toBe(4 * 3_600_000)
 })
