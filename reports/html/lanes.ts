@@ -56,6 +56,8 @@ function conditionsIn(entry: Entry): { node: string; subject: string; text?: str
       return of(entry.node, 'clock', entry.skewMs !== 0 && `clock off by ${entry.skewMs}ms`)
     case 'disk':
       return of(entry.node, 'disk', entry.fault !== null && `disk: ${entry.fault.kind}`)
+    case 'rpc-fault':
+      return of(entry.node, 'rpc', entry.fault !== null && `RPC: ${entry.fault.kind}`)
     case 'limits':
       return of(entry.node, 'limits', Object.keys(entry.limits).length > 0 && 'limited')
     case 'conduct':

@@ -62,6 +62,16 @@ it('draws heights, rounds, downtime, faults, violations and lag where they happe
   expect(throughput).toEqual([[0], [2]])
 })
 
+it('shades a node while its RPC has a fault', () => {
+  const history = new History([
+    ...nodes,
+    { type: 'rpc-fault', atMs: 1000, node: 'v0', fault: { kind: 'stale' } },
+    { type: 'rpc-fault', atMs: 3000, node: 'v0', fault: null },
+    { type: 'commit', atMs: 4000, node: 'v0', number: 1 },
+  ])
+  expect(chartsOf(history, failed()).lanes[0].spans).toEqual([{ from: 1, to: 3, kind: 'fault', text: 'RPC: stale' }])
+})
+
 it('folds the blocks between branchings, and puts abandoned ones below', () => {
   const links = ['a0 -', 'a1 a0', 'a2 a1', 'b2 a1', 'b3 b2', 'c2 a1', 'a3 a2', 'a4 a3', 'a5 a4', 'a6 a5']
   const history = new History(links.map((link) => block(...link.split(' '))))
