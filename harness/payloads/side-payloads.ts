@@ -20,8 +20,8 @@ export function ignoreRefusal(error: unknown): undefined {
 }
 
 /**
- * Has a node build valid children of a target's head, each with other transactions and withdrawals, that no beacon node knows
- * of. The running nodes are tried until one gets through `finish`.
+ * Has a node build valid children of a target's head, each with other transactions and withdrawals, that no beacon
+ * node knows of. The running nodes are tried until one gets through `finish`.
  */
 export async function buildSiblings<Result>(
   context: StepContext,

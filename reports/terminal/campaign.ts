@@ -6,6 +6,7 @@ import { REPORT_FILE, type Report } from '../report.ts'
 import { counted, inert } from '../text.ts'
 import { COLORS, renderScenario } from './scenario-result.ts'
 import type { Screen } from './screen.ts'
+import { table } from './table.ts'
 
 /** One line on a campaign that is under way. */
 export function renderCampaignProgress(campaign: Campaign): string {
@@ -26,7 +27,7 @@ export function renderCampaign(report: Report & { campaign: Campaign }, screen: 
     ...(count > 0
       ? [
           `reached, in ${counted(blocks, 'block')} with ${counted(transactions, 'transaction')}:`,
-          ...reachLines(campaign),
+          ...table(reachRows(campaign)),
           '',
         ]
       : []),
@@ -39,10 +40,4 @@ export function renderCampaign(report: Report & { campaign: Campaign }, screen: 
     ...(finding ? [inert(renderCampaignProgress(campaign)), inert(`repro: ${join(folder, finding.file)}`)] : []),
     inert(`report: ${join(folder, REPORT_FILE)}`),
   ]
-}
-
-function reachLines(campaign: Campaign): string[] {
-  const rows = reachRows(campaign)
-  const width = Math.max(...rows.map(([name]) => name.length))
-  return rows.map(([name, facts]) => `  ${name.padEnd(width)}  ${facts}`)
 }
