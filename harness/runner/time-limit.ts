@@ -2,7 +2,7 @@ import { formatDuration } from '../../base/duration.ts'
 import type { Problem } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
-import type { Scenario, Step } from '../scenario/scenario.ts'
+import type { NetworkConfig, Scenario, Step } from '../scenario/scenario.ts'
 import { TIME_LIMIT_MS_MAX } from '../scenario/values.ts'
 import { STEPS } from '../steps/index.ts'
 
@@ -10,6 +10,7 @@ import { STEPS } from '../steps/index.ts'
 const SIMULATED_MS = 10 * 60_000
 /** Beyond what its steps say that they wait. */
 const LIVE_MS = 60 * 60_000
+const BLOCK_MS_MIN = 1000
 
 export const RAISE_TIME_LIMIT = 'if it needs longer, set timeLimit in the scenario or give --time-limit'
 
@@ -17,7 +18,17 @@ export const RAISE_TIME_LIMIT = 'if it needs longer, set timeLimit in the scenar
 export function timeLimitOf({ timeLimitMs, network, steps }: Scenario, runtime: string): number {
   if (timeLimitMs !== undefined) return timeLimitMs
   if (!RUNTIMES[runtime]?.isLive) return SIMULATED_MS
-  return Math.min(LIVE_MS + waitsMs(steps, network.blockTimeMs ?? 1000), TIME_LIMIT_MS_MAX)
+  return Math.min(LIVE_MS + waitsMs(steps, slowestBlockMs(network)), TIME_LIMIT_MS_MAX)
+}
+
+/** Of all that the scenario and its genesis set, at any height. */
+function slowestBlockMs({ transitions = [], genesis, ...network }: NetworkConfig): number {
+  const own = [network, ...transitions].flatMap((each) => [each.blockTimeMs, each.emptyBlockPeriodMs])
+  const inGenesis = (genesis?.qbft ? [genesis.qbft, ...genesis.qbft.transitions] : []).flatMap((each) => [
+    each.blockPeriodMs,
+    1000 * Math.max(each.blockPeriodSeconds ?? 0, each.emptyBlockPeriodSeconds ?? 0),
+  ])
+  return [...own, ...inGenesis].reduce<number>((most, ms = 0) => Math.max(most, ms), BLOCK_MS_MIN)
 }
 
 function waitsMs(steps: Step[], blockTimeMs: number): number {

@@ -10,9 +10,17 @@ it.each([
   ['steps: [heal]', 'process', HOUR_MS],
   ['steps: [wait: 3h, wait: 1h]', 'process', 5 * HOUR_MS],
   ['network: { blockTime: 2s }\nsteps: [wait: { blocks: 3600 }]', 'docker', 3 * HOUR_MS],
+  ['network: { transitions: [{ block: 5, blockTime: 4s }] }\nsteps: [wait: { blocks: 900 }]', 'docker', 2 * HOUR_MS],
+  ['network: { emptyBlockPeriod: 1m }\nsteps: [wait: { blocks: 120 }]', 'docker', 3 * HOUR_MS],
   ['steps: [repeat: { times: 4, steps: [parallel: [wait: 30m, heal]] }]', 'docker', 3 * HOUR_MS],
   ['steps: [wait: 300d]', 'process', 7 * 24 * HOUR_MS],
   ['timeLimit: 2h\nsteps: [wait: 3h]', 'process', 2 * HOUR_MS],
 ])('gives %j on %s its time', (text, runtime, limitMs) => {
   expect(formatDuration(timeLimitOf(parseScenario(text, {}), runtime))).toBe(formatDuration(limitMs))
+})
+
+it('counts a block as long as its genesis says', () => {
+  const scenario = parseScenario('steps: [wait: { blocks: 360 }]', {})
+  const genesis = { qbft: { blockPeriodSeconds: 5, transitions: [{ block: 9, blockPeriodSeconds: 20 }] } }
+  expect(timeLimitOf({ ...scenario, network: { ...scenario.network, genesis } }, 'process')).toBe(3 * HOUR_MS)
 })
