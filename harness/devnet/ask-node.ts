@@ -4,7 +4,7 @@ import type { Hex } from '../../base/hex.ts'
 import type { QbftStatus } from '../../base/node-events.ts'
 import type { NodeInfo, NodeStatus } from '../../reports/terminal/devnet.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { isFailedCall } from '../runner/errors.ts'
 
 /** One node that hangs must not hold up the status of the others. */
 const ANSWER_MS_MAX = 5000
@@ -33,7 +33,7 @@ export async function askNode(net: Devnet, node: NodeInfo): Promise<NodeStatus> 
 
 function ask<Result>(net: Devnet, node: string, method: string): Promise<Result | undefined> {
   const answer = net.rpc<Result>(node, method).catch((error) => {
-    if (error instanceof NodeUnreachableError || error instanceof RpcAnswerError) return undefined
+    if (isFailedCall(error)) return undefined
     throw error
   })
   return Promise.race([answer, setTimeout(ANSWER_MS_MAX, undefined)])

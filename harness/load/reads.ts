@@ -3,7 +3,7 @@ import type { Random } from '../../base/random.ts'
 import { fundedAccounts } from '../network/keys.ts'
 import { GATEWAY } from '../network/roles.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { isFailedCall, NodeUnreachableError } from '../runner/errors.ts'
 import type { LoadOrder } from './load.ts'
 import { nextDueAtMs } from './pace.ts'
 
@@ -108,7 +108,7 @@ export class Reads {
       if (height) outcome.behind = Math.max(0, top - Number(height))
       if (result === null && method !== 'eth_getTransactionReceipt') outcome.failure = 'it answered null'
     } catch (error) {
-      if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+      if (!isFailedCall(error)) throw error
       outcome.failure = error.message
     }
     net.record({ type: 'read', via, method, durationMs: Math.round(1000 * (net.nowMs() - beganMs)) / 1000, ...outcome })

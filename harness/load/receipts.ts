@@ -1,7 +1,7 @@
 import type { Hex } from '../../base/hex.ts'
 import type { EntryOf } from '../history/entries.ts'
 import type { RpcReceipt } from '../history/rpc-objects.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { isFailedCall } from '../runner/errors.ts'
 import type { NetworkAccess } from '../runner/network-access.ts'
 import type { ChainView } from './chain-view.ts'
 
@@ -38,7 +38,7 @@ async function askNodes(net: NetworkAccess, hash: Hex): Promise<RpcReceipt | und
       const receipt = await net.rpc<RpcReceipt | null>(node, 'eth_getTransactionReceipt', [hash])
       if (receipt) return receipt
     } catch (error) {
-      if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+      if (!isFailedCall(error)) throw error
     }
   }
   return undefined

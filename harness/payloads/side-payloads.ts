@@ -6,17 +6,11 @@ import { faultInAnswer } from '../checks/payload-status.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
 import { keyOf } from '../network/keys.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { ExpectationError, ignoreUnreachable, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { ExpectationError, ignoreFailedCall, ignoreUnreachable, RpcAnswerError } from '../runner/errors.ts'
 import type { StepContext } from '../steps/step.ts'
 
 export function engineOf(net: Devnet, node: string): EngineClient {
   return createEngineClient(net.plan.genesis, (method, params) => net.rpc(node, method, params))
-}
-
-/** A node that is down, or whose disk fails, has no verdict to give. */
-export function ignoreRefusal(error: unknown): undefined {
-  if (error instanceof RpcAnswerError || error instanceof NodeUnreachableError) return undefined
-  throw error
 }
 
 /**
@@ -49,7 +43,7 @@ export async function buildSiblings<Result>(
       }
       return await finish(siblings, builder)
     } catch (error) {
-      ignoreRefusal(error)
+      ignoreFailedCall(error)
       details.push(`${builder}: ${messageOf(error)}`)
     }
   }

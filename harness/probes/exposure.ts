@@ -1,6 +1,6 @@
 import type { Hex } from '../../base/hex.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { isFailedCall } from '../runner/errors.ts'
 import { auditExposure, unaudited } from './exposure/audit.ts'
 import type { Probe } from './probe.ts'
 
@@ -40,5 +40,5 @@ async function audit(net: Devnet, node: string): Promise<void> {
 }
 
 function ignoreUnanswered(error: unknown): void {
-  if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+  if (!isFailedCall(error)) throw error
 }

@@ -1,7 +1,7 @@
 import { messageOf } from '../../base/errors.ts'
 import type { PastAnswer, PastQuestion } from '../history/operation-facts.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { isFailedCall, RpcAnswerError } from '../runner/errors.ts'
 import { PAST_CALLS, questionsOfPast } from './past/questions.ts'
 import type { Probe } from './probe.ts'
 
@@ -54,7 +54,7 @@ async function read(net: Devnet, node: string, { isLast = false } = {}): Promise
     if (now.life === life && now.status === 'up')
       net.record({ type: 'past', node, head, finalized, headAfter, answers, records })
   } catch (error) {
-    if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+    if (!isFailedCall(error)) throw error
   }
 }
 

@@ -2,11 +2,10 @@ import { z } from 'zod'
 import { messageOf } from '../../base/errors.ts'
 import type { ResourceFact, StalledFeed } from '../history/resource-facts.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { METHOD_NOT_FOUND, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import { type FilterAccess, type FilterEnd, type StalledFilter, stallFilter } from './stalled-filter.ts'
 
 const RENEW_MS = 60_000
-const METHOD_NOT_FOUND = -32601
 /** A run is seldom long enough to fill a queue of the usual length, so each feed also gets a short one. */
 const SHORT_QUEUE = 4
 const FEEDS: StalledFeed[] = ['blocks', 'logs', 'pending transactions']

@@ -84,7 +84,7 @@ export async function survey(
 }
 
 function consensusByDifficulty({ difficulty }: RpcHeader): 'pos' | 'other' {
-  return BigInt(difficulty ?? 0) === 0n ? 'pos' : 'other'
+  return Number(difficulty ?? 0) === 0 ? 'pos' : 'other'
 }
 
 async function greet(endpoint: Endpoint): Promise<Sighted & { facts?: { chainId: bigint; head: RpcHeader } }> {

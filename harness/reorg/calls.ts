@@ -1,7 +1,7 @@
 import { type BeaconConfig, slotAt, slotStartMs } from '../../base/beacon.ts'
 import { CannotJudgeError, InputError, messageOf } from '../../base/errors.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { isFailedCall, NodeUnreachableError } from '../runner/errors.ts'
 
 /** A clock can be set while it is being waited for. */
 const LOOK_AGAIN_MS = 1000
@@ -27,7 +27,7 @@ export async function ask<Result>(net: Devnet, node: string, method: string, par
     .then(
       (result): Reply<Result> => ({ result }),
       (error): Reply<Result> => {
-        if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+        if (!isFailedCall(error)) throw error
         return { failure: `${node}, asked for ${method}: ${messageOf(error)}` }
       },
     )

@@ -11,7 +11,7 @@ import { requestBody, resultOf } from '../runtimes/json-rpc.ts'
 import { serverOf } from '../runtimes/rpc-routes.ts'
 import type { Cluster } from '../runtimes/runtime.ts'
 import { type Consensus, consensusOf } from './consensus.ts'
-import { NodeUnreachableError, RpcAnswerError } from './errors.ts'
+import { isFailedCall, NodeUnreachableError } from './errors.ts'
 import { recordGaps } from './gaps.ts'
 import type { Journal } from './journal.ts'
 import { Links } from './links.ts'
@@ -217,7 +217,7 @@ export class Devnet implements NetworkAccess {
         try {
           this.record(await this.consensus.status(node))
         } catch (error) {
-          if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+          if (!isFailedCall(error)) throw error
         }
       }),
     )

@@ -5,6 +5,8 @@ export class ExpectationError extends ChainquakeError {
   override name = 'ExpectationError'
 }
 
+export const METHOD_NOT_FOUND = -32601
+
 /** A node answered a JSON-RPC call with an error. */
 export class RpcAnswerError extends ChainquakeError {
   override name = 'RpcAnswerError'
@@ -31,6 +33,17 @@ export class NotSentError extends NodeUnreachableError {
 /** For `catch`, where a node that has just gone down is no cause for alarm. */
 export function ignoreUnreachable(error: unknown): undefined {
   if (error instanceof NodeUnreachableError) return undefined
+  throw error
+}
+
+/** The node refused the call, or gave no answer. */
+export function isFailedCall(error: unknown): error is RpcAnswerError | NodeUnreachableError {
+  return error instanceof RpcAnswerError || error instanceof NodeUnreachableError
+}
+
+/** For `catch`, where a refusal is no cause for alarm either. */
+export function ignoreFailedCall(error: unknown): undefined {
+  if (isFailedCall(error)) return undefined
   throw error
 }
 

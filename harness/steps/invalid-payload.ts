@@ -6,8 +6,8 @@ import type { RpcHeader } from '../history/rpc-objects.ts'
 import { isAtLeast, startingFork } from '../network/forks.ts'
 import { planNetwork } from '../network/plan-network.ts'
 import { CORRUPTIONS, type CorruptField, corruptionOf, type Sample } from '../payloads/corruptions.ts'
-import { buildSiblings, ignoreRefusal, offerPayload, requireAnswer } from '../payloads/side-payloads.ts'
-import { NodeUnreachableError } from '../runner/errors.ts'
+import { buildSiblings, offerPayload, requireAnswer } from '../payloads/side-payloads.ts'
+import { ignoreFailedCall, NodeUnreachableError } from '../runner/errors.ts'
 import type { NetworkConfig } from '../scenario/scenario.ts'
 import { defineStep, type StepContext } from './step.ts'
 
@@ -57,7 +57,7 @@ export const invalidPayloadStep = defineStep({
         const hash = envelope.payload.blockHash
         // With wrong blob hashes, the block of that hash is a valid one.
         if (status === 'INVALID' && hash !== sample.header.hash) {
-          const shown = await net.rpc(node, 'eth_getBlockByHash', [hash, false]).catch(ignoreRefusal)
+          const shown = await net.rpc(node, 'eth_getBlockByHash', [hash, false]).catch(ignoreFailedCall)
           if (shown) net.record({ type: 'invalid-block-shown', node, hash })
         }
         await offerPayload(context, node, sample)

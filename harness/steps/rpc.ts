@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { toQuantity } from '../../base/hex.ts'
-import { ExpectationError, NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import { ExpectationError, isFailedCall, type NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import { duration } from '../scenario/values.ts'
 import { ITEMS_MAX } from './bounds.ts'
 import { defineStep } from './step.ts'
@@ -81,7 +81,7 @@ async function ask(call: () => Promise<unknown>): Promise<Answer> {
   try {
     return { result: await call() }
   } catch (error) {
-    if (error instanceof RpcAnswerError || error instanceof NodeUnreachableError) return { error }
+    if (isFailedCall(error)) return { error }
     throw error
   }
 }

@@ -3,8 +3,9 @@ import type { BeaconStatus } from '../../base/beacon.ts'
 import { type Hex, toQuantity } from '../../base/hex.ts'
 import { finalityInFlightMs } from '../checks/pos-promise.ts'
 import type { RpcHeader } from '../history/rpc-objects.ts'
-import { engineOf, ignoreRefusal } from '../payloads/side-payloads.ts'
+import { engineOf } from '../payloads/side-payloads.ts'
 import type { Devnet } from '../runner/devnet.ts'
+import { ignoreFailedCall } from '../runner/errors.ts'
 import { defineStep } from './step.ts'
 
 /** On a disk slower than a slot the head has always moved on, and the beacon node's own calls then follow these. */
@@ -24,7 +25,7 @@ export const staleFinalityStep = defineStep({
       () => nodes.some((node) => net.observer.finalizedHeightOf(node) > 0),
       finalityInFlightMs(net.history),
     )
-    await Promise.all(nodes.map((node) => nameOlder(net, node).catch(ignoreRefusal)))
+    await Promise.all(nodes.map((node) => nameOlder(net, node).catch(ignoreFailedCall)))
   },
   fuzz: { role: 'fault', args: ({ fc }) => fc.constant(undefined) },
 })
@@ -48,7 +49,7 @@ async function nameOlder(net: Devnet, node: string): Promise<void> {
  * back, and the built-in beacon node names a head only once.
  */
 async function headOvertaken(net: Devnet, node: string, named: Hex): Promise<RpcHeader | null> {
-  const status = await net.rpc<BeaconStatus>(node, 'beacon_status', []).catch(ignoreRefusal)
+  const status = await net.rpc<BeaconStatus>(node, 'beacon_status', []).catch(ignoreFailedCall)
   if (!status || status.head.hash === named) return null
   return net.rpc<RpcHeader | null>(node, 'eth_getBlockByHash', [status.head.hash, false])
 }

@@ -1,6 +1,6 @@
 import { ZERO_HASH } from '../../../base/hex.ts'
 import type { ExposureAnswer, OperationFact } from '../../history/operation-facts.ts'
-import { NodeUnreachableError, RpcAnswerError } from '../../runner/errors.ts'
+import { isFailedCall, RpcAnswerError } from '../../runner/errors.ts'
 
 /** From each namespace that some client has and a public node should not, calls that change nothing. */
 const PRIVATE_CALLS: [method: string, params: unknown[]][] = [
@@ -81,6 +81,6 @@ function countIn(list: unknown): string[] {
 
 /** Throws any error but a node's refusal or its silence. */
 export function unaudited(node: string, error: unknown): OperationFact {
-  if (!(error instanceof NodeUnreachableError || error instanceof RpcAnswerError)) throw error
+  if (!isFailedCall(error)) throw error
   return { type: 'unaudited', node, reason: error.message }
 }

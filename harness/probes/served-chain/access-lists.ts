@@ -4,10 +4,8 @@ import { keccakHex } from '../../../base/keccak.ts'
 import type { History } from '../../history/history.ts'
 import { hex, quantity } from '../../history/rpc-forms.ts'
 import type { ListedWrite, ListedWrites } from '../../history/served-facts.ts'
-import { NodeUnreachableError } from '../../runner/errors.ts'
+import { METHOD_NOT_FOUND, NodeUnreachableError } from '../../runner/errors.ts'
 import { type Life, RefusalError } from './life.ts'
-
-const METHOD_NOT_FOUND = -32601
 
 const index = quantity.transform(Number)
 const value = quantity.transform((text) => toQuantity(BigInt(text)))
