@@ -12,9 +12,12 @@ concurrency:
 jobs:
   tests:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 75
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - run: echo "NODE_24=$(dirname "$(dirname "$(command -v node)")")" >>"$GITHUB_ENV"
       - uses: actions/setup-node@v4
         with: { node-version: 20 }
       - uses: actions/setup-go@v5
@@ -31,7 +34,7 @@ jobs:
           repository: ${{ vars.VECTORS_REPOSITORY }}
           path: .chainquake/vectors
       - run: >-
-          sudo env "PATH=$PATH" "CHAINQUAKE_VECTORS=$PWD/.chainquake/vectors"
+          sudo env "PATH=$PATH" "NODE_24=$NODE_24" "CHAINQUAKE_VECTORS=$PWD/.chainquake/vectors"
           "CHAINQUAKE_CACHE=$PWD/.chainquake/clients" .ci/run
 
   suites:
