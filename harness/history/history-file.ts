@@ -1,6 +1,5 @@
-import { createReadStream } from 'node:fs'
-import { createInterface } from 'node:readline'
 import { InputError } from '../../base/errors.ts'
+import { linesOfFile } from '../../base/file-lines.ts'
 import { VERSION } from '../../base/package.ts'
 import { fileErrorReason } from '../../base/text-file.ts'
 import { type Entry, HISTORY_FORMAT_VERSION } from './entries.ts'
@@ -12,7 +11,7 @@ export const HISTORY_FILE = 'history.jsonl'
 export async function readHistoryFile(path: string): Promise<History> {
   const history = new History()
   try {
-    for await (const line of createInterface({ input: createReadStream(path), crlfDelay: Number.POSITIVE_INFINITY })) {
+    for await (const line of linesOfFile(path)) {
       const entry = entryOf(line)
       if (!entry) throw new InputError(`${path}:${history.entries.length + 1}: this is no entry of a history`)
       history.append(entry)

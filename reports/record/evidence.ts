@@ -1,7 +1,7 @@
-import { createReadStream, readdirSync } from 'node:fs'
-import { createInterface } from 'node:readline'
+import { readdirSync } from 'node:fs'
 import { formatDuration } from '../../base/duration.ts'
 import { ChainquakeError } from '../../base/errors.ts'
+import { linesOfFile } from '../../base/file-lines.ts'
 import { fileErrorReason, readTextFile } from '../../base/text-file.ts'
 import { REPRO_FILE } from '../campaign.ts'
 import { withFields } from './log-fields.ts'
@@ -49,10 +49,7 @@ async function* rowsIn(logs: string): AsyncGenerator<LogRow> {
   for (const name of files.map((file) => file.name).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))) {
     const node = name.slice(0, -'.jsonl'.length)
     let atMs = 0
-    for await (const line of createInterface({
-      input: createReadStream(`${logs}/${name}`),
-      crlfDelay: Number.POSITIVE_INFINITY,
-    })) {
+    for await (const line of linesOfFile(`${logs}/${name}`)) {
       const row = rowOf(node, line) ?? { node, atMs, level: 'warn', text: line }
       atMs = row.atMs
       yield row
