@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError } from 'commander'
-import { isImageName } from '../runtimes/docker/image/name.ts'
+import { isImageName } from '../runtimes/image-name.ts'
 import { printLines, type Terminal } from './terminal.ts'
 
 const EXAMPLE = `

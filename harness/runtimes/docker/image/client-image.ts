@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs'
 import { CannotJudgeError, InputError } from '../../../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../../../base/package.ts'
+import { isImageName } from '../../image-name.ts'
 import type { Engine } from '../engine.ts'
 import { tarOf } from '../tar.ts'
 import { findBaseImage } from './base.ts'
 import { readCampaignContents, readImageContents } from './contents.ts'
-import { isImageName } from './name.ts'
 import { contentTag, type ImageWork, imageId, makeImage } from './store.ts'
 
 /** The image that is `ready`, or else that of this package. */
