@@ -1,11 +1,10 @@
 import { z } from 'zod'
 import { InputError } from '../../base/errors.ts'
-import type { Check } from '../checks/check.ts'
-import { canonicalChain } from '../history/canonical-chain.ts'
 import type { Catalogue } from '../steps/step.ts'
+import { customCheck } from './custom-check.ts'
 import { customLoad } from './custom-load.ts'
 import { customStep } from './custom-step.ts'
-import type { CustomCheck, Extensions } from './types.ts'
+import type { Extensions } from './types.ts'
 
 const name = z.string().regex(/^[A-Za-z][\w-]{0,59}$/, 'expected a name of letters, digits, - and _')
 const work = z.custom((value) => typeof value === 'function', 'expected a function')
@@ -37,23 +36,5 @@ export function extended(catalogue: Catalogue, added: unknown, source: string): 
     steps: joined('step', catalogue.steps, steps.map(customStep)),
     checks: joined('check', catalogue.checks, checks.map(customCheck)),
     loads: joined('load', catalogue.loads, loads.map(customLoad)),
-  }
-}
-
-function customCheck(check: CustomCheck): Check {
-  return {
-    name: check.name,
-    summary: check.summary ?? '',
-    unit: check.unit ?? 'things',
-    judge: (history, findings) =>
-      check.judge(
-        {
-          chain: canonicalChain(history),
-          blocks: [...history.all('block')],
-          notes: (wanted) => history.all('note').flatMap((note) => (note.name === wanted ? [note.data] : [])),
-          entries: history.entries,
-        },
-        findings,
-      ),
   }
 }

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import { z } from 'zod'
 import { CannotJudgeError, ChainquakeError, messageOf } from '../../base/errors.ts'
 import { schemaFlaw } from '../../base/schema-flaw.ts'
@@ -46,7 +47,7 @@ async function guarded(
       running: () => net.running(),
       client: (node) => nodeClient(net, { node }),
       step: (inner, args) => context.runSteps(stepsOfCall(inner, args, context)),
-      sleep: (durationMs) => net.sleep(durationMs),
+      sleep: (durationMs) => net.sleep(milliseconds(durationMs)),
       note: (subject, data) => net.record({ type: 'note', name: subject, data: JSON.parse(dataToYaml(data ?? null)) }),
       fail(message) {
         throw new ExpectationError(message)
@@ -59,4 +60,12 @@ async function guarded(
     if (error instanceof Error && error.name === 'AssertionError') throw new ExpectationError(message, { details })
     throw new CannotJudgeError(`the step ${name} threw: ${message}`, { details, cause: error })
   }
+}
+
+function milliseconds(given: number): number {
+  if (Number.isNaN(Number(given)))
+    throw new CannotJudgeError(`sleep takes a number of milliseconds, and was given ${inspect(given)}`, {
+      details: ["for a duration with a unit, use step('wait', '2s')"],
+    })
+  return Number(given)
 }

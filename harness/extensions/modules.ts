@@ -5,6 +5,7 @@ import { CHECKS } from '../checks/index.ts'
 import { LOADS } from '../load/index.ts'
 import { STEPS } from '../steps/index.ts'
 import type { Catalogue } from '../steps/step.ts'
+import { importedModules } from './imported.ts'
 
 export const BUILT_IN: Catalogue = { steps: STEPS, checks: CHECKS, loads: LOADS }
 
@@ -51,6 +52,7 @@ async function importAll(paths: string[]): Promise<Catalogue | InputError> {
   let catalogue = BUILT_IN
   for (const path of paths) {
     if (!existsSync(path)) return new InputError(`there is no module ${path}`)
+    importedModules.add(path)
     try {
       catalogue = extended(catalogue, (await import(pathToFileURL(path).href)).default, `the default export of ${path}`)
     } catch (cause) {

@@ -14,7 +14,10 @@ export type NodeClient = Client<
   PublicActions<Transport, ViemChain, Account> & WalletActions<ViemChain, Account>
 >
 
-/** All that a custom step may await. Anything else, such as a real timer, stops the simulator. */
+/**
+ * All that a custom step may await, and it must await each call. Simulated time runs on while it awaits anything else,
+ * such as a real timer or a file, and then the run does not repeat.
+ */
 export interface StepTools {
   /** The names of the nodes that are up. */
   running(): string[]

@@ -56,6 +56,8 @@ export class OpenNetwork {
   readonly cluster: Cluster
   readonly context: StepContext
   readonly #used = new Set<StepDefinition>()
+  /** Those that had a step under way when their last had ended. */
+  readonly #lingering: StepRunner[] = []
   readonly #lastLines = new LastLines()
   readonly #onLog: OpenOptions['onLog']
   readonly #problemListeners = new Set<(problem: Problem) => void>()
@@ -186,7 +188,12 @@ export class OpenNetwork {
     const halt = () => runner.halt()
     signal?.addEventListener('abort', halt)
     try {
-      return signal?.aborted ? undefined : await this.#untilProblem(() => runner.run(steps))
+      if (signal?.aborted) return undefined
+      const problem = await this.#untilProblem(() => runner.run(steps))
+      if (problem || signal?.aborted) return problem
+      runner.finish()
+      if (!runner.isIdle) this.#lingering.push(runner)
+      return undefined
     } catch (error) {
       return problemOf(error, this.net.nowMs())
     } finally {
@@ -198,6 +205,7 @@ export class OpenNetwork {
   /** Undoes every fault and waits for the nodes to agree. Returns why they did not. Throws what a load finds wrong. */
   settle(): Promise<Problem | undefined> {
     return this.whileOpen(async () => {
+      for (const runner of this.#lingering.splice(0)) runner.objectToUnawaited()
       const stall = await settle(this.context, this.#used)
       if (stall) return { ...problemOf(stall, this.net.nowMs()), verdict: 'inconclusive' }
       for (const probing of this.#probing) await probing.finish()

@@ -1,5 +1,8 @@
+import { CannotJudgeError } from '../../base/errors.ts'
 import type { Step } from '../scenario/scenario.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
+
+export const MISSING_AWAIT = 'look for a missing await in a step of your own'
 
 /** What a step threw, with the step. */
 export class StepFailure extends Error {
@@ -15,7 +18,8 @@ export class StepFailure extends Error {
 export class StepRunner {
   readonly #context: StepContext
   readonly #used: Set<StepDefinition>
-  #halted = false
+  readonly #underWay = new Set<Step>()
+  #state: 'running' | 'halted' | 'finished' = 'running'
 
   /** `used` gathers the kinds of step that have begun, and so may have something to undo. */
   constructor(context: StepContext, used: Set<StepDefinition>) {
@@ -25,18 +29,42 @@ export class StepRunner {
 
   /** No further step begins. One that is under way, in another branch of `parallel`, is left to end. */
   halt(): void {
-    this.#halted = true
+    if (this.#state === 'running') this.#state = 'halted'
+  }
+
+  /** Every step that was awaited has ended, so one that begins from now on was not, and leaves the run unjudged. */
+  finish(): void {
+    if (this.#state === 'running') this.#state = 'finished'
+  }
+
+  get isIdle(): boolean {
+    return this.#underWay.size === 0
+  }
+
+  /** After `finish`. What such a step demands would never be judged, or only once the faults are undone. */
+  objectToUnawaited(): void {
+    const [step] = this.#underWay
+    if (step) this.#object(step, 'was still under way when the steps had ended')
   }
 
   async run(steps: readonly Step[]): Promise<void> {
     for (const step of steps) {
-      if (this.#halted) return
+      if (this.#state === 'finished') this.#object(step, 'was to begin when the steps had ended')
+      if (this.#state !== 'running') return
+      this.#underWay.add(step)
       try {
         await this.#runOne(step)
       } catch (error) {
         throw error instanceof StepFailure ? error : new StepFailure(step, error)
+      } finally {
+        this.#underWay.delete(step)
       }
     }
+  }
+
+  #object(step: Step, what: string): void {
+    const error = new CannotJudgeError(`the step ${step.name} ${what}`, { details: [MISSING_AWAIT] })
+    this.#context.net.fail(new StepFailure(step, error))
   }
 
   async #runOne({ name, args, children, text, line }: Step): Promise<void> {

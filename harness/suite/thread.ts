@@ -4,6 +4,7 @@ import { formatDuration } from '../../base/duration.ts'
 import { codeOf, messageOf } from '../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import type { Violation } from '../../reports/report.ts'
+import { placesOf } from '../extensions/uncaught.ts'
 import { RAISE_TIME_LIMIT, timeLimitOf } from '../runner/time-limit.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import { type Job, type JobEnd, unjudged, type WorkerMessage, type WorkerOrder } from './job.ts'
@@ -14,6 +15,8 @@ const WORKER_SCRIPT = join(PACKAGE_ROOT, 'dist', 'harness', 'suite', 'worker.js'
 
 /** What a run gets beyond its time limit, at least, for its clean-up and its checks. */
 const GRACE_MS_MIN = { simulated: 10_000, live: 120_000 }
+
+const LOOK_IN_MODULES = ": look for an endless loop in the scenario's modules"
 
 /** Runs jobs in a worker thread, and takes a new one when that has died. */
 export function threadLane(script = WORKER_SCRIPT): Lane {
@@ -79,7 +82,10 @@ function stuckIn(job: Job): Violation {
   const limit = formatDuration(timeLimitOf(job.scenario, job.runtime))
   return {
     message: `the scenario went past its time limit of ${limit}, and was stopped after ${formatDuration(patienceMs(job))}`,
-    details: ["a step or a check never returned: look for an endless loop in the scenario's modules", RAISE_TIME_LIMIT],
+    details: [
+      `a step or a check never returned${job.scenario.modules?.length ? LOOK_IN_MODULES : ''}`,
+      RAISE_TIME_LIMIT,
+    ],
   }
 }
 
@@ -89,8 +95,10 @@ function deathBy(error: unknown): Violation {
       message: 'the scenario ran out of memory, since a run holds its whole history',
       details: ['make it shorter or its load lighter, or give Node more with NODE_OPTIONS=--max-old-space-size=<MiB>'],
     }
-  // Where it was thrown is enough to tell a user's module from chainquake.
-  const place = error instanceof Error ? /^ *at (?:.*\()?(.*:\d+)\)?$/m.exec(error.stack ?? '')?.[1] : undefined
+  // An error loses its class on the way from a thread, and keeps its fields.
+  if (error instanceof Error && 'details' in error && Array.isArray(error.details))
+    return { message: error.message, details: error.details.map(String) }
+  const [place] = placesOf(error)
   return {
     message: `the thread that ran the scenario died: ${messageOf(error)}`,
     details: place ? [`thrown in ${place}`] : undefined,

@@ -1,5 +1,6 @@
 import { parentPort } from 'node:worker_threads'
 import { ChainquakeError } from '../../base/errors.ts'
+import { explainUncaught } from '../extensions/uncaught.ts'
 import { reachOf } from '../history/reach.ts'
 import { type Job, type JobEnd, unjudged, type WorkerMessage, type WorkerOrder } from './job.ts'
 import { runJob } from './run-job.ts'
@@ -42,5 +43,5 @@ process.once('uncaughtException', async (error) => {
   isBroken = true
   interruption.abort()
   await running
-  throw error
+  throw explainUncaught(error) ?? error
 })
