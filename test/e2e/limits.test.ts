@@ -58,6 +58,15 @@ describe('a scenario that never ends', () => {
     expect(readFileSync(at('out/endless/scenario.yaml'), 'utf8')).toContain('timeLimit: 1s')
   })
 
+  it('hits it in steps that take no time, too', async () => {
+    const steps = '[repeat: { times: 100000, steps: [repeat: { times: 9000, steps: [heal] }] }]'
+    const { chainquake } = workplace({ 'busy.yaml': `timeLimit: 2s\nnetwork: { validators: 1 }\nsteps: ${steps}` })
+    expect(await chainquake('run', 'busy.yaml')).toMatchObject({
+      status: 3,
+      stdout: expect.stringContaining('did not end within its time limit of 2s of real time'),
+    })
+  })
+
   it('keeps a failure that came before the limit', async () => {
     const at = scratch({
       'slow.mjs': `export default { steps: [{

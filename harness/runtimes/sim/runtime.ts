@@ -51,7 +51,11 @@ export function createSimRuntime(standIn?: typeof startClient): Runtime {
 
       return {
         nowMs: () => scheduler.nowUs / 1000,
-        after: (delayMs, callback) => scheduler.after(delayMs * 1000, 'harness', callback),
+        after(delayMs, callback) {
+          // Steps that take no time pause in this way, with thousands of them between two events.
+          if (delayMs === 0) scheduler.giveTurn()
+          return scheduler.after(delayMs * 1000, 'harness', callback)
+        },
         drive: (work) => scheduler.drive(work),
         async add(plan) {
           const id = toHex(publicKeyOf(plan.key.privateKey))

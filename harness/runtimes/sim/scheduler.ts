@@ -29,6 +29,7 @@ export class Scheduler {
   #isStopped = false
   #stillRuns?: (label: string) => boolean
   #isPumping = false
+  #owesTurn = false
 
   get nowUs(): number {
     return this.#nowUs
@@ -41,6 +42,11 @@ export class Scheduler {
     return () => {
       this.#queue.delete(event)
     }
+  }
+
+  /** Real work gets a turn after the event that is running, or the next. No fingerprint shows it. */
+  giveTurn(): void {
+    this.#owesTurn = true
   }
 
   /** Makes the content of an event part of the fingerprint. */
@@ -99,7 +105,9 @@ export class Scheduler {
         this.#nowUs = event.atUs
         this.trace(`${event.atUs} ${event.label}\n`)
         event.run()
-        if (count % EVENTS_PER_TURN === 0) await setImmediate()
+        if (count % EVENTS_PER_TURN !== 0 && !this.#owesTurn) continue
+        this.#owesTurn = false
+        await setImmediate()
       }
     } catch (error) {
       for (const fail of this.#drivers) fail(error)
