@@ -93,6 +93,12 @@ export function integer(min: number, max = Number.MAX_SAFE_INTEGER) {
   })
 }
 
+/** With a sign and a fraction, or whole in any spelling. */
+export const anyNumber = scalar('a number', (text, refuse) => {
+  const value = Number(exactProduct(text, 1n) ?? (text === '' ? undefined : text))
+  return Number.isFinite(value) ? value : refuse()
+})
+
 export const count = integer(1)
 
 /** `0.25` or `25%`, to a number from 0 to 1. */

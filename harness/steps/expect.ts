@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { converge } from '../runner/convergence.ts'
 import { expectNoFinality, finalizeBlocks } from '../runner/finality.ts'
 import { gainBlocks, reachHeights, resolveWatched } from '../runner/progress.ts'
-import { duration } from '../scenario/values.ts'
+import { anyNumber, duration } from '../scenario/values.ts'
 import { BLOCK_NUMBER_MAX, blockCount, countUpTo } from './bounds.ts'
 import { expectReorg, expectStall, expectValidators } from './expectations.ts'
 import { expectPropagation, expectReads, propagationBounds, readBounds } from './measures.ts'
@@ -76,8 +76,8 @@ export const expectStep = defineStep({
           .describe(
             'This [metric](monitoring.md) of each node, or of the gateway, is in its bounds: at once, or `within` a time. The series that have the labels given are added up; if there is none, the run is inconclusive.',
           ),
-        atLeast: z.number().optional().describe('For `metric`.'),
-        atMost: z.number().optional().describe('For `metric`.'),
+        atLeast: anyNumber.optional().describe('For `metric`.'),
+        atMost: anyNumber.optional().describe('For `metric`.'),
         propagation: propagationBounds
           .optional()
           .describe(

@@ -4,6 +4,7 @@ import { toQuantity } from '../../base/hex.ts'
 import { ExpectationError, isFailedCall, type NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
 import { duration } from '../scenario/values.ts'
 import { ITEMS_MAX } from './bounds.ts'
+import { matches } from './rpc-match.ts'
 import { defineStep } from './step.ts'
 import { substitute, variableName } from './variables.ts'
 
@@ -38,7 +39,7 @@ export const rpcStep = defineStep({
           .unknown()
           .optional()
           .describe(
-            'The result. An object may have further keys; hex is compared in any letter case; a number equals the same value in hex.',
+            'The result. An object may have further keys. Keys and hex are compared in any letter case, and a number or an amount equals the same value in hex or decimal. Leading zeros count only between whole bytes of hex, and not in an answer of one 32-byte word.',
           ),
         error: z
           .union([z.int(), z.string().min(1)])
@@ -89,25 +90,8 @@ async function ask(call: () => Promise<unknown>): Promise<Answer> {
 function fits(answer: Answer, { result, error }: { result: unknown; error?: number | string }): boolean {
   if ('result' in answer) return error === undefined && (result === undefined || matches(answer.result, result))
   if (error === undefined || !(answer.error instanceof RpcAnswerError)) return false
-  return typeof error === 'number' ? answer.error.code === error : answer.error.message.includes(error)
-}
-
-function matches(actual: unknown, expected: unknown): boolean {
-  if (Array.isArray(expected))
-    return (
-      Array.isArray(actual) &&
-      actual.length === expected.length &&
-      expected.every((item, i) => matches(actual[i], item))
-    )
-  if (typeof expected === 'object' && expected !== null) {
-    if (typeof actual !== 'object' || actual === null || Array.isArray(actual)) return false
-    const fields = new Map(Object.entries(actual))
-    return Object.entries(expected).every(([key, item]) => matches(fields.get(key), item))
-  }
-  if (typeof actual !== 'string' || !/^0x[0-9a-f]+$/i.test(actual)) return actual === expected
-  // A decimal too large for a number comes from the scenario file as text.
-  if (/^\d+$/.test(String(expected))) return BigInt(actual) === BigInt(String(expected))
-  return typeof expected === 'string' && actual.toLowerCase() === expected.toLowerCase()
+  const { code, message } = answer.error
+  return `${code}` === `${error}` || (typeof error === 'string' && message.includes(error))
 }
 
 function toJson(value: unknown): unknown {

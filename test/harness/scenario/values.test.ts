@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { formatDuration } from '../../../base/duration.ts'
-import { address, amount, count, duration, hexData, probability } from '../../../harness/scenario/values.ts'
+import { address, amount, anyNumber, count, duration, hexData, probability } from '../../../harness/scenario/values.ts'
 
-const SCHEMAS = { address, amount, count, duration, hexData, probability }
+const SCHEMAS = { address, amount, anyNumber, count, duration, hexData, probability }
 
 it.each([
   ['duration', '500ms', 500],
@@ -18,6 +18,9 @@ it.each([
   ['amount', '1.000000000000000001 ETH', 10n ** 18n + 1n],
   ['amount', '2.5gwei', 2_500_000_000n],
   ['amount', '0xde', 222n],
+  ['anyNumber', '0x10', 16],
+  ['anyNumber', '1_000', 1000],
+  ['anyNumber', -0.25, -0.25],
   ['amount', '1e18', 10n ** 18n],
   ['amount', '123456789012345678901234567890', 123456789012345678901234567890n],
   ['amount', 0, 0n],

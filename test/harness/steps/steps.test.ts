@@ -246,6 +246,7 @@ describe('rpc', () => {
         'rpc: { method: eth_getBlockByNumber, params: [$top, false], result: { miner: $v0, transactions: [], difficulty: 1 } }',
         'rpc: { method: eth_getBlockByNumber, params: [0xffff, false], result: null }',
         'rpc: { method: nothing, error: -32601 }',
+        'rpc: { method: nothing, error: "-32601" }',
       ],
       ONE,
     )
