@@ -26,16 +26,25 @@ export function sameName(name: string, known: readonly string[]): string | undef
 /** Undefined where even the nearest has too little in common to be what was meant. */
 export function nearestName(name: string, known: readonly string[]): string | undefined {
   const written = name.slice(0, QUOTED_LENGTH_MAX).toLowerCase()
-  const letters = (text: string) => [...text].sort().join('')
   const near = known.flatMap((candidate) => {
     const other = candidate.toLowerCase()
-    // Letters typed out of order are one slip, however many edits that makes.
-    const edits = Math.min(distance(written, other), letters(written) === letters(other) ? 1 : Infinity)
+    const edits = slipsBetween(written, other)
     const abbreviates =
       Math.min(written.length, other.length) >= 3 && (other.includes(written) || written.includes(other))
     return abbreviates || edits <= Math.max(written.length, other.length) / 2 ? [{ candidate, edits }] : []
   })
   return near.sort((a, b) => a.edits - b.edits)[0]?.candidate
+}
+
+/** The same name in any letter case, or with one slip of the hand. */
+export function isSlipOf(written: string, name: string): boolean {
+  return slipsBetween(written.toLowerCase(), name.toLowerCase()) <= 1
+}
+
+/** Letters typed out of order are one slip, however many edits that makes. */
+function slipsBetween(one: string, other: string): number {
+  const letters = (text: string) => [...text].sort().join('')
+  return Math.min(distance(one, other), letters(one) === letters(other) ? 1 : Infinity)
 }
 
 export interface Complaint {

@@ -24,7 +24,7 @@ import {
   runtimeOption,
   settingsFrom,
 } from './runtime-options.ts'
-import type { Terminal } from './terminal.ts'
+import { printLines, type Terminal } from './terminal.ts'
 
 /** Containers take a while to remove. A simulation has only its files to write. */
 const CLEAN_UP_MS_MAX = { live: 60_000, simulated: 5000 }
@@ -103,6 +103,7 @@ async function run(
       ...options,
       timeLimitMs,
       vet: (scenario) => requireCapabilities(scenario, runtime, options.mutant),
+      onNotice: (line) => printLines(terminal.stdout, [inert(line)]),
       onMatch(matching) {
         if (options.shard)
           selection = selectionOf(

@@ -11,7 +11,9 @@ export function validateCommand({ stdout }: Terminal): Command {
     .action(async (targets: string[]) => {
       const { selectScenarios } = await import('../suite/select-scenarios.ts')
       const { withModules } = await import('../extensions/modules.ts')
-      const scenarios = await withModules(() => selectScenarios(targets))
+      const scenarios = await withModules(() =>
+        selectScenarios(targets, { onNotice: (line) => printLines(stdout, [inert(line)]) }),
+      )
       const closing = `${counted(scenarios.length, 'scenario')} ${scenarios.length === 1 ? 'is' : 'are'} valid`
       printLines(stdout, [...scenarios.map(describe), closing])
     })

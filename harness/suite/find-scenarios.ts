@@ -1,9 +1,11 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs'
-import { isAbsolute, join, relative, sep } from 'node:path'
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
 import { InputError } from '../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { fileErrorReason, readTextFile } from '../../base/text-file.ts'
-import { listChoices, nearestName } from '../../base/wording.ts'
+import { isSlipOf, listChoices, nearestName } from '../../base/wording.ts'
+import { SCENARIO_FILE } from '../../reports/record/evidence.ts'
+import { REPORT_FILE } from '../../reports/report.ts'
 
 const SHIPPED_ROOT = join(PACKAGE_ROOT, 'scenarios')
 const YAML_EXTENSION = /\.ya?ml$/i
@@ -22,18 +24,38 @@ export function shippedScenarios(root = SHIPPED_ROOT): ShippedScenario[] {
   })
 }
 
+interface Options {
+  shippedRoot?: string
+  /** Gets each run folder within a target, whose copies of its scenarios are left out. */
+  onEarlierRun?(folder: string): void
+}
+
 /** The files that the targets name, each once: in the order of the targets, and by name within a folder. */
-export function findScenarioFiles(targets: readonly string[], shippedRoot = SHIPPED_ROOT): string[] {
+export function findScenarioFiles(
+  targets: readonly string[],
+  { shippedRoot = SHIPPED_ROOT, onEarlierRun }: Options = {},
+): string[] {
   const seen = new Set<string>()
   return targets
-    .flatMap((target) => (existsSync(target) ? filesAt(target) : shippedFiles(target, shippedRoot)))
+    .flatMap((target) => (existsSync(target) ? filesAt(target, onEarlierRun) : shippedFiles(target, shippedRoot)))
     .filter((file) => isFirstSight(file, seen))
 }
 
-function filesAt(path: string): string[] {
-  const files = isFolder(path) ? filesUnder(path) : [path]
-  if (files.length === 0) throw new InputError(`there is no scenario in the folder ${path}`)
-  return files
+function filesAt(path: string, onEarlierRun: Options['onEarlierRun']): string[] {
+  if (!isFolder(path)) return [path]
+  const all = filesUnder(path)
+  if (all.length === 0) throw new InputError(`there is no scenario in the folder ${path}`)
+  const own = all.filter((file) => !isRecordedCopy(file, path))
+  // A folder that has nothing but runs can only have been named for them.
+  if (own.length === 0) return all
+  for (const file of all) if (isRecordedCopy(file, path)) onEarlierRun?.(dirname(dirname(file)))
+  return own
+}
+
+/** Whether it is what a run folder below `root` keeps of a scenario. */
+function isRecordedCopy(file: string, root: string): boolean {
+  const isBelow = relative(root, file).split(sep).length > 2
+  return isBelow && basename(file) === SCENARIO_FILE && existsSync(join(file, '..', '..', REPORT_FILE))
 }
 
 function shippedFiles(target: string, root: string): string[] {
@@ -65,15 +87,20 @@ function filesUnder(folder: string, seen = new Set<string>()): string[] {
 }
 
 /**
- * Genesis files and artifacts lie beside scenarios. So JSON counts only if it has a scenario's sections, and YAML unless
- * it is a genesis. This goes by the text, since a scenario that does not parse must be reported and not passed over.
+ * Genesis files and artifacts lie beside scenarios. So JSON counts only if it has a scenario's sections, even misspelt, and
+ * YAML unless it is a genesis. This goes by the text, since a scenario that does not parse must be reported and
+ * not passed over.
  */
 function isScenario(path: string): boolean {
   const isYaml = YAML_EXTENSION.test(path)
   if (!isYaml && !/\.json$/i.test(path)) return false
   try {
     const text = readTextFile(path)
-    if (!isYaml) return /"steps"\s*:\s*\[|"network"\s*:\s*\{/i.test(text)
+    if (!isYaml)
+      return (
+        /"network"\s*:\s*\{/i.test(text) ||
+        [...text.matchAll(/"([a-z]{4,6})"\s*:\s*\[/gi)].some(([, key = '']) => isSlipOf(key, 'steps'))
+      )
     return /\b(steps|network)["']? *:/i.test(text) || !/^["']?config["']? *:/im.test(text)
   } catch {
     return isYaml

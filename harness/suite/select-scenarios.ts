@@ -17,6 +17,8 @@ interface Options {
   vet?(scenario: Scenario): void
   /** Gets the scenarios of all shards. */
   onMatch?(scenarios: Scenario[]): void
+  /** Gets a line on what was left out, once all is found valid. */
+  onNotice?(line: string): void
 }
 
 /**
@@ -25,9 +27,11 @@ interface Options {
  */
 export function selectScenarios(
   targets: readonly string[],
-  { grep, shard, timeLimitMs, vet, onMatch }: Selection & Options = {},
+  { grep, shard, timeLimitMs, vet, onMatch, onNotice }: Selection & Options = {},
 ): Scenario[] {
-  const all = mapEvery(findScenarioFiles(targets), (file) => ({
+  const earlierRuns = new Set<string>()
+  const files = findScenarioFiles(targets, { onEarlierRun: (folder) => earlierRuns.add(folder) })
+  const all = mapEvery(files, (file) => ({
     ...loadScenarioFile(file),
     ...(timeLimitMs && { timeLimitMs }),
   }))
@@ -40,6 +44,7 @@ export function selectScenarios(
       `shard ${shard.index}/${shard.count} is empty: use no more shards than scenarios (${matching.length})`,
     )
   if (vet) mapEvery(selected, vet)
+  for (const folder of earlierRuns) onNotice?.(`left out the copies of scenarios in ${folder}, an earlier run`)
   return selected
 }
 

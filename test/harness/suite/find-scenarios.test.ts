@@ -17,10 +17,20 @@ it('finds scenarios in JSON too, broken ones among them, and passes over the gen
     'genesis.yaml': 'config:\n  chainId: 1',
     'misplaced.yaml': 'config: 1\nsteps: []',
     'misspelt.json': '{ "network": {}, "stpes": [] }',
+    'only-misspelt.json': '{ "stpes": [] }',
     'wide.json': Buffer.from('\uFEFF{ "Steps": [] }', 'utf16le'),
   })
-  const expected = ['broken.json', 'misplaced.yaml', 'misspelt.json', 'wide.json']
+  const expected = ['broken.json', 'misplaced.yaml', 'misspelt.json', 'only-misspelt.json', 'wide.json']
   expect(findScenarioFiles([at()])).toEqual(expected.map((name) => at(name)))
+})
+
+it('leaves out the copies in an earlier run and says so, unless they are all that a folder has', () => {
+  const at = tree('a.yaml', 'b/c/scenario.yaml', 'runs/1/report.json', 'runs/1/a/scenario.yaml')
+  const earlier = []
+  const files = findScenarioFiles([at()], { onEarlierRun: (folder) => earlier.push(folder) })
+  expect([files, earlier]).toEqual([[at('a.yaml'), at('b/c/scenario.yaml')], [at('runs/1')]])
+  for (const folder of ['runs', 'runs/1'])
+    expect(findScenarioFiles([at(folder)])).toEqual([at('runs/1/a/scenario.yaml')])
 })
 
 it('takes a named file whatever its extension, and each file once', () => {
@@ -32,8 +42,8 @@ it('takes a named file whatever its extension, and each file once', () => {
 
 it('finds a shipped suite or one scenario of it', () => {
   const at = tree('alpha/one.yaml', 'alpha/two.yaml', 'alphabet/three.yaml')
-  expect(findScenarioFiles(['alpha'], at())).toEqual([at('alpha/one.yaml'), at('alpha/two.yaml')])
-  expect(findScenarioFiles(['alpha/two'], at())).toEqual([at('alpha/two.yaml')])
+  expect(findScenarioFiles(['alpha'], { shippedRoot: at() })).toEqual([at('alpha/one.yaml'), at('alpha/two.yaml')])
+  expect(findScenarioFiles(['alpha/two'], { shippedRoot: at() })).toEqual([at('alpha/two.yaml')])
   expect(shippedScenarios(at())[2]).toEqual({
     id: 'alphabet/three',
     suite: 'alphabet',
@@ -43,12 +53,12 @@ it('finds a shipped suite or one scenario of it', () => {
 
 it('prefers a path that exists to a suite of that name', () => {
   const at = tree('package.json/one.yaml')
-  expect(findScenarioFiles(['package.json'], at())).toEqual(['package.json'])
+  expect(findScenarioFiles(['package.json'], { shippedRoot: at() })).toEqual(['package.json'])
 })
 
 it('refuses an unknown name with the nearest, and a folder without scenarios', () => {
   const at = tree('alpha/one.yaml', 'empty/notes.txt')
-  expect(refusal(() => findScenarioFiles(['alhpa'], at()))).toContain('"alhpa": did you mean "alpha"?')
-  expect(refusal(() => findScenarioFiles(['alpha/on'], at()))).toContain('did you mean "alpha/one"?')
-  expect(refusal(() => findScenarioFiles([at('empty')], at()))).toContain('no scenario in the folder')
+  expect(refusal(() => findScenarioFiles(['alhpa'], { shippedRoot: at() }))).toContain('"alhpa": did you mean "alpha"?')
+  expect(refusal(() => findScenarioFiles(['alpha/on'], { shippedRoot: at() }))).toContain('did you mean "alpha/one"?')
+  expect(refusal(() => findScenarioFiles([at('empty')], { shippedRoot: at() }))).toContain('no scenario in the folder')
 })
