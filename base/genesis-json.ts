@@ -21,6 +21,10 @@ import { type Hex, optionalQuantity, toQuantity, toWord, ZERO_ADDRESS, ZERO_HASH
 /** Reads a Besu or geth genesis file, ignoring the keys that it does not know. Throws `InputError`. */
 export function parseGenesis(json: unknown): Genesis {
   const file = section(json, '')
+  if (!file.has('config') && file.has('genesis') && file.has('blockchain'))
+    throw refusal('', "this is the input of Besu's generate-blockchain-config, and no genesis yet", [
+      'Give the genesis.json that this command writes, or what stands under "genesis" as a file of its own.',
+    ])
   if (!file.has('config'))
     throw refusal('', 'the file has no "config" section', [
       'That section gives the chain id, the forks and the consensus:',

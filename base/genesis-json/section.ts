@@ -74,7 +74,8 @@ export const flag: Reader<boolean> = (value, path) => {
 
 function toInteger(value: unknown, path: string): bigint | undefined {
   if (typeof value === 'bigint') return value
-  if (typeof value === 'string') return /^(0x[0-9a-f]+|\d+)$/i.test(value) ? BigInt(value) : undefined
+  if (typeof value === 'string')
+    return /^(0x[0-9a-f]+|\d+(_\d+)*)$/i.test(value) ? BigInt(value.replaceAll('_', '')) : undefined
   if (typeof value !== 'number' || !Number.isInteger(value)) return undefined
   if (!Number.isSafeInteger(value))
     throw refusal(path, `${value} is too large for a JSON number to hold exactly`, ['Write it as a string.'])

@@ -26,9 +26,11 @@ export function parseYaml(text: string): { contents: ParsedNode | null; mistake?
 
   // The core schema holds even under `%YAML 1.1`, which would read the key `on` as true.
   const composer = new Composer({ schema: 'core', resolveKnownTags: false, uniqueKeys: false })
-  const [document, second] = composer.compose(tokens, true, text.length)
+  const [document, ...others] = composer.compose(tokens, true, text.length)
   const error = document?.errors[0] ?? document?.warnings[0]
   if (error) return { contents: null, mistake: explain(error, text) }
+  // Some close a file with `---`, which starts a document that has nothing in it.
+  const second = others.find(({ contents, errors }) => errors.length > 0 || contents?.range[0] !== contents?.range[1])
   if (!second) return { contents: document?.contents ?? null }
   return {
     contents: null,

@@ -100,6 +100,7 @@ describe('parseGenesis', () => {
   it.each([
     [[], 'genesis: expected an object, found a list'],
     [{ gasLimit: 1 }, 'no "config" section'],
+    [{ genesis: { config: {} }, blockchain: { nodes: { count: 4 } } }, "input of Besu's generate-blockchain-config"],
     [{ config: {}, gasLimit: 1 }, /config.chainId: expected a whole number .* found nothing/],
     [{ config: { chainId: 1 } }, 'gasLimit: expected a whole number'],
     [file({ chainId: 2 ** 53 }), 'config.chainId: 9007199254740992 is too large'],
@@ -201,4 +202,8 @@ describeWithVectors('real genesis files', () => {
     expect(read('muir-glacier.json').header.gasLimit).toBe(2n ** 53n - 1n)
     expect(BigInt(read('indy-contract-mode.json').qbft.validatorContractAddress)).toBe(0x7777n)
   })
+})
+
+it('reads a number with underscores', () => {
+  expect(parseGenesis({ config: { chainId: 1 }, gasLimit: '30_000_000' }).header.gasLimit).toBe(30_000_000n)
 })

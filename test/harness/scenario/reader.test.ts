@@ -48,6 +48,7 @@ describe('YAML', () => {
     ['a:\n\tb: 1', 'in.yaml:2:1: not valid YAML: YAML is indented with spaces, not tabs'],
     ['a: [1, 2\nb: 1', 'in.yaml:2:1: not valid YAML'],
     ['a: 1\n---\nb: 1', 'a second document'],
+    ['a: 1\n---\n---\nb: 1', 'a second document'],
     ['a: !mine 1', 'in.yaml:1:4: not valid YAML: Unresolved tag'],
     ['a: &base 1\nb: *bsae', 'in.yaml:2:4: unknown anchor "bsae": did you mean "base"?'],
     ['a: &a [*a]', 'the alias *a contains itself'],
@@ -145,4 +146,10 @@ describe('a union', () => {
     expect(read('{Converged: true, WITHIN: 1s}', schema)).toEqual({ converged: true, within: 1000 })
     expect(read('{Kind: transfers, TPS: 2}', tagged)).toEqual({ kind: 'transfers', tps: 2 })
   })
+})
+
+it.each(['---', '---\n', '---\n# the end\n', '...\n'])('takes a file that closes with %j', (end) => {
+  const reader = new Reader(`a: 1\n${end}`, 'in.yaml')
+  reader.throwMistakes()
+  expect(reader.data).toEqual({ a: 1 })
 })
