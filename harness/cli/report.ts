@@ -84,7 +84,8 @@ export function reportCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
         : await readRuns(folders, baseline)
       if (out !== undefined) {
         const { createRunFolder } = await import('../suite/run-folder.ts')
-        const { publishMerged } = await import('../suite/publish.ts')
+        const { publishMerged, requireApart } = await import('../suite/publish.ts')
+        requireApart(out, record)
         record = await publishMerged(createRunFolder(out), record)
       }
       terminal.stdout.write(await FORMATS[format](record, terminal))

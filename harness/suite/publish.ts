@@ -1,4 +1,5 @@
-import { join } from 'node:path'
+import { join, resolve, sep } from 'node:path'
+import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
 import { REPRO_FILE } from '../../reports/campaign.ts'
 import { renderHtml } from '../../reports/html/html.ts'
@@ -22,6 +23,17 @@ export async function publish(folder: RunFolder, report: Report): Promise<void> 
   folder.writeFile('junit.xml', renderJunit(record))
   folder.writeFile('report.md', await renderMarkdown(record))
   folder.writeFile('report.html', await renderHtml(record))
+}
+
+/** A scenario's folder cannot be copied into itself. Throws `InputError`. */
+export function requireApart(out: string, { report, runFolders }: RunRecord): void {
+  for (const [index, { folder }] of report.scenarios.entries()) {
+    const source = folder && pathWithin(runFolders[index] ?? '', folder)
+    if (source && `${resolve(out)}${sep}`.startsWith(`${resolve(source)}${sep}`))
+      throw new InputError(`${out} lies in ${source}, which is to be copied there`, {
+        details: ['choose another place with --out'],
+      })
+  }
 }
 
 /** Makes `folder` a run folder like any other, which needs nothing of those that were merged. */

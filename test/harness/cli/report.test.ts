@@ -58,6 +58,12 @@ it('merges shards into a folder that stands alone, and compares it with a baseli
   expect((await chainquake('report', 'all', '--format', 'annotations')).stdout).toMatch(
     /^::error file=suite\/stuck.yaml,line=6,title=fail%3A the step expect%2C in stuck::expected/,
   )
+  const inner = `all/${JSON.parse(read('all/report.json')).scenarios[0].folder}/again`
+  expect(await chainquake('report', 'all', '--out', inner)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('which is to be copied there'),
+  })
+  expect(existsSync(inner)).toBe(false)
   expect(await chainquake('report', 'all', '--out', 'all')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('never overwritten'),
