@@ -52,6 +52,7 @@ it('the fuzzer finds and shrinks the failure that README.md shows', async () => 
   const { status, stdout } = await chainquake(...fuzz.args)
   expect(missingFrom(stdout, fuzz.shown), stdout).toBeUndefined()
   expect(status).toBe(1)
-  expect(readFileSync(at(cat.args[0]), 'utf8').trimEnd()).toSatisfy((text) => text.endsWith(cat.shown))
+  const repro = readFileSync(at(cat.args[0]), 'utf8')
+  expect(missingFrom(repro, cat.shown), repro).toBeUndefined()
   expect((await chainquake('replay', 'found')).status).toBe(1)
 })
