@@ -22,6 +22,8 @@ jobs:
         with: { node-version: 20 }
       - uses: actions/setup-go@v5
         with: { go-version: stable, cache: false }
+      - uses: azure/setup-helm@v4
+        with: { version: v4.2.0 }
       - name: Keep geth and Lodestar between runs
         uses: actions/cache@v4
         with:
