@@ -5,11 +5,13 @@ import { InputError } from '../../base/errors.ts'
 import { MUTANTS, type MutantName } from '../../nodes/mutants/catalogue.ts'
 import type { Verdict } from '../../reports/report.ts'
 import { renderCampaign, renderCampaignProgress } from '../../reports/terminal/campaign.ts'
-import { createLiveProgress } from '../../reports/terminal/live-progress.ts'
-import { screenOf } from '../../reports/terminal/screen.ts'
+import { createLiveProgress, type LiveProgress } from '../../reports/terminal/live-progress.ts'
+import { type Screen, screenOf } from '../../reports/terminal/screen.ts'
 import { inert } from '../../reports/text.ts'
+import type { Plan } from '../fuzz/campaign.ts'
 import { INDEX_VARIABLE, shardOfJob } from '../fuzz/job-shard.ts'
 import type { Consensus } from '../fuzz/networks.ts'
+import type { RunFolder } from '../suite/run-folder.ts'
 import { withInterrupts } from './interrupts.ts'
 import { JOBS_MAX, millisecondsOf, path, shard, wholeNumber } from './option-values.ts'
 import { imageOption, mutantOption } from './runtime-options.ts'
@@ -84,68 +86,85 @@ export function fuzzCommand(terminal: Terminal, onVerdict: (verdict: Verdict) =>
     )
 }
 
+/** A campaign that has been checked and announced, for either place to run. */
+interface Launch {
+  plan: Plan
+  searchMsMax?: number
+  shrinkMsMax: number
+  folder: RunFolder
+  screen: Screen
+  live: LiveProgress
+  signal: AbortSignal
+}
+
 async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSignal): Promise<Verdict> {
-  const { runCampaign } = await import('../fuzz/run-campaign.ts')
   const { createRunFolder } = await import('../suite/run-folder.ts')
-  const { threadLane } = await import('../suite/thread.ts')
   checkPlace(options)
-  const shard = options.jobShards ? shardOfJob(options.jobShards, terminal.env) : options.shard
-  const { mutant, seed = randomInt(2 ** 32), jobs = availableParallelism() } = options
-  const consensus = options.consensus ?? (mutant ? MUTANTS[mutant].consensus : 'qbft')
-  if (mutant && consensus === 'pos' && 'isQbftOnly' in MUTANTS[mutant])
-    throw new InputError(`${mutant} is a bug in QBFT, and would never run under --consensus pos`)
+  const plan = planOf(options, terminal)
   const searchMsMax = options.time === undefined ? undefined : await millisecondsOf('--time', options.time)
   const shrinkMsMax = await millisecondsOf('--shrink-time', options.shrinkTime)
-  const runs = options.runs ?? (searchMsMax === undefined ? RUNS_DEFAULT : undefined)
-  if (shard && runs !== undefined && shard.index > runs)
-    throw new InputError(`shard ${shard.index}/${shard.count} has none of ${runs} cases`)
   const folder = createRunFolder(options.out)
 
   const screen = screenOf(terminal.stdout, terminal.env)
   const live = createLiveProgress(terminal.stdout, screen)
-  let printedAtMs = performance.now()
   try {
-    live.print([
-      inert(`fuzzing ${consensus}${mutant ? ` with ${mutant}` : ''} from seed ${seed}, recorded in ${folder.path}`),
-      '',
-    ])
-    if (options.runtime === 'swarm') {
-      const { runOnSwarm } = await import('../fuzz/swarm-campaign.ts')
-      const { renderWholeReport } = await import('../../reports/terminal/whole-report.ts')
-      const { time, shrinkTime, shards, image } = options
-      const flags = { consensus, seed, runs, time, 'shrink-time': shrinkTime, mutant, jobs: options.jobs }
-      const say = (lines: string[]) => live.print(lines.map(inert))
-      const record = await runOnSwarm({ flags, shards, runs, image, folder, signal, say })
-      live.print(['', ...renderWholeReport(record, screen)])
-      return record.report.verdict
-    }
-    const report = await runCampaign(
-      { consensus, seed, runs, shard },
-      {
-        folder,
-        lanes: Array.from({ length: jobs }, () => threadLane()),
-        mutant,
-        searchMsMax,
-        shrinkMsMax,
-        signal,
-        onProgress(campaign) {
-          if (screen.isLive) return live.show(0, renderCampaignProgress(campaign))
-          if (performance.now() - printedAtMs < PIPED_PROGRESS_PERIOD_MS) return
-          printedAtMs = performance.now()
-          live.print([renderCampaignProgress(campaign)])
-        },
-      },
-    )
-    live.close()
-    live.print(renderCampaign(report, screen, folder.path))
-    if (options.jobShards) {
-      const { shardLineOf } = await import('../../reports/record/shard-line.ts')
-      printLines(terminal.stdout, [shardLineOf(report, folder.path)])
-    }
-    return report.verdict
+    const subject = options.mutant ? `${plan.consensus} with ${options.mutant}` : plan.consensus
+    live.print([inert(`fuzzing ${subject} from seed ${plan.seed}, recorded in ${folder.path}`), ''])
+    const launch = { plan, searchMsMax, shrinkMsMax, folder, screen, live, signal }
+    return await (options.runtime === 'swarm' ? fuzzOnSwarm(options, launch) : fuzzHere(options, launch, terminal))
   } finally {
     live.close()
   }
+}
+
+async function fuzzHere(options: FuzzOptions, launch: Launch, terminal: Terminal): Promise<Verdict> {
+  const { runCampaign } = await import('../fuzz/run-campaign.ts')
+  const { threadLane } = await import('../suite/thread.ts')
+  const { plan, screen, live, ...campaignOptions } = launch
+  const { mutant, jobs = availableParallelism() } = options
+  let printedAtMs = performance.now()
+  const report = await runCampaign(plan, {
+    ...campaignOptions,
+    lanes: Array.from({ length: jobs }, () => threadLane()),
+    mutant,
+    onProgress(campaign) {
+      if (screen.isLive) return live.show(0, renderCampaignProgress(campaign))
+      if (performance.now() - printedAtMs < PIPED_PROGRESS_PERIOD_MS) return
+      printedAtMs = performance.now()
+      live.print([renderCampaignProgress(campaign)])
+    },
+  })
+  live.close()
+  live.print(renderCampaign(report, screen, launch.folder.path))
+  if (options.jobShards) {
+    const { shardLineOf } = await import('../../reports/record/shard-line.ts')
+    printLines(terminal.stdout, [shardLineOf(report, launch.folder.path)])
+  }
+  return report.verdict
+}
+
+async function fuzzOnSwarm(options: FuzzOptions, { plan, folder, screen, live, signal }: Launch): Promise<Verdict> {
+  const { runOnSwarm } = await import('../fuzz/swarm-campaign.ts')
+  const { renderWholeReport } = await import('../../reports/terminal/whole-report.ts')
+  const { consensus, seed, runs } = plan
+  const { time, shrinkTime, mutant, jobs, shards, image } = options
+  const flags = { consensus, seed, runs, time, 'shrink-time': shrinkTime, mutant, jobs }
+  const say = (lines: string[]) => live.print(lines.map(inert))
+  const record = await runOnSwarm({ flags, shards, runs, image, folder, signal, say })
+  live.print(['', ...renderWholeReport(record, screen)])
+  return record.report.verdict
+}
+
+function planOf(options: FuzzOptions, { env }: Terminal): Plan {
+  const shard = options.jobShards ? shardOfJob(options.jobShards, env) : options.shard
+  const { mutant, seed = randomInt(2 ** 32) } = options
+  const consensus = options.consensus ?? (mutant ? MUTANTS[mutant].consensus : 'qbft')
+  if (mutant && consensus === 'pos' && 'isQbftOnly' in MUTANTS[mutant])
+    throw new InputError(`${mutant} is a bug in QBFT, and would never run under --consensus pos`)
+  const runs = options.runs ?? (options.time === undefined ? RUNS_DEFAULT : undefined)
+  if (shard && runs !== undefined && shard.index > runs)
+    throw new InputError(`shard ${shard.index}/${shard.count} has none of ${runs} cases`)
+  return { consensus, seed, runs, shard }
 }
 
 function checkPlace({ runtime, shard, jobShards, shards, image, seed }: FuzzOptions): void {

@@ -62,7 +62,7 @@ export function runCommand(terminal: Terminal, onVerdict: (verdict: Verdict) => 
     .option('--shard <i/n>', 'only the i-th of n equal parts', shard)
     .option(
       '--time-limit <duration>',
-      'the real time that each scenario has (default: its own, or else 10m in sim and 1h)',
+      'the real time that each scenario has (default: its own; else 10m in sim, or an hour more than its waits)',
     )
     .option('--keep', 'leave the network of a scenario that does not pass up, as a devnet')
     .addOption(basePortOption())

@@ -8,7 +8,7 @@ export interface Progress {
   atMs: number
 }
 
-interface LiveProgress {
+export interface LiveProgress {
   /** Shows a running scenario below all that is printed. It does nothing unless the screen is live. */
   update(id: number, name: string, progress: Progress): void
   /** The same for any one line. */
