@@ -1,12 +1,16 @@
+import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 
 /** Finds the files that a scenario names, and remembers whether it has named any. */
 export class Files {
-  readonly #folder: string
+  #folder: string
+  readonly #spareFolder: string
   #isUsed = false
 
-  constructor(folder = '.') {
+  /** `spareFolder` takes the place of `folder` once it has a file that `folder` lacks. */
+  constructor(folder = '.', spareFolder = folder) {
     this.#folder = resolve(folder)
+    this.#spareFolder = resolve(spareFolder)
   }
 
   get folderIfUsed(): string | undefined {
@@ -15,6 +19,8 @@ export class Files {
 
   resolve(path: string): string {
     this.#isUsed = true
+    const isIn = (folder: string) => existsSync(resolve(folder, path))
+    if (!isIn(this.#folder) && isIn(this.#spareFolder)) this.#folder = this.#spareFolder
     return resolve(this.#folder, path)
   }
 }

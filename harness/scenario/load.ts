@@ -16,6 +16,9 @@ import { SCENARIO_FORMAT_VERSION, type Scenario } from './scenario.ts'
 import { readSteps } from './steps-section.ts'
 import { count, integer, timeLimit } from './values.ts'
 
+/** A recorded copy has its aliases written out. */
+const RECORDED_MEBIBYTES_MAX = 16
+
 const text = z.union([z.string().trim().min(1), z.number().transform(String)], 'expected text')
 
 const paths = z.union(
@@ -48,15 +51,22 @@ export function loadScenarioFile(path: string): Scenario {
   return parseScenario(readTextFile(path, { mebibytesMax: SCENARIO_MEBIBYTES_MAX }), { file: path })
 }
 
+/** Likewise for the copy in a run folder. If that has moved, the files that it names are sought beside `original`. */
+export function loadRecordedScenario(path: string, original?: string): Scenario {
+  const text = readTextFile(path, { mebibytesMax: RECORDED_MEBIBYTES_MAX })
+  return parseScenario(text, { file: path, spareFolder: original && dirname(original) })
+}
+
 /** `file` names the scenario in messages, and is what the path of a genesis is relative to. */
 export function parseScenario(
   yaml: string,
-  { file, catalogue: given }: { file?: string; catalogue?: Catalogue } = {},
+  { file, spareFolder, catalogue: given }: { file?: string; spareFolder?: string; catalogue?: Catalogue } = {},
 ): Scenario {
   const reader = new Reader(normalizeText(yaml), file ?? '<scenario>')
   const source = readSource(reader)
   const head = reader.check(topLevel, source, [])?.data
-  const files = new Files(resolve(dirname(file ?? ''), typeof source.relativeTo === 'string' ? source.relativeTo : ''))
+  const folder = resolve(dirname(file ?? ''), typeof source.relativeTo === 'string' ? source.relativeTo : '')
+  const files = new Files(folder, spareFolder)
   const modules = paths.safeParse(source.modules).data?.map((path) => files.resolve(path))
   const catalogue = given ?? readCatalogue(reader, modules)
   const network = readNetwork(reader, source.network, { file, files })
@@ -96,12 +106,15 @@ function readCatalogue(reader: Reader, modules: string[] = []): Catalogue {
   }
 }
 
-/** The top-level map without its `x-` keys. Throws where reading on would make no sense. */
+/** A place for anchors, and where JSON names its schema for an editor. */
+export const isIgnoredKey = (key: string): boolean => /^(x-|\$schema$)/i.test(key)
+
+/** The top-level map without its ignored keys. Throws where reading on would make no sense. */
 function readSource(reader: Reader): Record<string, unknown> {
   const { data } = reader
   if (!isPlainMap(data))
     reader.complain([], { message: `expected a scenario, a map with "steps", found ${describeValue(data)}` })
-  const entries = Object.entries(isPlainMap(data) ? data : {}).filter(([key]) => !/^x-/i.test(key))
+  const entries = Object.entries(isPlainMap(data) ? data : {}).filter(([key]) => !isIgnoredKey(key))
   const version = count.safeParse(entries.find(([key]) => key.toLowerCase() === 'formatversion')?.[1]).data ?? 0
   if (version > SCENARIO_FORMAT_VERSION)
     reader.complain(['formatVersion'], {

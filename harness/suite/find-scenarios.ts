@@ -2,15 +2,15 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs'
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
 import { InputError } from '../../base/errors.ts'
 import { PACKAGE_ROOT } from '../../base/package.ts'
-import { fileErrorReason, readTextFile } from '../../base/text-file.ts'
-import { isSlipOf, listChoices, nearestName } from '../../base/wording.ts'
+import { fileErrorReason } from '../../base/text-file.ts'
+import { listChoices, nearestName } from '../../base/wording.ts'
 import { SCENARIO_FILE } from '../../reports/record/evidence.ts'
 import { REPORT_FILE } from '../../reports/report.ts'
+import { scenarioSignOf, YAML_EXTENSION } from './scenario-sign.ts'
 
 const SHIPPED_ROOT = join(PACKAGE_ROOT, 'scenarios')
-const YAML_EXTENSION = /\.ya?ml$/i
 
-export interface ShippedScenario {
+interface ShippedScenario {
   /** `qbft/crash`: the suite and the file without its extension, which `run` accepts. */
   id: string
   suite: string
@@ -18,37 +18,45 @@ export interface ShippedScenario {
 }
 
 export function shippedScenarios(root = SHIPPED_ROOT): ShippedScenario[] {
-  return (existsSync(root) ? filesUnder(root) : []).map((file) => {
-    const parts = relative(root, file).replace(YAML_EXTENSION, '').split(sep)
-    return { id: parts.join('/'), suite: parts[0] ?? '', file: shortPath(file) }
-  })
+  return (existsSync(root) ? filesUnder(root) : [])
+    .filter((file) => scenarioSignOf(file).isScenario)
+    .map((file) => {
+      const parts = relative(root, file).replace(YAML_EXTENSION, '').split(sep)
+      return { id: parts.join('/'), suite: parts[0] ?? '', file: shortPath(file) }
+    })
 }
 
 interface Options {
   shippedRoot?: string
-  /** Gets each run folder within a target, whose copies of its scenarios are left out. */
-  onEarlierRun?(folder: string): void
+  /** Gets a line on what a folder has that is left out, and may have been meant to run. */
+  onLeftOut?(line: string): void
 }
 
 /** The files that the targets name, each once: in the order of the targets, and by name within a folder. */
 export function findScenarioFiles(
   targets: readonly string[],
-  { shippedRoot = SHIPPED_ROOT, onEarlierRun }: Options = {},
+  { shippedRoot = SHIPPED_ROOT, onLeftOut = () => {} }: Options = {},
 ): string[] {
   const seen = new Set<string>()
   return targets
-    .flatMap((target) => (existsSync(target) ? filesAt(target, onEarlierRun) : shippedFiles(target, shippedRoot)))
+    .flatMap((target) => (existsSync(target) ? filesAt(target, onLeftOut) : shippedFiles(target, shippedRoot)))
     .filter((file) => isFirstSight(file, seen))
 }
 
-function filesAt(path: string, onEarlierRun: Options['onEarlierRun']): string[] {
+function filesAt(path: string, onLeftOut: (line: string) => void): string[] {
   if (!isFolder(path)) return [path]
-  const all = filesUnder(path)
-  if (all.length === 0) throw new InputError(`there is no scenario in the folder ${path}`)
+  const signs = filesUnder(path).map((file) => ({ file, ...scenarioSignOf(file) }))
+  const all = signs.filter(({ isScenario }) => isScenario).map(({ file }) => file)
+  const doubts = signs.flatMap(({ file, isScenario, doubt }) =>
+    !isScenario && doubt ? `left out ${file}: ${doubt}` : [],
+  )
+  if (all.length === 0) throw new InputError(`there is no scenario in the folder ${path}`, { details: doubts })
+  for (const line of doubts) onLeftOut(line)
   const own = all.filter((file) => !isRecordedCopy(file, path))
   // A folder that has nothing but runs can only have been named for them.
   if (own.length === 0) return all
-  for (const file of all) if (isRecordedCopy(file, path)) onEarlierRun?.(dirname(dirname(file)))
+  const runs = all.filter((file) => isRecordedCopy(file, path)).map((file) => dirname(dirname(file)))
+  for (const run of new Set(runs)) onLeftOut(`left out the copies of scenarios in ${run}, an earlier run`)
   return own
 }
 
@@ -82,29 +90,8 @@ function filesUnder(folder: string, seen = new Set<string>()): string[] {
     const path = join(folder, name)
     if (name.startsWith('.') || name === 'node_modules') return []
     if (isFolder(path)) return filesUnder(path, seen)
-    return isScenario(path) ? [path] : []
+    return [path]
   })
-}
-
-/**
- * Genesis files and artifacts lie beside scenarios. So JSON counts only if it has a scenario's sections, even misspelt, and
- * YAML unless it is a genesis. This goes by the text, since a scenario that does not parse must be reported and
- * not passed over.
- */
-function isScenario(path: string): boolean {
-  const isYaml = YAML_EXTENSION.test(path)
-  if (!isYaml && !/\.json$/i.test(path)) return false
-  try {
-    const text = readTextFile(path)
-    if (!isYaml)
-      return (
-        /"network"\s*:\s*\{/i.test(text) ||
-        [...text.matchAll(/"([a-z]{4,6})"\s*:\s*\[/gi)].some(([, key = '']) => isSlipOf(key, 'steps'))
-      )
-    return /\b(steps|network)["']? *:/i.test(text) || !/^["']?config["']? *:/im.test(text)
-  } catch {
-    return isYaml
-  }
 }
 
 function namesIn(folder: string): string[] {

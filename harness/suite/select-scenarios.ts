@@ -29,8 +29,8 @@ export function selectScenarios(
   targets: readonly string[],
   { grep, shard, timeLimitMs, vet, onMatch, onNotice }: Selection & Options = {},
 ): Scenario[] {
-  const earlierRuns = new Set<string>()
-  const files = findScenarioFiles(targets, { onEarlierRun: (folder) => earlierRuns.add(folder) })
+  const leftOut = new Set<string>()
+  const files = findScenarioFiles(targets, { onLeftOut: (line) => leftOut.add(line) })
   const all = mapEvery(files, (file) => ({
     ...loadScenarioFile(file),
     ...(timeLimitMs && { timeLimitMs }),
@@ -44,7 +44,7 @@ export function selectScenarios(
       `shard ${shard.index}/${shard.count} is empty: use no more shards than scenarios (${matching.length})`,
     )
   if (vet) mapEvery(selected, vet)
-  for (const folder of earlierRuns) onNotice?.(`left out the copies of scenarios in ${folder}, an earlier run`)
+  for (const line of leftOut) onNotice?.(line)
   return selected
 }
 

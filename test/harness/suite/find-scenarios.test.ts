@@ -1,5 +1,7 @@
-import { symlinkSync } from 'node:fs'
+import { readFileSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
 import { expect, it } from 'vitest'
+import { PACKAGE_ROOT } from '../../../base/package.ts'
 import { findScenarioFiles, shippedScenarios } from '../../../harness/suite/find-scenarios.ts'
 import { refusal, scratch } from '../../scratch.ts'
 
@@ -24,11 +26,42 @@ it('finds scenarios in JSON too, broken ones among them, and passes over the gen
   expect(findScenarioFiles([at()])).toEqual(expected.map((name) => at(name)))
 })
 
+it('finds JSON that is saved in another encoding, or with other quotes', () => {
+  const at = scratch({
+    'bare.json': '{ network: { validators: 1 }, steps: [heal] }',
+    'latin.json': Buffer.from('{ "name": "réseau coupé", "steps": [] }', 'latin1'),
+    'single.json': "{ 'steps': ['heal'] }",
+  })
+  expect(findScenarioFiles([at()])).toEqual(['bare.json', 'latin.json', 'single.json'].map((name) => at(name)))
+})
+
+it('passes over other data, and names what could have been meant as a scenario', () => {
+  const at = scratch({
+    'a.yaml': '',
+    'buses.json': '{ "line": 4, "stops": [] }',
+    'deployment.json': '{ "network": { "chainId": 1337 }, "address": "0x00" }',
+    'genesis.yaml': '# network: staging\nconfig:\n  chainId: 1',
+    'nested.json': '{ "jobs": { "steps": [] } }',
+    'scenario.schema.json': readFileSync(join(PACKAGE_ROOT, 'schemas/scenario.schema.json')),
+  })
+  symlinkSync(at('gone'), at('link.json'))
+  const lines = []
+  expect(findScenarioFiles([at()], { onLeftOut: (line) => lines.push(line) })).toEqual([at('a.yaml')])
+  expect(lines).toEqual([
+    `left out ${at('buses.json')}: it has no list of "steps"`,
+    `left out ${at('deployment.json')}: it has no "steps"`,
+    expect.stringMatching(/link\.json: no such file/),
+  ])
+})
+
 it('leaves out the copies in an earlier run and says so, unless they are all that a folder has', () => {
   const at = tree('a.yaml', 'b/c/scenario.yaml', 'runs/1/report.json', 'runs/1/a/scenario.yaml')
   const earlier = []
-  const files = findScenarioFiles([at()], { onEarlierRun: (folder) => earlier.push(folder) })
-  expect([files, earlier]).toEqual([[at('a.yaml'), at('b/c/scenario.yaml')], [at('runs/1')]])
+  const files = findScenarioFiles([at()], { onLeftOut: (line) => earlier.push(line) })
+  expect([files, earlier]).toEqual([
+    [at('a.yaml'), at('b/c/scenario.yaml')],
+    [expect.stringContaining(`${at('runs/1')}, an earlier run`)],
+  ])
   for (const folder of ['runs', 'runs/1'])
     expect(findScenarioFiles([at(folder)])).toEqual([at('runs/1/a/scenario.yaml')])
 })
