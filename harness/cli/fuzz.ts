@@ -71,7 +71,7 @@ export function fuzzCommand(terminal: Terminal, onVerdict: (verdict: Verdict) =>
         .default('sim'),
     )
     .option('--shards <number>', 'with swarm: how many (default: one for each host)', wholeNumber(1, SHARDS_MAX))
-    .addOption(imageOption())
+    .addOption(imageOption('swarm'))
     .addOption(
       new Option(
         '--job-shards <number>',
@@ -103,7 +103,7 @@ async function fuzz(options: FuzzOptions, terminal: Terminal, signal: AbortSigna
   const plan = planOf(options, terminal)
   const searchMsMax = options.time === undefined ? undefined : await millisecondsOf('--time', options.time)
   const shrinkMsMax = await millisecondsOf('--shrink-time', options.shrinkTime)
-  const folder = createRunFolder(options.out)
+  const folder = createRunFolder(options.out, { writesRepros: true })
 
   const screen = screenOf(terminal.stdout, terminal.env)
   const live = createLiveProgress(terminal.stdout, screen)

@@ -29,8 +29,8 @@ export function mutantOption(): Option {
   )
 }
 
-export function imageOption(): Option {
-  return new Option('--image <name>', 'with docker or swarm: a ready image').argParser((text) => {
+export function imageOption(runtimes = 'docker or swarm'): Option {
+  return new Option('--image <name>', `with ${runtimes}: a ready image`).argParser((text) => {
     if (text.trim() === '') throw new InvalidArgumentError('Expected the name of an image.')
     return text
   })

@@ -1,5 +1,6 @@
 import { formatDuration } from '../../base/duration.ts'
-import type { Problem } from '../../reports/report.ts'
+import { isPlainMap } from '../../base/yaml/document.ts'
+import type { Problem, ScenarioResult } from '../../reports/report.ts'
 import type { Progress } from '../../reports/terminal/live-progress.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
 import type { NetworkConfig, Scenario, Step } from '../scenario/scenario.ts'
@@ -11,6 +12,8 @@ const SIMULATED_MS = 10 * 60_000
 /** Beyond what its steps say that they wait. */
 const LIVE_MS = 60 * 60_000
 const BLOCK_MS_MIN = 1000
+/** Against the machine that made the record. */
+const REPLAY_SLOWDOWN_MAX = 4
 
 export const RAISE_TIME_LIMIT = 'if it needs longer, set timeLimit in the scenario or give --time-limit'
 
@@ -19,6 +22,13 @@ export function timeLimitOf({ timeLimitMs, network, steps }: Scenario, runtime: 
   if (timeLimitMs !== undefined) return timeLimitMs
   if (!RUNTIMES[runtime]?.isLive) return SIMULATED_MS
   return Math.min(LIVE_MS + waitsMs(steps, slowestBlockMs(network)), TIME_LIMIT_MS_MAX)
+}
+
+/** A run that was judged is known to end, however long it took. */
+export function replayLimitOf(scenario: Scenario, { runtime, wallMs, checks }: ScenarioResult): number {
+  const limitMs = timeLimitOf(scenario, runtime)
+  if (scenario.timeLimitMs !== undefined || checks.length === 0) return limitMs
+  return Math.min(Math.max(limitMs, Math.ceil(REPLAY_SLOWDOWN_MAX * wallMs)), TIME_LIMIT_MS_MAX)
 }
 
 /** Of all that the scenario and its genesis set, at any height. */
@@ -34,7 +44,9 @@ function slowestBlockMs({ transitions = [], genesis, ...network }: NetworkConfig
 function waitsMs(steps: Step[], blockTimeMs: number): number {
   return steps.reduce((sumMs, { name, args, children }) => {
     const innerMs = waitsMs(children.flat(), blockTimeMs)
-    return sumMs + (STEPS.find((step) => step.name === name)?.waitsMs?.(args, { blockTimeMs, innerMs }) ?? innerMs)
+    const meantMs = STEPS.find((step) => step.name === name)?.waitsMs?.(args, { blockTimeMs, innerMs }) ?? innerMs
+    const withinMs = isPlainMap(args) && typeof args.within === 'number' ? args.within : 0
+    return sumMs + Math.max(meantMs, withinMs)
   }, 0)
 }
 

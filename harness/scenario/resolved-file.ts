@@ -2,17 +2,19 @@ import { writeFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { Document, isScalar, isSeq, visit } from 'yaml'
 import { formatDuration } from '../../base/duration.ts'
+import type { Genesis } from '../../base/genesis.ts'
 import { genesisToJson } from '../../base/genesis-json.ts'
 import { isPlainMap } from '../../base/yaml/document.ts'
 import { SCENARIO_FILE } from '../../reports/record/evidence.ts'
 import { SCENARIO_FORMAT_VERSION, type Scenario } from './scenario.ts'
 
 const GENESIS_FILE = 'genesis.json'
+const INDENTED_LENGTH_MAX = 2 ** 20
 
 /** Writes `scenario.yaml` into a folder that then holds all that it takes to run it again. Returns its path. */
 export function writeResolvedScenario(scenario: Scenario, { folder, seed }: { folder: string; seed: number }): string {
   const { genesis } = scenario.network
-  if (genesis) writeFileSync(join(folder, GENESIS_FILE), `${JSON.stringify(genesisToJson(genesis), null, 2)}\n`)
+  if (genesis) writeFileSync(join(folder, GENESIS_FILE), genesisText(genesis))
   const path = join(folder, SCENARIO_FILE)
   writeFileSync(path, scenarioText(scenario, seed, folder))
   return path
@@ -44,6 +46,13 @@ export function scenarioText(scenario: Scenario, seed: number, folder = '.'): st
     },
   })
   return document.toString({ lineWidth: 0 })
+}
+
+/** Indentation could take a large one past the limit of what is read back. */
+function genesisText(genesis: Genesis): string {
+  const json = genesisToJson(genesis)
+  const compact = JSON.stringify(json)
+  return `${compact.length > INDENTED_LENGTH_MAX ? compact : JSON.stringify(json, null, 2)}\n`
 }
 
 function isFlat(node: unknown): boolean {

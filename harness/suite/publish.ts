@@ -6,7 +6,7 @@ import { renderHtml } from '../../reports/html/html.ts'
 import { renderJunit } from '../../reports/junit.ts'
 import { renderMarkdown } from '../../reports/markdown/markdown.ts'
 import { scenarioTextOf } from '../../reports/record/evidence.ts'
-import { pathWithin, type RunRecord, recordOf } from '../../reports/record/run-record.ts'
+import { pathWithin, type RunRecord, recordOf, scenariosOf } from '../../reports/record/run-record.ts'
 import { REPORT_FORMAT_VERSION, type Report } from '../../reports/report.ts'
 import { parseScenario } from '../scenario/load.ts'
 import type { RunFolder } from './run-folder.ts'
@@ -26,9 +26,9 @@ export async function publish(folder: RunFolder, report: Report): Promise<void> 
 }
 
 /** A scenario's folder cannot be copied into itself. Throws `InputError`. */
-export function requireApart(out: string, { report, runFolders }: RunRecord): void {
-  for (const [index, { folder }] of report.scenarios.entries()) {
-    const source = folder && pathWithin(runFolders[index] ?? '', folder)
+export function requireApart(out: string, record: RunRecord): void {
+  for (const { result, runFolder } of scenariosOf(record)) {
+    const source = result.folder && pathWithin(runFolder, result.folder)
     if (source && `${resolve(out)}${sep}`.startsWith(`${resolve(source)}${sep}`))
       throw new InputError(`${out} lies in ${source}, which is to be copied there`, {
         details: ['choose another place with --out'],
@@ -37,10 +37,9 @@ export function requireApart(out: string, { report, runFolders }: RunRecord): vo
 }
 
 /** Makes `folder` a run folder like any other, which needs nothing of those that were merged. */
-export async function publishMerged(folder: RunFolder, { report, runFolders }: RunRecord): Promise<RunRecord> {
+export async function publishMerged(folder: RunFolder, record: RunRecord): Promise<RunRecord> {
   let reproCount = 0
-  const scenarios = report.scenarios.map((result, index) => {
-    const runFolder = runFolders[index] ?? ''
+  const scenarios = scenariosOf(record).map(({ result, runFolder }) => {
     const source = result.folder && pathWithin(runFolder, result.folder)
     const adopted = { ...result, folder: source && folder.adopt(source) }
     const repro = result.shrunkFrom === undefined ? undefined : scenarioTextOf({ result, runFolder })
@@ -53,7 +52,7 @@ export async function publishMerged(folder: RunFolder, { report, runFolders }: R
       folder: adopted.folder ?? folder.add(parseScenario(repro), result.seed),
     }
   })
-  const merged = { ...report, scenarios }
+  const merged = { ...record.report, scenarios }
   await publish(folder, merged)
   return recordOf(merged, folder.path)
 }

@@ -7,7 +7,7 @@ import { SCENARIO_FILE } from '../../reports/record/evidence.ts'
 import { readReport } from '../../reports/record/read-report.ts'
 import { REPORT_FILE, type ScenarioResult } from '../../reports/report.ts'
 import { RUNTIMES } from '../runtimes/index.ts'
-import { loadScenarioFile } from '../scenario/load.ts'
+import { loadRecordedScenario, loadScenarioFile } from '../scenario/load.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 
 /** A scenario, and how it ran, where that is on record. */
@@ -25,6 +25,7 @@ export interface RecordedRun {
 export function findRecordedRuns(target: string): RecordedRun[] {
   if (!existsSync(target)) throw new InputError(`there is no file or folder "${target}"`)
   if (!statSync(target).isDirectory()) {
+    if (basename(target) === REPORT_FILE) return findRecordedRuns(dirname(target))
     const [run] = basename(target) === SCENARIO_FILE ? runsIn(join(dirname(target), '..'), dirname(target)) : []
     return [run ?? { scenario: loadScenarioFile(target) }]
   }
@@ -51,6 +52,6 @@ function runsIn(runFolder: string, only?: string): RecordedRun[] {
     if (each.mutant !== mutant) throw new InputError(`${runFolder} was run with the unknown mutant "${each.mutant}"`)
     if (!Object.hasOwn(RUNTIMES, each.runtime))
       throw new InputError(`${runFolder} was run on the unknown runtime "${each.runtime}"`)
-    return [{ scenario: loadScenarioFile(file), folder, record: { ...each, mutant, version } }]
+    return [{ scenario: loadRecordedScenario(file, each.file), folder, record: { ...each, mutant, version } }]
   })
 }

@@ -18,8 +18,9 @@ import { writeResolvedScenario } from '../scenario/resolved-file.ts'
 import type { Scenario } from '../scenario/scenario.ts'
 
 const FOLDER_NAME_LENGTH_MAX = 60
-/** What a run may write beside its `report.json`. */
-const OUTPUT_FILE = /^(report\.(md|html)|junit\.xml|repro(-\d+)?\.yaml)$/i
+/** What every run writes beside its `report.json`, and what only a campaign does. */
+const OUTPUT_FILE = /^(report\.(md|html)|junit\.xml)$/i
+const REPRO = /^repro(-\d+)?\.yaml$/i
 
 export interface RunFolder {
   path: string
@@ -34,7 +35,10 @@ export interface RunFolder {
 }
 
 /** Takes `out`, or else makes a new folder in `runsRoot`. Throws an InputError if it cannot have the place to itself. */
-export function createRunFolder(out?: string, runsRoot = join('.chainquake', 'runs')): RunFolder {
+export function createRunFolder(
+  out?: string,
+  { runsRoot = join('.chainquake', 'runs'), writesRepros = false } = {},
+): RunFolder {
   const path = preparing(out ?? runsRoot, () => {
     mkdirSync(out ?? runsRoot, { recursive: true })
     return (
@@ -42,7 +46,7 @@ export function createRunFolder(out?: string, runsRoot = join('.chainquake', 'ru
     )
   })
   const reportPath = join(path, REPORT_FILE)
-  preparing(path, () => claim(reportPath, path))
+  preparing(path, () => claim(reportPath, path, writesRepros))
   if (out === undefined) linkLatest(runsRoot, basename(path))
 
   let hasReport = false
@@ -115,12 +119,13 @@ function preparing<T>(path: string, work: () => T): T {
 }
 
 /** Creating the report only if there is none also settles a race between two runs. */
-function claim(reportPath: string, folder: string): void {
+function claim(reportPath: string, folder: string, writesRepros: boolean): void {
   const taken = (what: string) =>
     new InputError(`${folder} holds ${what}, which is never overwritten`, {
-      details: ['remove it, or choose another place with --out'],
+      details: ['choose another place with --out'],
     })
-  const output = !existsSync(reportPath) && readdirSync(folder).find((name) => OUTPUT_FILE.test(name))
+  const isOutput = (name: string) => OUTPUT_FILE.test(name) || (writesRepros && REPRO.test(name))
+  const output = !existsSync(reportPath) && readdirSync(folder).find(isOutput)
   if (output) throw taken(`a file ${output}`)
   try {
     writeFileSync(reportPath, '', { flag: 'wx' })

@@ -22,6 +22,14 @@ it('passes only with the whole last line of every shard of one campaign', async 
     expect(await collect(log)).toBe(3)
 })
 
+it('names a log that holds no report', async () => {
+  const { chainquake } = workplace({ 'early.log': 'fuzzing qbft from seed 1' })
+  expect(await chainquake('collect', 'early.log')).toMatchObject({
+    status: 3,
+    stdout: expect.stringContaining('early.log lacks the line that `fuzz --job-shards` ends with'),
+  })
+})
+
 it('refuses a shard that cannot know its cases', async () => {
   workplace()
   expect(await logOf('2', '--seed', '1')).toContain('JOB_COMPLETION_INDEX from 0 to 1')

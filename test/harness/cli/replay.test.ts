@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs'
+import { readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { eventually, workplace } from '../../workplace.ts'
 
@@ -14,7 +14,7 @@ it('confirms a fingerprint, notices another, and checks a stored history again',
   expect(await chainquake('replay', 'quiet.yaml')).toMatchObject(saying(2, /has no seed/, 'stderr'))
   expect(await chainquake('replay', 'tmp')).toMatchObject(saying(2, /holds no run/, 'stderr'))
   await ok('run', 'quiet.yaml', '--out', 'out')
-  for (const target of ['out', 'out/quiet', 'out/quiet/scenario.yaml'])
+  for (const target of ['out', 'out/report.json', 'out/quiet', 'out/quiet/scenario.yaml'])
     expect(await ok('replay', target)).toMatch(/fingerprint \w{32} confirmed/)
   rewrite(at('out/report.json'), (text) => text.replace(/"fingerprint": "\w/, '"fingerprint": "x'))
   expect(await ok('replay', 'out')).toContain('the code has changed')
@@ -31,6 +31,24 @@ it('confirms a fingerprint, notices another, and checks a stored history again',
   expect(await chainquake('replay', 'out', '--checks-only')).toMatchObject(
     saying(2, /history.jsonl:\d+: this is no entry/, 'stderr'),
   )
+})
+
+it('finds the files that a scenario names after its run folder has moved', async () => {
+  const { at, ok } = workplace({
+    'ours/deploy.yaml': 'network: { validators: 1 }\nsteps: [deploy: { artifact: out/T.json }]',
+    'ours/out/T.json': '{ "abi": [], "bytecode": "0x600160005500" }',
+  })
+  await ok('run', 'ours/deploy.yaml', '--out', 'shards/one')
+  renameSync(at('shards/one'), at('downloaded'))
+  await ok('replay', 'downloaded', '--out', 'again')
+  expect(await ok('replay', 'again')).toMatch(/fingerprint \w{32} confirmed/)
+})
+
+it('reads a copy that is larger than a scenario may be, and takes a time limit', async () => {
+  const { at, chainquake } = workplace({ 'endless.yaml': 'network: { validators: 1 }\nsteps: [wait: 300d]' })
+  await chainquake('run', 'endless.yaml', '--out', 'out', '--time-limit', '100ms')
+  rewrite(at('out/endless/scenario.yaml'), (text) => `${text}#${'-'.repeat(3 * 2 ** 20)}`)
+  expect(await chainquake('replay', 'out', '--time-limit', '200ms')).toMatchObject(saying(3, /time limit of 200ms/))
 })
 
 it('holds a run at a block, however much its nodes are asked', async () => {

@@ -43,6 +43,16 @@ checks: { seals: off }`
   expect(readFileSync(path, 'utf8')).toMatch(/^formatVersion: 1\nname: mine\n.*\n {2}- wait: { blocks: 2 }\n/s)
 })
 
+it('writes a large genesis no larger than it came', () => {
+  const word = (number) => `0x${number.toString(16).padStart(64, '0')}`
+  const storage = Object.fromEntries(Array.from({ length: 10_000 }, (_, slot) => [word(slot), word(slot + 1)]))
+  const genesis = GENESIS.replace('"balance"', `"storage": ${JSON.stringify(storage)}, "balance"`)
+  const at = scratch({ 'mine.yaml': 'network: { genesis: big.json }\nsteps: []', 'big.json': genesis })
+  writeResolvedScenario(loadScenarioFile(at('mine.yaml')), { folder: at(), seed: 1 })
+  // The copy spells out a few defaults.
+  expect(readFileSync(at('genesis.json')).length).toBeLessThan(genesis.length + 2000)
+})
+
 it('reads a genesis in YAML, and names a bad one with the line that asks for it', () => {
   const at = scratch({ 'a.json': GENESIS, 'b.yaml': GENESIS.replaceAll('"', ''), 'c.json': '{ "config": 5 }' })
   const load = (name) => parseScenario(`steps: []\nnetwork: { genesis: ${name} }`, { file: at('s.yaml') })

@@ -7,14 +7,14 @@ import { refusal, scratch } from '../../scratch.ts'
 
 it('makes a new folder for each run, and links the latest', () => {
   const at = scratch()
-  const paths = [1, 2, 3].map(() => createRunFolder(undefined, at('runs')).path)
+  const paths = [1, 2, 3].map(() => createRunFolder(undefined, { runsRoot: at('runs') }).path)
   expect(new Set(paths).size).toBe(3)
   expect(realpathSync(at('runs/latest'))).toBe(realpathSync(paths[2]))
 })
 
 it('goes on without the link where it cannot be made', () => {
   const at = scratch({ 'runs/latest/mine.txt': 'kept' })
-  createRunFolder(undefined, at('runs'))
+  createRunFolder(undefined, { runsRoot: at('runs') })
   expect(readdirSync(at('runs/latest'))).toEqual(['mine.txt'])
   expect(readdirSync(at('runs'))).toHaveLength(2)
 })
@@ -67,10 +67,18 @@ it.each(['report.md', 'junit.xml', 'repro.yaml'])(
   'does not overwrite a %s that has no report.json beside it',
   (name) => {
     const at = scratch({ [name]: 'mine' })
-    expect(refusal(() => createRunFolder(at()))).toContain(`holds a file ${name}, which is never overwritten`)
+    expect(refusal(() => createRunFolder(at(), { writesRepros: true }))).toContain(
+      `holds a file ${name}, which is never overwritten`,
+    )
     expect(readdirSync(at())).toEqual([name])
   },
 )
+
+it('takes a folder with a repro, for a run that writes none', () => {
+  const at = scratch({ 'repro.yaml': 'mine' })
+  createRunFolder(at())
+  expect(readdirSync(at()).sort()).toEqual(['report.json', 'repro.yaml'])
+})
 
 it.skipIf(!existsSync('/dev/full'))('names a full disk, keeps the last report, and else frees the folder', () => {
   const at = scratch()
