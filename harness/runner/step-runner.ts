@@ -43,7 +43,7 @@ export class StepRunner {
 
   /** After `finish`. What such a step demands would never be judged, or only once the faults are undone. */
   objectToUnawaited(): void {
-    const [step] = this.#underWay
+    const step = [...this.#underWay].find(({ name, args }) => !this.#definitionOf(name).demandsNothing?.(args))
     if (step) this.#object(step, 'was still under way when the steps had ended')
   }
 
@@ -67,9 +67,14 @@ export class StepRunner {
     this.#context.net.fail(new StepFailure(step, error))
   }
 
-  async #runOne({ name, args, children, text, line }: Step): Promise<void> {
+  #definitionOf(name: string): StepDefinition {
     const definition = this.#context.catalogue.steps.find((step) => step.name === name)
     if (!definition) throw new Error(`there is no step ${name}`)
+    return definition
+  }
+
+  async #runOne({ name, args, children, text, line }: Step): Promise<void> {
+    const definition = this.#definitionOf(name)
     const { net } = this.#context
     this.#used.add(definition)
     net.record({ type: 'step', phase: 'began', step: name, text, line })

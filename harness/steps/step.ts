@@ -101,6 +101,8 @@ export interface StepDefinition<Schema extends z.ZodType = z.ZodType> {
   demands?(args: z.output<Schema>, network: { consensus: string }): Demand[]
   /** How long it is meant to wait, given how long the steps within it are. Default: as long as those. */
   waitsMs?(args: z.output<Schema>, known: { blockTimeMs: number; innerMs: number }): number
+  /** It cannot fail, so a user's step may leave it behind, as the loser of a race. */
+  demandsNothing?(args: z.output<Schema>): boolean
   run(
     args: z.output<Schema>,
     context: StepContext & { children: Step[][]; runSteps(steps: Step[]): Promise<void> },

@@ -20,6 +20,7 @@ export const waitStep = defineStep({
       }),
     ]),
   waitsMs: (args, { blockTimeMs }) => (typeof args === 'number' ? args : args.blocks * blockTimeMs),
+  demandsNothing: (args) => typeof args === 'number',
   async run(args, { net }) {
     if (typeof args === 'number') return net.sleep(args)
     await gainBlocks(net, args.blocks, { on: args.on && (await resolveWatched(net, args.on)), withinMs: args.within })

@@ -20,6 +20,13 @@ describe('a step in code', () => {
     })
   })
 
+  it('may race a step against a wait for a time', async () => {
+    const run = (_, { step }) => Promise.race([step('wait', { blocks: 2 }), step('wait', '60s')])
+    await using net = await withExtensions({ steps: [{ name: 'race', run }] })
+    await net.race()
+    await expect(net.check()).resolves.toMatchObject({ verdict: 'pass' })
+  })
+
   it('may start a step that a later one awaits', async () => {
     let started
     await using net = await withExtensions({
