@@ -6,6 +6,7 @@ export class ExpectationError extends ChainquakeError {
 }
 
 export const METHOD_NOT_FOUND = -32601
+export const INVALID_PARAMS = -32602
 
 /** A node answered a JSON-RPC call with an error. */
 export class RpcAnswerError extends ChainquakeError {

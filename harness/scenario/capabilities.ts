@@ -20,7 +20,7 @@ export function requireCapabilities(
     return obstacle ? [`${placeOf(line)}: ${obstacle}`] : []
   }
   const hasOwnClient = !network || firstNodeNames(network).some((name) => !factsOf(clientOf(network, name)))
-  const [message, ...details] = [
+  const [message, ...details] = new Set([
     ...(network ? clientsNamedIn(network).flatMap((client) => ofClient(client)) : []),
     ...(network?.beacon && runtime !== 'process' ? [`${placeOf()}: Lodestar needs --runtime process`] : []),
     ...(mutant && !hasOwnClient
@@ -32,7 +32,7 @@ export function requireCapabilities(
         return ofClient(joins?.(args).client, line)
       return [`${placeOf(line)}: the ${runtime} runtime cannot do the step "${name}"`]
     }),
-  ]
+  ])
   if (message) throw new InputError(message, { details })
 }
 
@@ -42,7 +42,7 @@ function obstacleTo(client: ClientSpec, runtime: string): string | undefined {
   if (runtime === 'sim')
     return isPlainOwnClient(client)
       ? undefined
-      : `the simulator runs only chainquake's own client, as it is: run ${name} with --runtime process or docker`
+      : `the simulator runs only chainquake's own client, with no binary, image or flags: run ${name} with --runtime process or docker`
   if (runtime === 'process')
     return image && !command ? `${name} has an image and no binary, which --runtime process needs` : undefined
   return !image && (command || description) ? `${name} has no image, which --runtime ${runtime} needs` : undefined

@@ -27,11 +27,12 @@ export function readChecks(
   const settings: Scenario['checks'] = {}
   for (const [written, value] of Object.entries(input)) {
     const path = ['checks', written]
+    const isOn = SWITCHES.get(typeof value === 'string' ? value.toLowerCase() : value)
     const check = checks.find(({ name }) => name === sameName(written, names))
     if (!check) reader.complain(path, unknownName('check', written, names), 'key')
     else if (check.name in settings)
       reader.complain(path, { message: `the key "${check.name}" is repeated, as ${describeValue(written)}` }, 'key')
-    else if (SWITCHES.has(value)) settings[check.name] = SWITCHES.get(value) ? {} : false
+    else if (isOn !== undefined) settings[check.name] = isOn ? {} : false
     else if (!isPlainMap(value))
       reader.complain(path, { message: `expected false, true or a map of options, found ${describeValue(value)}` })
     else settings[check.name] = reader.check(optionsOf(check), value, path)?.data ?? {}

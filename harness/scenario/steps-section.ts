@@ -125,7 +125,10 @@ function splitStep(reader: Reader, item: unknown, path: Path): [string, unknown]
 function unknownStep(written: string, stepNames: string[]) {
   const [, name = '', args] = /^(\w+)[\s:]+(.+)$/.exec(written) ?? []
   if (!stepNames.includes(name)) return unknownName('step', written, stepNames)
-  return { message: `a colon and a space follow the name of a step: did you mean "${name}: ${args}"?` }
+  const hint = /[^\S \t]/.test(written)
+    ? 'it has a no-break space or the like, where YAML needs a plain one'
+    : undefined
+  return { message: `a colon and a space follow the name of a step: did you mean "${name}: ${args}"?`, hint }
 }
 
 function oneLine(value: unknown): string {

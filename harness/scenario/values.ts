@@ -30,7 +30,7 @@ export function scalar<T>(expected: string, read: (text: string, refuse: Refuse)
   return z
     .union([z.string(), z.number(), z.bigint()], { error: ({ input }) => mismatch(input) })
     .transform((input, context) =>
-      read(String(input).trim(), (reason) => {
+      read(String(input).trim().replace(/^0X/, '0x'), (reason) => {
         const message = reason ? `${describeValue(input)} ${reason}` : mismatch(input)
         context.issues.push({ code: 'custom', input, message })
         return z.NEVER

@@ -1,5 +1,7 @@
 import { z } from 'zod'
+import { InputError } from '../../base/errors.ts'
 import { readJsonFile } from '../../base/text-file.ts'
+import { sameName } from '../../base/wording.ts'
 import { constructorOf } from '../load/abi.ts'
 import { amount, count, duration } from '../scenario/values.ts'
 import { ITEMS_MAX } from './bounds.ts'
@@ -7,6 +9,17 @@ import { sendStep } from './send.ts'
 import { defineStep } from './step.ts'
 import { checkArguments, encodeFilled, orRefusal, senderSchema } from './transaction-keys.ts'
 import { variableName } from './variables.ts'
+
+/** Not `args`, which hardhat-deploy writes into its artifacts, and whose lack shows. */
+const STEP_KEYS = ['as', 'value', 'gas', 'from', 'via', 'within']
+
+/** An artifact can have any keys, so one of the step's that is indented too far would pass unseen. */
+function inline(artifact: Record<string, unknown>): Record<string, unknown> {
+  const stray = Object.keys(artifact).find((key) => sameName(key, STEP_KEYS))
+  if (stray) throw new InputError(`"${stray}" is a key of the step, and belongs beside "artifact"`)
+  const entries = Object.entries(artifact).map(([key, value]) => [sameName(key, ['abi', 'bytecode']) ?? key, value])
+  return { ...Object.fromEntries(entries), ...artifact }
+}
 
 export const deployStep = defineStep({
   name: 'deploy',
@@ -19,7 +32,7 @@ export const deployStep = defineStep({
           .union([z.string().min(1), z.record(z.string(), z.unknown())])
           .transform((source, context) =>
             orRefusal(context, () =>
-              constructorOf(typeof source === 'string' ? readJsonFile(files.resolve(source)) : source),
+              constructorOf(typeof source === 'string' ? readJsonFile(files.resolve(source)) : inline(source)),
             ),
           )
           .describe(

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { byteSize } from '../scenario/sizes.ts'
+import { anyNumber } from '../scenario/values.ts'
 import { defineStep } from './step.ts'
 
 /** Docker takes no less. */
@@ -23,7 +24,7 @@ export const limitStep = defineStep({
       .strictObject({
         on: nodes.describe('The nodes.'),
         cpus: z
-          .union([none, z.number().min(CPUS_MIN).max(1024)])
+          .union([none, anyNumber.pipe(z.number().min(CPUS_MIN).max(1024))])
           .optional()
           .describe('How many cores, from 0.01.'),
         memory: z

@@ -6,6 +6,7 @@ import { READS } from '../load/reads.ts'
 import { chainTerms } from '../load/terms.ts'
 import { baseGenesis } from '../network/base-genesis.ts'
 import { GATEWAY } from '../network/roles.ts'
+import { anyNumber } from '../scenario/values.ts'
 import { countUpTo } from './bounds.ts'
 import { defineStep } from './step.ts'
 
@@ -37,10 +38,8 @@ export const loadStep = defineStep({
             if (obstacle) context.addIssue(obstacle)
           })
           .describe('What to send: one of `chainquake list loads`. By default transfers.'),
-        tps: z
-          .number()
-          .min(TPS_MIN)
-          .max(TPS_MAX)
+        tps: anyNumber
+          .pipe(z.number().min(TPS_MIN).max(TPS_MAX))
           .default(TPS_DEFAULT)
           .describe(`Transactions or reads a second, from ${TPS_MIN} to ${TPS_MAX}. By default ${TPS_DEFAULT}.`),
         count: countUpTo(COUNT_MAX)

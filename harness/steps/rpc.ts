@@ -1,7 +1,13 @@
 import { z } from 'zod'
 import { formatDuration } from '../../base/duration.ts'
 import { toQuantity } from '../../base/hex.ts'
-import { ExpectationError, isFailedCall, type NodeUnreachableError, RpcAnswerError } from '../runner/errors.ts'
+import {
+  ExpectationError,
+  INVALID_PARAMS,
+  isFailedCall,
+  type NodeUnreachableError,
+  RpcAnswerError,
+} from '../runner/errors.ts'
 import { duration } from '../scenario/values.ts'
 import { ITEMS_MAX } from './bounds.ts'
 import { matches } from './rpc-match.ts'
@@ -34,7 +40,9 @@ export const rpcStep = defineStep({
           .array(z.unknown())
           .max(ITEMS_MAX)
           .optional()
-          .describe('Its parameters. A string that is a `$variable` is replaced.'),
+          .describe(
+            'Its parameters, sent as written: where the method takes hex, write `0x2` and not `2`. A string that is a `$variable` is replaced.',
+          ),
         result: z
           .unknown()
           .optional()
@@ -68,7 +76,8 @@ export const rpcStep = defineStep({
       }
       if (!fits(answer, expected)) {
         const limit = within > 0 ? ` within ${formatDuration(within)}` : ''
-        throw new ExpectationError(`expected ${method} on ${node} to ${wanted(expected)}${limit}, but ${found(answer)}`)
+        const message = `expected ${method} on ${node} to ${wanted(expected)}${limit}, but ${found(answer)}`
+        throw new ExpectationError(message, { details: hintAtParams(answer) })
       }
       if (!as || !('result' in answer)) continue
       if (typeof answer.result !== 'string')
@@ -92,6 +101,13 @@ function fits(answer: Answer, { result, error }: { result: unknown; error?: numb
   if (error === undefined || !(answer.error instanceof RpcAnswerError)) return false
   const { code, message } = answer.error
   return `${code}` === `${error}` || (typeof error === 'string' && message.includes(error))
+}
+
+function hintAtParams(answer: Answer): string[] {
+  const isRefused = 'error' in answer && answer.error instanceof RpcAnswerError && answer.error.code === INVALID_PARAMS
+  return isRefused
+    ? ['params are sent as written, and JSON-RPC wants quantities in hex and keys in their own case']
+    : []
 }
 
 function toJson(value: unknown): unknown {

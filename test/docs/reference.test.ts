@@ -22,7 +22,8 @@ function keysOf(schema) {
   return objects.flatMap(({ properties, required = [] }) =>
     Object.entries(properties).map(([key, { description }]) => {
       expect(description, `the description of ${key}`).toBeTruthy()
-      return [`\`${key}\`${required.includes(key) ? ' (required)' : ''}`, description]
+      const need = json.anyOf ? ' (required in a map)' : ' (required)'
+      return [`\`${key}\`${required.includes(key) ? need : ''}`, description]
     }),
   )
 }

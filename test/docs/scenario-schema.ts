@@ -6,6 +6,7 @@ import { topLevel } from '../../harness/scenario/load.ts'
 import { networkSchema } from '../../harness/scenario/network-section.ts'
 import { trackNodeNames } from '../../harness/scenario/node-names.ts'
 import { STEPS } from '../../harness/steps/index.ts'
+import { PAGES } from './pages.ts'
 
 function override({ zodSchema, jsonSchema }) {
   const { options } = zodSchema
@@ -30,6 +31,19 @@ function jsonOf(schema) {
 const byName = (definitions, schemaOf) =>
   Object.fromEntries(definitions.map((each) => [each.name, { ...schemaOf(each), description: each.summary }]))
 
+/** With what the tables under that heading of the manual say of each key. */
+function described(properties, heading) {
+  const { markdown } = PAGES.find(({ path }) => path === 'docs/scenarios.md')
+  const section = markdown.split(/^## /m).find((each) => each.startsWith(heading))
+  const plain = (text) => text.replace(/\[([^\]]*)\]\([^)]*\)/g, '$1').trim()
+  const rows = Array.from(section.matchAll(/^\|(.*)\|(.*)\|(.*)\|$/gm), (row) => row.slice(1).map(plain))
+  const entries = Object.entries(properties).map(([key, schema]) => {
+    const [, usual, holds] = rows.find(([keys]) => keys.includes(`\`${key}\``))
+    return [key, { ...schema, description: usual && usual !== 'required' ? `${holds} (default: ${usual})` : holds }]
+  })
+  return Object.fromEntries(entries)
+}
+
 /** For editors. Only `validate` knows which nodes and variables exist at a step, and what a module adds. */
 export function scenarioSchema() {
   const { parts } = trackNodeNames({ consensus: 'qbft', validators: 4, followers: 1 })
@@ -40,24 +54,37 @@ export function scenarioSchema() {
     type: 'object',
     minProperties: 1,
     maxProperties: 1,
-    properties: byName(STEPS, ({ schema }) => jsonOf(schema(parts))),
+    properties: byName(STEPS, (each) => {
+      const json = jsonOf(each.schema(parts))
+      // Nothing after the colon is as good as the bare name.
+      return bare.includes(each) ? { anyOf: [{ type: 'null' }, json] } : json
+    }),
   }
+  // A module can add kinds of load.
+  const { kind } = step.properties.load.anyOf[1].properties
+  const ownLoad = { properties: { load: { properties: { kind: { enum: kind.enum } } } } }
+  kind.anyOf = [{ enum: kind.enum }, { type: 'string' }]
+  delete kind.enum
+  const network = jsonOf(networkSchema(new Files()))
   const checks = byName(CHECKS, (check) => ({ anyOf: [{ enum: [...SWITCHES.keys()] }, jsonOf(optionsOf(check))] }))
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'A chainquake scenario',
     ...top,
-    patternProperties: { '^x-': {} },
-    properties: {
-      ...top.properties,
-      network: jsonOf(networkSchema(new Files())),
-      steps: { type: 'array', items: { anyOf: [{ type: 'string' }, step] } },
-      checks: { type: ['object', 'null'], properties: checks },
-    },
+    patternProperties: { '^x-': {}, '^\\$schema$': { type: 'string' } },
+    properties: described(
+      {
+        ...top.properties,
+        network: { ...network, type: ['object', 'null'], properties: described(network.properties, '`network`') },
+        steps: { type: 'array', items: { anyOf: [{ type: 'string' }, step] } },
+        checks: { type: ['object', 'null'], properties: checks },
+      },
+      'Top level',
+    ),
     if: { required: ['modules'] },
     else: {
       properties: {
-        steps: { items: { anyOf: [namesOf(bare), { type: 'object', propertyNames: namesOf(STEPS) }] } },
+        steps: { items: { anyOf: [namesOf(bare), { type: 'object', propertyNames: namesOf(STEPS), ...ownLoad }] } },
         checks: { propertyNames: namesOf(CHECKS) },
       },
     },

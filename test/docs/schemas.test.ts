@@ -7,6 +7,8 @@ import { z } from 'zod'
 import { PACKAGE_ROOT } from '../../base/package.ts'
 import { STEPS } from '../../harness/steps/index.ts'
 import { reportSchema } from '../../reports/record/report-schema.ts'
+import { isWhole } from './fragments.ts'
+import { blocksOfKind } from './pages.ts'
 import { scenarioSchema } from './scenario-schema.ts'
 
 it('publishes the schema that reports are read with', async () => {
@@ -28,10 +30,16 @@ it("has an editor take every shipped scenario and every step's example, and mark
   const files = readdirSync(root, { recursive: true }).filter((file) => file.endsWith('.yaml'))
   expect(files.filter((file) => !fits(readFileSync(join(root, file), 'utf8')))).toEqual([])
   expect(STEPS.flatMap(({ examples }) => examples).filter((example) => !fits(`steps:\n  - ${example}`))).toEqual([])
-  expect(fits('{ modules: ours.mjs, steps: [blink: v0, blink], checks: { ours: off } }')).toBe(true)
+  const inDocs = blocksOfKind('scenario').flatMap(({ text }) => (isWhole(text) ? [text] : []))
+  const sound = [
+    '{ modules: ours.mjs, steps: [blink: v0, blink, load: { kind: ours }], checks: { ours: off } }',
+    '{ $schema: a.json, network: null, steps: [load: null] }',
+  ]
+  expect([...inDocs, ...sound].filter((text) => !fits(text))).toEqual([])
   const mistaken = [
     'steps: [crsh: v0]',
     'steps: [crash]',
+    'steps: [load: { kind: ours }]',
     'steps: [expect: { progres: 1 }]',
     '{ steps: [], network: { validator: 1 } }',
     '{ steps: [], checks: { livenes: off } }',

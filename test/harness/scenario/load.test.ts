@@ -62,9 +62,21 @@ steps: [join: { name: late, role: validator }]`
     for (const other of [
       'x-two: &two { blocks: 2 }\nnetwork: { blockTime: 2s }\nsteps: [wait: { <<: *two, on: v1 }]\nchecks: { seals: off }',
       '\uFEFFNetwork: { blocktime: 2s }\r\nSTEPS: [Wait: { Blocks: 2, on: v1 }]\r\nChecks: { Seals: false }',
-      JSON.stringify(parse(clean), null, '\t'),
+      JSON.stringify({ $schema: 'scenario.schema.json', ...parse(clean) }, null, '\t'),
+      clean.replace('false', 'Off'),
     ])
       expect(meaning(other)).toEqual(meaning(clean))
+  })
+
+  it.each([
+    ['load: { tps: 0x10 }', 'load: { tps: 16 }'],
+    ['load: { tps: 1_000 }', 'load: { tps: 1000 }'],
+    ['limit: { on: v0, cpus: "0.5" }', 'limit: { on: v0, cpus: 0.5 }'],
+    [`send: { to: ${ADDRESS.toUpperCase()} }`, `send: { to: ${ADDRESS} }`],
+    ['deploy: { artifact: { ABI: [], Bytecode: 0x00 } }', 'deploy: { artifact: { abi: [], bytecode: 0x00 } }'],
+  ])('takes %s as %s', (...spellings) => {
+    const [other, clean] = spellings.map((step) => parseScenario(steps(step)).steps[0].args)
+    expect(other).toEqual(clean)
   })
 
   it('gives inner steps their own lines', () => {
@@ -139,6 +151,7 @@ describe('a mistake', () => {
     [network('transitions: [{ block: 2, validators: [v0, v9] }]'), '1:55: unknown node "v9"'],
     [steps('crsh: v1'), '2:5: unknown step "crsh": did you mean "crash"?'],
     [steps('wait 5s'), 'did you mean "wait: 5s"?'],
+    [steps('deploy: { artifact: { abi: [], bytecode: 0x00, value: 1 } }'), '"value" is a key of the step'],
     [steps('5'), '2:5: expected a step'],
     [steps('wait:\n    blocks: 5'), '3:5: a step has one key, and "blocks" is a second'],
     [steps('wait: 10'), '2:11: 10 has no unit'],
@@ -176,6 +189,10 @@ describe('a mistake', () => {
     const [heading] = mistakes(yaml).split('\n')
     expect(heading).toMatch(/^s\.yaml:\d+:\d+: /)
     expect(heading).toMatch(message)
+  })
+
+  it('is named where it is a space that only looks like one', () => {
+    expect(mistakes(steps('wait:\u00a01s'))).toContain('no-break space')
   })
 
   it('hides none in another section, and has no echo', () => {

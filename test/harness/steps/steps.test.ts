@@ -252,6 +252,11 @@ describe('rpc', () => {
     )
   })
 
+  it('says that params go as written, when they are refused', async () => {
+    const { result } = await simulate(scenario(['rpc: { method: eth_getBlockByNumber, params: [0, false] }'], ONE))
+    expect(result.problems).toMatchObject([{ verdict: 'fail', details: [expect.stringContaining('sent as written')] }])
+  })
+
   it.each([
     ['{ method: eth_chainId, result: 1 }', 'to give 1, but it gave "0x539"'],
     ['{ method: eth_chainId, result: null }', 'to give null, but it gave "0x539"'],
