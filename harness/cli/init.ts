@@ -21,8 +21,9 @@ export function initCommand({ stdout }: Terminal): Command {
       const lines = [
         writeNew(join(scenarios, 'first.yaml'), template('scenario.yaml').replace('SCHEMA', encodeURI(schema))),
         writeNew(join(folder, '.github', 'workflows', 'chainquake.yml'), template('workflow.yml')),
+        writeNew(join(folder, '.chainquake', '.gitignore'), template('gitignore')),
       ]
-      printLines(stdout, [...lines, 'next, in that folder: chainquake run scenarios/'].map(inert))
+      printLines(stdout, [...lines, 'next, in that folder: npx chainquake run scenarios/'].map(inert))
     })
 }
 

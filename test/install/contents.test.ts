@@ -7,7 +7,7 @@ const NEEDED = [
   /^(LICENSE|README\.md|package\.json|nodes\/Dockerfile)$/,
   /^dist\/(base|bundle|harness|nodes|reports)\/.*\.(js|d\.ts|css|txt|json)$/,
   /^dist\/fixtures\/.*\.json$/,
-  /^(charts|monitoring|scenarios|schemas|templates)\//,
+  /^(charts|docs|monitoring|scenarios|schemas|templates)\//,
 ]
 
 function filesOf(source) {

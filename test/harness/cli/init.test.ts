@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { parse } from 'yaml'
@@ -15,6 +16,14 @@ it('writes a scenario that passes, fails as its comment says, and names a schema
   expect(existsSync(at('scenarios', decodeURI(/\$schema=(\S+)/.exec(text)[1])))).toBe(true)
   writeFileSync(at('scenarios/first.yaml'), text.replace('[[v0, v1, v2], [v3]]', '[[v0, v1], [v2, v3]]'))
   expect((await chainquake('run', 'scenarios')).status).toBe(1)
+})
+
+it('keeps runs out of git', async () => {
+  const { at, ok } = workplace({ '.chainquake/runs/1/report.json': '' })
+  await ok('init')
+  const git = (...args) => execFileSync('git', args, { cwd: at(), encoding: 'utf8', stdio: 'pipe' })
+  git('init')
+  expect(git('ls-files', '--others', '--exclude-standard', '.chainquake')).toBe('.chainquake/.gitignore\n')
 })
 
 it('overwrites nothing, and names what is in its way', async () => {
