@@ -48,11 +48,11 @@ export function listCommand({ stdout }: Terminal): Command {
     .addHelpText('after', '\nExamples:\n  chainquake list steps\n  chainquake list scenarios --json')
     .action(async (what: keyof typeof CATALOGUES, { json }: { json?: boolean }) => {
       const entries: Entry[] = await CATALOGUES[what]()
-      printLines(stdout, json ? [JSON.stringify(entries, null, 2)] : table(entries))
+      printLines(stdout, json ? [JSON.stringify(entries, null, 2)] : listing(entries))
     })
 }
 
-function table(entries: Entry[]): string[] {
+function listing(entries: Entry[]): string[] {
   const width = Math.max(...entries.map(({ name }) => name.length))
   return entries.map(({ name, summary }) => inert(`${name.padEnd(width)}  ${summary}`))
 }

@@ -9,7 +9,8 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: 
   return (text) => {
     const value = /^(\d+|0x[0-9a-f]+)$/i.test(text) ? Number(text) : Number.NaN
     if (value >= min && value <= max) return value
-    throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`)
+    const isOpen = max === Number.MAX_SAFE_INTEGER && !(value > max)
+    throw new InvalidArgumentError(`Expected a whole number ${isOpen ? `of ${min} or more` : `from ${min} to ${max}`}.`)
   }
 }
 

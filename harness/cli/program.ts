@@ -1,4 +1,5 @@
 import { Command } from 'commander'
+import { InputError } from '../../base/errors.ts'
 import { VERSION } from '../../base/package.ts'
 import type { Verdict } from '../../reports/report.ts'
 import { inert } from '../../reports/text.ts'
@@ -80,10 +81,19 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
   })
   attach(program, terminal)
   try {
+    requireWorkingFolder()
     await program.parseAsync(args, { from: 'user' })
     return status
   } catch (error) {
     return reportError(error, terminal)
+  }
+}
+
+function requireWorkingFolder(): void {
+  try {
+    process.cwd()
+  } catch (cause) {
+    throw new InputError('the working folder no longer exists: change to another', { cause })
   }
 }
 

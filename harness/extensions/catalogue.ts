@@ -20,6 +20,7 @@ const extensions = z.strictObject({
 
 /** `source` names where they come from. Throws `InputError`. */
 export function extended(catalogue: Catalogue, added: unknown, source: string): Catalogue {
+  if (added === undefined) throw new InputError(`${source} must be { steps, checks, loads }, and there is none`)
   const { error } = extensions.safeParse(added)
   if (error)
     throw new InputError(`${source} must be { steps, checks, loads }`, { details: z.prettifyError(error).split('\n') })

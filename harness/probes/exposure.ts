@@ -1,6 +1,6 @@
 import type { Hex } from '../../base/hex.ts'
 import type { Devnet } from '../runner/devnet.ts'
-import { isFailedCall } from '../runner/errors.ts'
+import { ignoreFailedCall } from '../runner/errors.ts'
 import { auditExposure, unaudited } from './exposure/audit.ts'
 import type { Probe } from './probe.ts'
 
@@ -16,7 +16,7 @@ export const exposureProbe: Probe = {
       const { node, hash } = entry
       const count = lookups.get(node) ?? 0
       lookups.set(node, count + 1)
-      if (count < LOOKUPS_MAX) net.background(() => lookUp(net, node, hash).catch(ignoreUnanswered))
+      if (count < LOOKUPS_MAX) net.background(() => lookUp(net, node, hash).catch(ignoreFailedCall))
     })
     signal.addEventListener('abort', stopListening)
     return { finish: async () => void (await Promise.all(net.running().map((node) => audit(net, node)))) }
@@ -37,8 +37,4 @@ async function audit(net: Devnet, node: string): Promise<void> {
   } catch (error) {
     net.record(unaudited(node, error))
   }
-}
-
-function ignoreUnanswered(error: unknown): void {
-  if (!isFailedCall(error)) throw error
 }

@@ -53,6 +53,7 @@ export function parseManifest(source: Omit<SnapshotSource, 'read'>): Manifest {
   const version = z.object({ formatVersion: z.number() }).safeParse(json).data?.formatVersion ?? 0
   if (version > SNAPSHOT_FORMAT_VERSION)
     throw refusal(source, `has format ${version}, and this version reads format ${SNAPSHOT_FORMAT_VERSION}`)
+  if (version === 0) throw refusal(source, 'has a damaged manifest: it names no formatVersion')
   const { data, error } = manifestSchema.safeParse(json)
   if (error) throw refusal(source, `has a damaged manifest: ${schemaFlaw(error)}`)
   return data

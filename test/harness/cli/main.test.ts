@@ -18,6 +18,18 @@ it('knows its version from any folder', async () => {
   expect(await start(['--version'], scratch()()).ended).toEqual({ status: 0, stdout: `${VERSION}\n`, stderr: '' })
 })
 
+it('says so when its working folder is gone', async () => {
+  const at = scratch({
+    'gone/short.yaml': SHORT,
+    'remove.mjs': "import { rmSync } from 'node:fs'\nrmSync('../gone', { recursive: true })\nprocess.chdir('.')",
+  })
+  const flags = ['--import', pathToFileURL(at('remove.mjs')).href]
+  expect(await start(['run', 'qbft'], at('gone'), flags).ended).toMatchObject({
+    status: 2,
+    stderr: 'error: the working folder no longer exists: change to another\n',
+  })
+})
+
 it.each([
   [['--help'], '@ethereumjs/(vm|evm)|/viem/|/zod/'],
   [['validate', 'short.yaml'], '@ethereumjs/(vm|evm)/'],

@@ -12,7 +12,8 @@ interface BaseImage {
 }
 
 /** A misspelt `never` must not lead to a pull, so it throws `InputError`. */
-export function isPullAllowed(setting = process.env.CHAINQUAKE_PULL): boolean {
+export function isPullAllowed(): boolean {
+  const setting = process.env.CHAINQUAKE_PULL
   if (setting === 'never') return false
   if (!setting || setting === 'missing') return true
   throw new InputError(`CHAINQUAKE_PULL is "${setting}": expected "missing" or "never"`)
