@@ -7,7 +7,7 @@ const MEBIBYTES_MAX = 32
 /** A comment, a directive, the start of a document, an item or a key: JSON and hex begin with none of these. */
 const YAML_START = /^\s*(#|%YAML|---|-\s|["']?[\w-]+["']? *:\s)/
 
-/** A file of JSON or YAML, with integers beyond 2^53 as bigint. Throws `InputError`. */
+/** A file of JSON or YAML, with integers beyond 2^53 as bigint from JSON and as `LargeNumber` from YAML. Throws `InputError`. */
 export function readDataFile(path: string): unknown {
   const text = readTextFile(path, { mebibytesMax: MEBIBYTES_MAX })
   return isYaml(text, path) ? parseYaml(text, path, MEBIBYTES_MAX) : parseJson(text, path)
@@ -30,7 +30,7 @@ function isYaml(text: string, path: string): boolean {
 }
 
 function parseYaml(text: string, path: string, mebibytesMax: number): unknown {
-  const { data, mistakes } = readDocument(text, { mebibytesMax, hasBigInts: true })
+  const { data, mistakes } = readDocument(text, { mebibytesMax, hasLargeNumbers: true })
   if (mistakes[0]) throw errorAt(path, text, mistakes[0])
   return data
 }

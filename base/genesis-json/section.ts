@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { InputError } from '../errors.ts'
 import type { Hex } from '../hex.ts'
+import { LargeNumber } from '../yaml/large-number.ts'
 
 /** Turns the value found at `path` into a `T`, or throws `InputError`. */
 export type Reader<T> = (value: unknown, path: string) => T
@@ -13,7 +14,8 @@ export class Section {
   readonly #byKey: Map<string, [string, unknown]>
 
   constructor(value: unknown, path: string) {
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) throw mismatch(path, 'an object', value)
+    if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof LargeNumber)
+      throw mismatch(path, 'an object', value)
     this.path = path
     this.entries = Object.entries(value).filter(([, member]) => member !== null && member !== undefined)
     this.#byKey = new Map(this.entries.map((entry) => [entry[0].toLowerCase(), entry]))
@@ -24,7 +26,10 @@ export class Section {
   }
 
   pathOf(key: string): string {
-    const spelling = this.#byKey.get(key.toLowerCase())?.[0] ?? key
+    return this.#pathTo(this.#byKey.get(key.toLowerCase())?.[0] ?? key)
+  }
+
+  #pathTo(spelling: string): string {
     return this.path === '' ? spelling : `${this.path}.${spelling}`
   }
 
@@ -34,11 +39,12 @@ export class Section {
 
   required<T>(key: string, read: Reader<T>): T {
     const [spelling, value] = this.#byKey.get(key.toLowerCase()) ?? []
-    const rival = this.entries.find(
-      ([other, held]) => other.toLowerCase() === key.toLowerCase() && !isDeepStrictEqual(held, value),
-    )
+    const meaning = read(value, this.pathOf(key))
+    const agrees = ([other, held]: [string, unknown]) =>
+      isDeepStrictEqual(held, value) || isDeepStrictEqual(read(held, this.#pathTo(other)), meaning)
+    const rival = this.entries.find((entry) => entry[0].toLowerCase() === key.toLowerCase() && !agrees(entry))
     if (rival) throw refusal(this.pathOf(key), `"${rival[0]}" and "${spelling}" are one key, and their values differ`)
-    return read(value, this.pathOf(key))
+    return meaning
   }
 }
 
@@ -53,6 +59,7 @@ export function mismatch(path: string, expected: string, found: unknown, details
 function describe(value: unknown): string {
   if (value === undefined) return 'nothing'
   if (typeof value === 'string') return JSON.stringify(value.length > 70 ? `${value.slice(0, 70)}…` : value)
+  if (value instanceof LargeNumber) return value.text
   if (Array.isArray(value)) return 'a list'
   return typeof value === 'object' && value !== null ? 'an object' : String(value)
 }
@@ -74,6 +81,7 @@ export const flag: Reader<boolean> = (value, path) => {
 
 function toInteger(value: unknown, path: string): bigint | undefined {
   if (typeof value === 'bigint') return value
+  if (value instanceof LargeNumber) return value.value
   if (typeof value === 'string')
     return /^(0x[0-9a-f]+|\d+(_\d+)*)$/i.test(value) ? BigInt(value.replaceAll('_', '')) : undefined
   if (typeof value !== 'number' || !Number.isInteger(value)) return undefined
@@ -97,7 +105,8 @@ export const whole: Reader<number> = (value, path) => Number(integer(0n, 53)(val
 export const positive: Reader<number> = (value, path) => Number(integer(1n, 53)(value, path))
 
 function hexDigits(value: unknown): string | undefined {
-  return typeof value === 'string' ? /^(?:0x)?([0-9a-f]*)$/i.exec(value)?.[1]?.toLowerCase() : undefined
+  const text = value instanceof LargeNumber ? value.text : value
+  return typeof text === 'string' ? /^(?:0x)?([0-9a-f]*)$/i.exec(text)?.[1]?.toLowerCase() : undefined
 }
 
 function hintAtHex(value: unknown): string[] {

@@ -2,6 +2,7 @@ import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scal
 import type { Mistake } from '../excerpt.ts'
 import { exactNumber } from '../json-text.ts'
 import { describeValue, sameName, unknownName } from '../wording.ts'
+import { LargeNumber } from './large-number.ts'
 import { DEPTH_MAX, parseYaml } from './syntax.ts'
 
 /** With every alias written out. */
@@ -10,8 +11,8 @@ const VALUES_MAX = 250_000
 interface DocumentOptions {
   /** Of the text of its values, with every alias written out. */
   mebibytesMax: number
-  /** Integers beyond 2^53 come as bigint, as from `parseJson`, and not as their text. */
-  hasBigInts?: boolean
+  /** Unquoted integers beyond 2^53 come as `LargeNumber`, and not as their text. */
+  hasLargeNumbers?: boolean
 }
 
 export type Path = readonly PropertyKey[]
@@ -33,7 +34,7 @@ interface Located {
 }
 
 export function isPlainMap(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof LargeNumber)
 }
 
 export function readDocument(text: string, options: DocumentOptions): YamlDocument {
@@ -58,7 +59,7 @@ export function readDocument(text: string, options: DocumentOptions): YamlDocume
 function expand(
   contents: ParsedNode | null,
   mistakes: Mistake[],
-  { mebibytesMax, hasBigInts }: DocumentOptions,
+  { mebibytesMax, hasLargeNumbers }: DocumentOptions,
 ): Located {
   const anchors = new Map<string, ParsedNode>()
   const targets = new Map<Alias, ParsedNode>()
@@ -92,7 +93,7 @@ function expand(
     if (isAlias(node)) return follow(node, depth)
     if (node.anchor && aliasesOpen.length === 0) anchors.set(node.anchor, node)
     if (isMap(node)) return convertMap(node, depth)
-    if (!isSeq(node)) return { value: exactValue(node, hasBigInts), offset }
+    if (!isSeq(node)) return { value: exactValue(node, hasLargeNumbers), offset }
     const items = node.items.map((item) => convert(item, depth + 1, offset))
     return {
       value: items.map((item) => item.value),
@@ -117,7 +118,8 @@ function expand(
     const parts = new Map<string, Located>()
     const written = new Set<string>()
     for (const pair of map.items) {
-      const { value: name, offset: keyOffset } = convert(pair.key, depth + 1, map.range[0])
+      const { value: keyValue, offset: keyOffset } = convert(pair.key, depth + 1, map.range[0])
+      const name = keyValue instanceof LargeNumber ? keyValue.text : keyValue
       const part = convert(pair.value, depth + 1, keyOffset)
       const key = isScalar(pair.key) ? pair.key.source : String(name)
       if (isOverLimit) break
@@ -146,10 +148,10 @@ function expand(
 }
 
 /** As a number, hex would lose its leading zeros, with `0x` or without, and anything large its last digits. */
-function exactValue({ value, source }: Scalar.Parsed, hasBigInts = false): unknown {
+function exactValue({ value, source }: Scalar.Parsed, hasLargeNumbers = false): unknown {
   if (typeof value !== 'number') return value
   if (/^0[x\de]/i.test(source)) return source
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value
-  const exact = hasBigInts && /^\d+(\.\d+)?(e\+?\d+)?$/i.test(source) && exactNumber(source)
-  return typeof exact === 'bigint' ? exact : source
+  const exact = hasLargeNumbers && /^\d+(\.\d+)?(e\+?\d+)?$/i.test(source) && exactNumber(source)
+  return typeof exact === 'bigint' ? new LargeNumber(source, exact) : source
 }

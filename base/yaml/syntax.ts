@@ -1,4 +1,4 @@
-import { Composer, type CST, Lexer, type ParsedNode, Parser, type YAMLError } from 'yaml'
+import { Composer, type CST, Lexer, type ParsedNode, Parser, type ScalarTag, type YAMLError } from 'yaml'
 import type { Mistake } from '../excerpt.ts'
 
 export const DEPTH_MAX = 64
@@ -6,6 +6,11 @@ export const DEPTH_MAX = 64
 const STACK_LENGTH_MAX = DEPTH_MAX + 3
 /** Each costs some hundred bytes, however short it is. A line has about ten. */
 const TOKENS_MAX = 1_000_000
+/** Go's YAML, and so yq, writes these tags on a merge key and on an integer beyond 64 bits. */
+const GO_TAGS: ScalarTag[] = [
+  { tag: 'tag:yaml.org,2002:merge', default: true, test: /^<<$/, resolve: (text) => text },
+  { tag: 'tag:yaml.org,2002:float', default: true, test: /^[-+]?\d+$/, resolve: (text) => Number(text) },
+]
 
 /** The one document of a text, or its first error of syntax: what follows that is mostly its echo. */
 export function parseYaml(text: string): { contents: ParsedNode | null; mistake?: Mistake } {
@@ -25,7 +30,7 @@ export function parseYaml(text: string): { contents: ParsedNode | null; mistake?
   tokens.push(...parser.end())
 
   // The core schema holds even under `%YAML 1.1`, which would read the key `on` as true.
-  const composer = new Composer({ schema: 'core', resolveKnownTags: false, uniqueKeys: false })
+  const composer = new Composer({ schema: 'core', customTags: GO_TAGS, resolveKnownTags: false, uniqueKeys: false })
   const [document, ...others] = composer.compose(tokens, true, text.length)
   const error = document?.errors[0] ?? document?.warnings[0]
   if (error) return { contents: null, mistake: explain(error, text) }

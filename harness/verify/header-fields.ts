@@ -45,7 +45,7 @@ const LAYOUT = [
 
 type FieldName = (typeof LAYOUT)[number][0]
 
-export const HEADER_FIELD_NAMES: readonly FieldName[] = LAYOUT.map(([name]) => name)
+const HEADER_FIELD_NAMES: readonly FieldName[] = LAYOUT.map(([name]) => name)
 /** With the hash, which RPC gives beside them. */
 export const HEADER_FIELDS = ['hash', ...HEADER_FIELD_NAMES] as const
 export const HEADER_QUANTITIES = LAYOUT.flatMap(([name, form]) => (form === 'integer' ? [name] : []))

@@ -1,4 +1,5 @@
 import { toQuantity } from '../../base/hex.ts'
+import { LargeNumber } from '../../base/yaml/large-number.ts'
 import { HEADER_FIELDS, HEADER_QUANTITIES } from './header-fields.ts'
 import { isObject, type JsonObject } from './json-envelope.ts'
 import { MalformedError } from './rlp-reader.ts'
@@ -28,6 +29,7 @@ const SPELLINGS = new Map(
  */
 export function asRpcJson(data: unknown): unknown {
   if (Array.isArray(data)) return data.map(asRpcJson)
+  if (data instanceof LargeNumber) return data.value
   if (!isObject(data)) return data
   const object = withUsualKeys(data)
   const isHeader = 'parentHash' in object
@@ -53,6 +55,7 @@ function withUsualKeys(object: JsonObject): JsonObject {
 
 /** Digits with a zero before them are more likely hex that has lost its `0x`, and are left to be refused. */
 function integerOf(value: unknown): bigint | undefined {
+  if (value instanceof LargeNumber) return integerOf(value.value)
   const isExact = typeof value === 'string' || typeof value === 'bigint' || Number.isSafeInteger(value)
   return isExact && /^(0|[1-9]\d{0,77})$/.test(String(value)) ? BigInt(String(value)) : undefined
 }

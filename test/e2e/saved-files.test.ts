@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest'
 import { readGenesisFile } from '../../base/genesis-file.ts'
 import { genesisToJson, parseGenesis } from '../../base/genesis-json.ts'
+import { toWord } from '../../base/hex.ts'
 import { loadScenarioFile, parseScenario } from '../../harness/scenario/load.ts'
 import { readChainFile } from '../../nodes/client/host/chain-file.ts'
 import { verifyQbftFile, verifyWitnessCommand } from '../harness/verify/verify-command.ts'
@@ -60,6 +61,25 @@ it.each(WAYS_TO_SAVE)('a scenario means the same as %s', (_, name, save) => {
   expect(read.network).toMatchObject({ blockTimeMs: 500, blockReward: BALANCE, beneficiary: ADDRESS })
 })
 
+describe('the tags that yq writes', () => {
+  const scenario = (merge, float) => `x-p: &p { within: 2 min }
+network: { blockReward: ${float} ${BALANCE} }
+steps:
+  - expect:
+      progress: 3
+      ${merge}<<: *p`
+
+  it('change nothing', () => {
+    expect(meaningOf(parseScenario(scenario('!!merge ', '!!float')))).toEqual(
+      meaningOf(parseScenario(scenario('', ''))),
+    )
+  })
+
+  it.each(['name: !!merge a', 'seed: !!float a'])('are refused on what they do not fit, as in %s', (text) => {
+    expect(refusal(() => parseScenario(text))).toContain('Unresolved tag')
+  })
+})
+
 describe.each(CHAIN_WAYS)('saved as %s', (_, name, save) => {
   it('a genesis is the same chain, to the harness and to a node', () => {
     const file = fileOf(name, save(chain.genesis))
@@ -96,8 +116,34 @@ describe('in a genesis', () => {
     ])
   })
 
+  it('unquoted hex that looks like a large number is hex, and a quantity stays a quantity', () => {
+    const [digits, slot] = ['1234567890'.repeat(4), toWord(1)]
+    const { header, alloc } = read(`coinbase: ${digits}
+alloc:
+  0xa: { code: 600160005260206000, storage: { 0x1: ${BALANCE} }, balance: ${BALANCE} }
+  0xb: { code: 6001600e55, balance: 1e30 }`)
+    expect(header.coinbase).toBe(`0x${digits}`)
+    expect([...alloc.values()]).toMatchObject([
+      { code: '0x600160005260206000', storage: new Map([[slot, BigInt(`0x${BALANCE}`)]]), balance: BALANCE },
+      { code: '0x6001600e55', balance: 10n ** 30n },
+    ])
+    expect(refusal(() => read('alloc: { 0xa: 1e30 }'))).toContain('expected an object, found 1e30')
+  })
+
+  it('a storage key is hex, with 0x or without', () => {
+    const [{ storage }] = read('alloc: { 0xa: { storage: { 10: 0x2 } } }').alloc.values()
+    expect([...storage]).toEqual([[toWord(16), 2n]])
+  })
+
+  it('a key may come in two letter cases if both mean the same', () => {
+    expect(read('GASLIMIT: 20480\nextraData: 0xAB\nextradata: ab').header).toMatchObject({
+      gasLimit: 0x5000n,
+      extraData: '0xab',
+    })
+  })
+
   it.each([
-    [`alloc: { ${ADDRESS}: { storage: { 0x01: ${BALANCE} } } }`, 'Bare digits could be decimal or hex'],
+    [`alloc: { ${ADDRESS}: { storage: { 0x01: 10 } } }`, 'Bare digits could be decimal or hex'],
     ['GASLIMIT: 0x6000', '"gasLimit" and "GASLIMIT" are one key, and their values differ'],
     ['gasLimit: 0x6000', 'g.yaml:3:1: the key "gasLimit" is repeated'],
   ])('%s is ambiguous', (rest, cause) => {
