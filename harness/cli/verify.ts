@@ -31,7 +31,7 @@ export function verifyCommand(terminal: Terminal, onVerdict: (verdict: Verdict) 
   verify
     .command('qbft')
     .description('judge consecutive QBFT headers: seals, quorum, links and validator lists')
-    .argument('<file>', 'a JSON or YAML list of headers (RPC objects or RLP hex), messages or extraData values')
+    .argument('<file>', 'headers (RPC objects or RLP hex), messages or extraData values: a list, or one a line')
     .option('--genesis <file>', "the chain's genesis, for its epochs, transitions and block period")
     .option('--validators <addresses>', 'comma-separated: the set in contract mode, or else that of the first header')
     .option('--json', 'print the findings as JSON')
@@ -67,15 +67,12 @@ async function verifyWitness(flags: WitnessFlags, terminal: Terminal): Promise<V
 }
 
 async function verifyQbft(file: string, flags: QbftFlags, terminal: Terminal): Promise<Verdict> {
-  const { readDataFile } = await import('../../base/data-file.ts')
-  const { asRpcJson } = await import('../verify/saved-json.ts')
-  const { verifyQbftHeaders } = await import('../verify/verify-qbft.ts')
+  const { verifyQbftFile } = await import('../verify/qbft-file.ts')
   const { summarize } = await import('../verify/qbft-summary.ts')
 
   const validators = flags.validators === undefined ? undefined : parseValidators(flags.validators)
   const genesis = flags.genesis === undefined ? undefined : await readQbftGenesis(flags.genesis)
-  const input = readDataFile(file)
-  const verification = naming(file, () => verifyQbftHeaders(asRpcJson(input), { genesis, validators }))
+  const verification = verifyQbftFile(file, { genesis, validators })
 
   printLines(terminal.stdout, flags.json ? [JSON.stringify(verification, null, 2)] : summarize(verification))
   return verification.verdict

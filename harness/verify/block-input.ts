@@ -7,7 +7,8 @@ import type { FullBlock } from './fees.ts'
 import { commonOf, forkOf } from './fork-rules.ts'
 import { headerFromRpc, headerToRpc } from './header-fields.ts'
 import { isObject, unwrap } from './json-envelope.ts'
-import { withHashAndSender } from './rebuild-transaction.ts'
+import { missingField } from './missing-field.ts'
+import { isAsStated, withHashAndSender } from './rebuild-transaction.ts'
 import { MalformedError, readEncoded } from './rlp-reader.ts'
 import { blockHashOf } from './witness-input.ts'
 
@@ -30,8 +31,8 @@ const maybe = <Value extends z.ZodType>(value: Value) => value.nullish().transfo
 const TRANSACTION = objectOf({
   hash: maybe(bytes(32)),
   from: maybe(bytes(20)),
-  type: maybe(quantity).transform((type): Hex => type ?? '0x0'),
-  to: maybe(bytes(20)).transform((to) => to ?? null),
+  type: maybe(quantity),
+  to: bytes(20).nullish(),
   nonce: quantity,
   gas: quantity,
   value: quantity,
@@ -62,11 +63,18 @@ const BODY = z.object({
   ),
 })
 
+export interface BlockInput {
+  block: FullBlock
+  statedHash?: Hex
+  /** Names a field that a transaction lacks. Its default was taken, which only a block that passes shows to be right. */
+  lack?: string
+}
+
 /**
  * RPC JSON, or RLP as bytes or hex; bare or in its envelope. The block has the hash that its fields give, whatever
  * `statedHash` is. Throws MalformedError.
  */
-export function readBlock(input: unknown, genesis: Genesis): { block: FullBlock; statedHash?: Hex } {
+export function readBlock(input: unknown, genesis: Genesis): BlockInput {
   const content = unwrap(input)
   const isRlp = typeof content === 'string' || content instanceof Uint8Array
   const { json, ommers } = isRlp ? blockFromRlp(readEncoded(content, 'the block')) : { json: content, ommers: [] }
@@ -85,9 +93,16 @@ export function readBlock(input: unknown, genesis: Genesis): { block: FullBlock;
 
   const { data, error } = BODY.safeParse(json)
   if (error) throw new MalformedError(error.issues.map(describeIssue)[0] ?? 'the block is malformed')
-  const transactions = data.transactions.map((transaction) => withHashAndSender(transaction, common))
+  let lack: string | undefined
+  const transactions = data.transactions.map((given, index) => {
+    const fields = { ...given, type: given.type ?? '0x0', to: given.to ?? null }
+    const missing = missingField(given)
+    if (missing && !isAsStated(fields, common)) lack ??= `transactions[${index}].${missing} is missing`
+    return withHashAndSender(fields, common)
+  })
   const uncles = ommers.map(({ hash }) => hash)
-  return { block: { ...header, transactions, withdrawals: data.withdrawals, uncles, ommers }, statedHash: data.hash }
+  const block = { ...header, transactions, withdrawals: data.withdrawals, uncles, ommers }
+  return { block, statedHash: data.hash, lack }
 }
 
 const describeIssue = ({ path, message }: z.core.$ZodIssue) => `${z.core.toDotPath(path)} ${message}`

@@ -50,6 +50,8 @@ const HEADER_FIELD_NAMES: readonly FieldName[] = LAYOUT.map(([name]) => name)
 export const HEADER_FIELDS = ['hash', ...HEADER_FIELD_NAMES] as const
 export const HEADER_QUANTITIES = LAYOUT.flatMap(([name, form]) => (form === 'integer' ? [name] : []))
 const CLASSIC_FIELD_COUNT = 15
+/** Those that forks have added, in the order of encoding. */
+export const OPTIONAL_HEADER_FIELDS = HEADER_FIELD_NAMES.slice(CLASSIC_FIELD_COUNT)
 
 /** A header as the fields that it has, whatever its fork implies: Besu's versions differ in which they write. */
 export interface HeaderFields {

@@ -44,6 +44,12 @@ export function withHashAndSender(fields: SignedFields, common: Common): RpcTran
   return { ...fields, hash: hash ?? ZERO_HASH, from: from ?? ZERO_ADDRESS }
 }
 
+/** Whether the fields give the hash that is stated beside them, or without one, the sender. */
+export function isAsStated({ hash, from, ...fields }: SignedFields, common: Common): boolean {
+  const actual = withHashAndSender(fields, common)
+  return hash ? hash === actual.hash && hash !== ZERO_HASH : from === actual.from && from !== ZERO_ADDRESS
+}
+
 const optional = (quantity: Hex | null | undefined) => (quantity ? BigInt(quantity) : undefined)
 const integerBytes = (quantity: Hex) => bigIntToBytes(BigInt(quantity))
 

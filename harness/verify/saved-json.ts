@@ -25,7 +25,7 @@ const SPELLINGS = new Map(
 
 /**
  * Headers, blocks and witnesses as JSON-RPC spells them, from a file in which a script or a person has changed the
- * letter case of keys, or written quantities in decimal. Throws MalformedError.
+ * letter case or the underscores of keys, or written quantities in decimal. Throws MalformedError.
  */
 export function asRpcJson(data: unknown): unknown {
   if (Array.isArray(data)) return data.map(asRpcJson)
@@ -35,22 +35,39 @@ export function asRpcJson(data: unknown): unknown {
   const isHeader = 'parentHash' in object
   return Object.fromEntries(
     Object.entries(object).map(([key, value]) => {
+      if (isHeader && key === 'nonce') return [key, headerNonce(value)]
       const integer = QUANTITIES.has(key) ? integerOf(value) : undefined
-      if (integer === undefined) return [key, asRpcJson(value)]
-      // The nonce of a header is eight bytes.
-      return [key, isHeader && key === 'nonce' ? `0x${integer.toString(16).padStart(16, '0')}` : toQuantity(integer)]
+      return [key, integer === undefined ? asRpcJson(value) : toQuantity(integer)]
     }),
   )
 }
 
+/** Whether `verify` reads this key anywhere. */
+export function isKnownKey(key: string): boolean {
+  return SPELLINGS.has(key.toLowerCase())
+}
+
 function withUsualKeys(object: JsonObject): JsonObject {
+  const keys = Object.keys(object)
+  const present = new Set(keys.map((key) => key.toLowerCase()))
   const written = new Map<string, string>()
-  for (const key of Object.keys(object)) {
-    const usual = SPELLINGS.get(key.toLowerCase()) ?? key
+  for (const key of keys) {
+    const lower = key.toLowerCase()
+    // A leading underscore marks a library's own key, such as the `_type` of ethers. Beside the usual key, one with
+    // underscores is such an extra too.
+    const joined = lower.replace(/(?<!^)_/g, '')
+    const usual = SPELLINGS.get(present.has(joined) ? lower : joined) ?? key
     if (written.has(usual)) throw new MalformedError(`the key "${written.get(usual)}" is repeated, as "${key}"`)
     written.set(usual, key)
   }
   return Object.fromEntries([...written].map(([usual, key]) => [usual, object[key]]))
+}
+
+/** It is eight bytes, but is often written as a quantity. */
+function headerNonce(value: unknown): unknown {
+  const digits =
+    typeof value === 'string' && /^0x[0-9a-fA-F]+$/.test(value) ? value.slice(2) : integerOf(value)?.toString(16)
+  return digits === undefined ? value : `0x${digits.padStart(16, '0')}`
 }
 
 /** Digits with a zero before them are more likely hex that has lost its `0x`, and are left to be refused. */

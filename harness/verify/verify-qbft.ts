@@ -4,6 +4,7 @@ import type { Verdict } from '../../reports/report.ts'
 import { type ExtraData, readExtraData } from './qbft-header.ts'
 import { type MessageInput, readQbftInput } from './qbft-input.ts'
 import { type QbftMessage, readQbftMessage } from './qbft-message.ts'
+import { assertNotNewestFirst, withOrderExplained } from './qbft-order.ts'
 import { createRangeJudge, type HeaderFinding, type RangeOptions } from './qbft-range.ts'
 import { MalformedError, orMalformed } from './rlp-reader.ts'
 
@@ -23,14 +24,17 @@ export interface QbftVerification {
 
 /**
  * Judges consecutive headers (JSON-RPC objects or RLP hex), and any messages and extraData values among them.
- * Throws InputError for input that is none of these.
+ * Throws InputError for input that is none of these, and for headers that are newest first.
  *
  * @example
  * const { verdict, items } = verifyQbftHeaders([parent, child])
  */
 export function verifyQbftHeaders(input: unknown, options: RangeOptions = {}): QbftVerification {
-  const judgeHeader = createRangeJudge(options)
-  const items = readQbftInput(input).map((item) => {
+  const inputs = readQbftInput(input)
+  const headers = inputs.flatMap((item) => (item.type === 'header' ? [item.header] : []))
+  assertNotNewestFirst(headers)
+  const judgeHeader = withOrderExplained(createRangeJudge(options), headers)
+  const items = inputs.map((item) => {
     if (item.type === 'header') return judgeHeader(item)
     return item.type === 'message' ? judgeMessage(item) : judgeExtraData(item.extraData)
   })

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { readEncodedFile } from '../../base/data-file.ts'
-import { CannotJudgeError, InputError, messageOf } from '../../base/errors.ts'
+import { CannotJudgeError, ChainquakeError, InputError, messageOf } from '../../base/errors.ts'
 import type { Fork, Genesis } from '../../base/genesis.ts'
 import { readGenesisFile } from '../../base/genesis-file.ts'
 import { type Hex, shortHex } from '../../base/hex.ts'
@@ -9,6 +9,7 @@ import { counted } from '../../reports/text.ts'
 import type { RpcBlock, RpcTransaction } from '../history/rpc-objects.ts'
 import { readBlock } from './block-input.ts'
 import { forkOf } from './fork-rules.ts'
+import { guessNearMisses } from './near-misses.ts'
 import { isDaoFork, PUBLIC_CHAINS, publicChain } from './public-chains.ts'
 import { hashFaults } from './qbft-rules.ts'
 import { asRpcJson } from './saved-json.ts'
@@ -17,16 +18,46 @@ import { type ItemCounts, verifyWitness, type WitnessVerification } from './veri
 /** The witness of a full mainnet block is tens of MiB as JSON. */
 const MEBIBYTES_MAX = 256
 
+interface WitnessFiles {
+  block: string
+  witness: string
+  chain: string
+}
+
 type WitnessReport = WitnessVerification & {
   block: { number: number; hash: Hex; fork: Fork; transactions: number }
 }
 
 /** Throws InputError if a file cannot be read or the three do not belong together. */
-export async function verifyWitnessFiles(files: { block: string; witness: string; chain: string }) {
+export async function verifyWitnessFiles(files: WitnessFiles): Promise<WitnessReport> {
   const genesis = readChain(files.chain)
-  const blockInput = readSaved(files.block)
-  const witness = readSaved(files.witness)
-  const { block, statedHash = block.hash } = naming(files.block, () => {
+  const saved = { block: readSaved(files.block), witness: readSaved(files.witness) }
+  const { report, lack } = await judge(saved, files, genesis)
+  if (report.verdict === 'pass') return report
+  if (lack) throw new InputError(`${files.block}: ${lack}`)
+
+  for (const file of ['block', 'witness'] as const) {
+    const guess = guessNearMisses(saved[file])
+    if (!guess) continue
+    const other = await judge({ ...saved, [file]: guess.json }, files, genesis).catch((error) => {
+      if (!(error instanceof ChainquakeError)) throw error
+    })
+    if (other && other.report.faults.length < report.faults.length)
+      throw new InputError(`${files[file]}: ${guess.complaint}`)
+  }
+  return report
+}
+
+async function judge(
+  { block: blockInput, witness }: { block: unknown; witness: unknown },
+  files: WitnessFiles,
+  genesis: Genesis,
+): Promise<{ report: WitnessReport; lack?: string }> {
+  const {
+    block,
+    statedHash = block.hash,
+    lack,
+  } = naming(files.block, () => {
     const read = readBlock(blockInput, genesis)
     assertVerifiable(read.block, genesis)
     return read
@@ -40,7 +71,7 @@ export async function verifyWitnessFiles(files: { block: string; witness: string
     }),
   )
   const about = { number, hash: block.hash, fork: forkOf(genesis, block), transactions: block.transactions.length }
-  return { ...withHashFault(verification, statedHash, block.hash), block: about }
+  return { report: { ...withHashFault(verification, statedHash, block.hash), block: about }, lack }
 }
 
 export function summarize({ block, ...result }: WitnessReport): string[] {

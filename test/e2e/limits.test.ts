@@ -13,6 +13,7 @@ const aliases = Array.from({ length: 12 }, (_, level) => `x-${level + 1}: &a${le
 describe('input past a limit is refused in a small heap:', () => {
   const validate = ['validate', 'in.yaml']
   const verify = ['verify', 'qbft', 'in.json']
+  const genesis = ['verify', 'qbft', 'none.json', '--genesis', 'in.json']
   it.each([
     ['aliases', validate, `x-0: &a0 a\n${aliases.join('\n')}\nsteps: []`, 'with every alias written out'],
     ['nested YAML', validate, '['.repeat(400_000), 'nested deeper than 64 levels'],
@@ -21,7 +22,11 @@ describe('input past a limit is refused in a small heap:', () => {
     ['nodes', validate, 'network: { validators: 1e9 }\nsteps: []', 'limit of 128'],
     ['a load rate', validate, 'steps: [load: { tps: 1e9 }]', '5000'],
     ['nested JSON', verify, '['.repeat(5_000_000), 'nested deeper than 100 levels'],
-    ['dense JSON', verify, `[${'{},'.repeat(5_000_000)}{}]`, 'limit of 2000000 values'],
+    ['dense JSON', verify, `[${'{},'.repeat(5_000_000)}{}]`, 'limit of 5000000 values'],
+    ['JSON lines', verify, '{}\n'.repeat(5_000_001), 'limit of 5000000 values'],
+    ['large numbers', verify, `[${'1e30,'.repeat(5_000_001)}1]`, 'limit of 5000000 values'],
+    ['lines of hex', verify, '0x\n'.repeat(5_000_001), 'limit of 5000000 values'],
+    ['a dense genesis', genesis, `[${'{},'.repeat(5_000_000)}{}]`, 'limit of 2000000 values'],
   ])('%s', async (_, args, text, cause) => {
     const { status, stderr } = await startCommand(args, scratch({ [args.at(-1)]: text })(), SMALL_HEAP).ended
     expect(stderr).toContain(cause)
@@ -33,7 +38,7 @@ describe('input past a limit is refused in a small heap:', () => {
     truncateSync(at('big'), 2 ** 32)
     for (const [mebibytes, command] of [
       [2, 'validate big'],
-      [32, 'verify qbft big'],
+      [256, 'verify qbft big'],
       [32, 'import big --chain big'],
       [256, 'verify witness --block big --witness big --chain hoodi'],
     ])
@@ -42,6 +47,15 @@ describe('input past a limit is refused in a small heap:', () => {
         stderr: `error: big is larger than the limit of ${mebibytes} MiB\n`,
       })
   })
+})
+
+it.each([
+  ['a large number', ', 1e30]', 'item 1: the header is not RLP'],
+  ['no end', '', 'reached end of input'],
+])('16 MB of hex in JSON with %s is read in a small heap', async (_, end, cause) => {
+  const text = `[${Array(16_000).fill(`"0x${'00'.repeat(500)}"`)}${end}`
+  const { stderr } = await startCommand(['verify', 'qbft', 'in.json'], scratch({ 'in.json': text })(), SMALL_HEAP).ended
+  expect(stderr).toContain(cause)
 })
 
 describe('a scenario that never ends', () => {

@@ -1,5 +1,5 @@
 import { RLP } from '@ethereumjs/rlp'
-import { beforeAll, expect, it } from 'vitest'
+import { beforeAll, describe, expect, it } from 'vitest'
 import { InputError } from '../../../base/errors.ts'
 import { fromHex, toHex, ZERO_HASH } from '../../../base/hex.ts'
 import { headerFromRpc } from '../../../harness/verify/header-fields.ts'
@@ -9,12 +9,16 @@ import { BOB, testChain } from '../verify/test-history.ts'
 import { verifyWitnessCommand } from '../verify/verify-command.ts'
 
 let given
+let typed
 
 beforeAll(async () => {
   const chain = await testChain({ alloc: { [BOB]: { code: '0x6001600155' } } })
   const witness = await chain.fullWitness()
   const { block } = (await chain.add({ txs: [{ to: BOB }] })).entry
   given = { block, witness, genesis: chain.facts[0].genesis }
+
+  const other = await testChain({ alloc: { [BOB]: { code: '0x6001600155' } } })
+  typed = (await other.add({ txs: [{ type: 2, to: BOB }] })).entry.block
 })
 
 const fieldsOf = (header) => headerFromRpc(header).fields
@@ -124,4 +128,62 @@ it.each([
     { fork: 'osaka', timestamp },
   ])
   expect(publicChain(name)).toMatchObject({ chainId, forks })
+})
+
+describe('a transaction without a field', () => {
+  const legacy = (fields) => ({ block: (files) => withTransaction(files, fields) })
+  const market = (fields) => ({ block: () => withTransaction({ block: typed }, fields) })
+  const anonymous = { hash: undefined, from: undefined }
+  const incomplete = { witness: ({ witness }) => ({ ...witness, codes: [] }) }
+
+  it.each([
+    ['v', legacy({ v: undefined })],
+    ['v', legacy({ v: null, ...anonymous })],
+    ['gasPrice', legacy({ gasPrice: undefined })],
+    ['gasPrice', legacy({ gasPrice: undefined, ...anonymous })],
+    ['yParity', market({ v: undefined, yParity: undefined })],
+    ['maxFeePerGas', market({ maxFeePerGas: undefined })],
+    ['maxPriorityFeePerGas', market({ maxPriorityFeePerGas: undefined, hash: undefined })],
+    ['type', market({ type: undefined })],
+    ['maxFeePerBlobGas', market({ type: '0x3' })],
+    ['authorizationList', market({ type: '0x4' })],
+    ['to', market({ type: '0x4', to: undefined })],
+  ])('is bad input if it needs its %s (%#)', async (field, makers) => {
+    await expect(verify(makers)).rejects.toMatchObject({
+      name: 'InputError',
+      message: expect.stringContaining(`block: transactions[0].${field} is missing`),
+    })
+  })
+
+  it.each([
+    ['v beside yParity', market({ v: undefined })],
+    ['yParity beside v', market({ yParity: undefined })],
+    ['an empty access list', market({ accessList: undefined })],
+    ['the type of a legacy one', legacy({ type: undefined, accessList: [] })],
+  ])('is judged as usual without %s', async (_, makers) => {
+    expect((await verify(makers)).status).toBe(0)
+    expect((await verify({ ...makers, ...incomplete })).status).toBe(1)
+  })
+
+  it('passes without an empty access list even if it states no hash', async () => {
+    expect((await verify(market({ accessList: undefined, ...anonymous }))).status).toBe(0)
+  })
+
+  it('has it under a key with underscores', async () => {
+    const [{ gasPrice }] = given.block.transactions
+    expect((await verify(legacy({ gasPrice: undefined, gas_price: gasPrice }))).status).toBe(0)
+  })
+})
+
+it('names a misspelt key of a header, but only if that is what spoils it', async () => {
+  const misspelt = ({ baseFeePerGas, ...rest }) => ({ ...rest, baseFee: baseFeePerGas })
+  await expect(verify({ block: ({ block }) => misspelt(block) })).rejects.toThrow(
+    'block: the header of block 1 has the key "baseFee": did you mean "baseFeePerGas"?',
+  )
+  await expect(
+    verify({ witness: ({ witness }) => ({ ...witness, headers: witness.headers.map(misspelt) }) }),
+  ).rejects.toThrow('witness: the header of block 0 has the key "baseFee"')
+  const extra = (fields) => ({ block: ({ block }) => ({ ...block, withdrawalsHash: ZERO_HASH, ...fields }) })
+  expect((await verify(extra({}))).status).toBe(0)
+  expect((await verify(extra({ stateRoot: ZERO_HASH }))).status).toBe(1)
 })

@@ -1,0 +1,35 @@
+import { readEncodedSequence } from '../../base/data-file.ts'
+import { InputError } from '../../base/errors.ts'
+import { naming } from '../../base/naming.ts'
+import { guessNearMisses } from './near-misses.ts'
+import type { RangeOptions } from './qbft-range.ts'
+import { asRpcJson } from './saved-json.ts'
+import { type QbftVerification, verifyQbftHeaders } from './verify-qbft.ts'
+
+/** An epoch is 30,000 blocks by default. Over RPC each is about 1,700 bytes and 25 values, and 69 and 1 a transaction. */
+const LIMITS = { mebibytesMax: 256, valuesMax: 5_000_000 }
+
+/** Throws InputError if the file cannot be read, or if a misspelt key is what makes a header fail. */
+export function verifyQbftFile(file: string, options: RangeOptions): QbftVerification {
+  const values = readEncodedSequence(file, LIMITS)
+  return naming(file, () => {
+    const json = asRpcJson(values.length === 1 ? values[0] : values.flat())
+    const verification = verifyQbftHeaders(json, options)
+    const guess = verification.verdict === 'fail' && guessNearMisses(json)
+    if (guess && isBetter(guess.json, verification, options)) throw new InputError(guess.complaint)
+    return verification
+  })
+}
+
+function isBetter(guess: unknown, verification: QbftVerification, options: RangeOptions): boolean {
+  try {
+    return faultCount(verifyQbftHeaders(guess, options)) < faultCount(verification)
+  } catch (error) {
+    if (error instanceof InputError) return false
+    throw error
+  }
+}
+
+function faultCount({ items }: QbftVerification): number {
+  return items.reduce((count, { faults }) => count + faults.length, 0)
+}
