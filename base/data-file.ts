@@ -10,7 +10,7 @@ const MEBIBYTES_MAX = 32
 const YAML_START = /^\s*(#|%YAML|---|-\s|["']?[\w-]+["']? *:\s)/
 const HEX_START = /^\s*[0-9a-fA-F]/
 /** Before a `0x`, or after a line too long to be wrapped: hex dumps wrap far earlier, and any header is longer. */
-const HEX_ITEM_END = /\n(?=[ \t]*0x)|\n(?<=[^\n]{900}\n)/i
+const HEX_ITEM_END = /\n(?=[ \t]*0x)|\n(?<=[^\n]{900}\n)/gi
 
 interface SequenceLimits {
   mebibytesMax: number
@@ -38,9 +38,13 @@ export function readEncodedSequence(path: string, { mebibytesMax, valuesMax }: S
   if (typeof content !== 'string') return [toHex(content)]
   if (isYaml(content, path)) return [parseYaml(content, path, mebibytesMax)]
   if (!HEX_START.test(content)) return parseJsonSequence(content, path, valuesMax)
-  const items = content.split(HEX_ITEM_END, valuesMax + 1)
-  if (items.length > valuesMax) throw new InputError(`${path}: more than the limit of ${valuesMax} values`)
-  return items.filter((item) => item.trim() !== '').map(joinHex)
+  let count = 0
+  for (const _ of content.matchAll(HEX_ITEM_END))
+    if (++count >= valuesMax) throw new InputError(`${path}: more than the limit of ${valuesMax} values`)
+  return content
+    .split(HEX_ITEM_END)
+    .filter((item) => item.trim() !== '')
+    .map(joinHex)
 }
 
 function readTextOrRlp(path: string, mebibytesMax: number): string | Uint8Array {

@@ -6,7 +6,7 @@ import type { RangeOptions } from './qbft-range.ts'
 import { asRpcJson } from './saved-json.ts'
 import { type QbftVerification, verifyQbftHeaders } from './verify-qbft.ts'
 
-/** An epoch is 30,000 blocks by default. Over RPC each is about 1,700 bytes and 25 values, and 69 and 1 a transaction. */
+/** An epoch is 30,000 blocks by default. Over RPC each is about 2,000 bytes, and 69 more for each transaction. */
 const LIMITS = { mebibytesMax: 256, valuesMax: 5_000_000 }
 
 /** Throws InputError if the file cannot be read, or if a misspelt key is what makes a header fail. */
