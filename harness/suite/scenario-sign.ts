@@ -1,9 +1,8 @@
 import { InputError } from '../../base/errors.ts'
 import { normalizeText, readFileBytes, textOf } from '../../base/text-file.ts'
 import { isSlipOf, sameName } from '../../base/wording.ts'
-import { isPlainMap, readDocument } from '../../base/yaml/document.ts'
+import { isPlainMap } from '../../base/yaml/document.ts'
 import { isIgnoredKey, topLevel } from '../scenario/load.ts'
-import { SCENARIO_MEBIBYTES_MAX } from '../scenario/reader.ts'
 
 export const YAML_EXTENSION = /\.ya?ml$/i
 const LOOKED_AT_MEBIBYTES_MAX = 32
@@ -48,25 +47,24 @@ function signOfJson(text: string): Sign {
   if (!mentionsSteps && !/\b(steps|network)["']?\s*:/i.test(text)) return { isScenario: false }
   const data = parsed(text)
   if (data === undefined)
-    return { isScenario: mentionsSteps, doubt: 'it does not parse, and seems to have no list of "steps"' }
-  if (!isPlainMap(data)) return { isScenario: false }
+    return { isScenario: mentionsSteps, doubt: 'it is not valid JSON, and seems to have no list of "steps"' }
+  const nested = mentionsSteps ? 'its "steps" are not at its top level' : undefined
+  if (!isPlainMap(data)) return { isScenario: false, doubt: nested }
 
   const keys = Object.keys(data).filter((key) => !isIgnoredKey(key))
   const steps = keys.find((key) => isSlipOf(key, 'steps'))
   const network = sameName('network', keys)
   const hasNetwork = network !== undefined && isPlainMap(data[network])
-  if (steps === undefined) return { isScenario: false, doubt: hasNetwork ? 'it has no "steps"' : undefined }
+  if (steps === undefined) return { isScenario: false, doubt: hasNetwork ? 'it has no "steps"' : nested }
   const isAllKnown = keys.every((key) => key === steps || sameName(key, SCENARIO_KEYS))
   const isSpeltList = steps.toLowerCase() === 'steps' && Array.isArray(data[steps])
   return { isScenario: isSpeltList || hasNetwork || isAllKnown, doubt: 'it has no list of "steps"' }
 }
 
-/** A scenario is read as YAML, which also takes JSON with comments or other quotes. Undefined if it is neither. */
 function parsed(text: string): unknown {
   try {
     return JSON.parse(text)
   } catch {
-    const { data, mistakes } = readDocument(text, { mebibytesMax: SCENARIO_MEBIBYTES_MAX })
-    return mistakes.length === 0 ? data : undefined
+    return undefined
   }
 }

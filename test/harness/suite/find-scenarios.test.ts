@@ -26,13 +26,16 @@ it('finds scenarios in JSON too, broken ones among them, and passes over the gen
   expect(findScenarioFiles([at()])).toEqual(expected.map((name) => at(name)))
 })
 
-it('finds JSON that is saved in another encoding, or with other quotes', () => {
+it('finds JSON that is saved in another encoding, with comments or with other quotes', () => {
   const at = scratch({
     'bare.json': '{ network: { validators: 1 }, steps: [heal] }',
+    'commented.json': '{ "name": "a",\n // why\n "steps": [] }',
     'latin.json': Buffer.from('{ "name": "réseau coupé", "steps": [] }', 'latin1'),
     'single.json': "{ 'steps': ['heal'] }",
   })
-  expect(findScenarioFiles([at()])).toEqual(['bare.json', 'latin.json', 'single.json'].map((name) => at(name)))
+  expect(findScenarioFiles([at()])).toEqual(
+    ['bare.json', 'commented.json', 'latin.json', 'single.json'].map((name) => at(name)),
+  )
 })
 
 it('passes over other data, and names what could have been meant as a scenario', () => {
@@ -41,6 +44,7 @@ it('passes over other data, and names what could have been meant as a scenario',
     'buses.json': '{ "line": 4, "stops": [] }',
     'deployment.json': '{ "network": { "chainId": 1337 }, "address": "0x00" }',
     'genesis.yaml': '# network: staging\nconfig:\n  chainId: 1',
+    'list.json': '[{ "steps": [] }]',
     'nested.json': '{ "jobs": { "steps": [] } }',
     'scenario.schema.json': readFileSync(join(PACKAGE_ROOT, 'schemas/scenario.schema.json')),
   })
@@ -51,6 +55,8 @@ it('passes over other data, and names what could have been meant as a scenario',
     `left out ${at('buses.json')}: it has no list of "steps"`,
     `left out ${at('deployment.json')}: it has no "steps"`,
     expect.stringMatching(/link\.json: no such file/),
+    `left out ${at('list.json')}: its "steps" are not at its top level`,
+    `left out ${at('nested.json')}: its "steps" are not at its top level`,
   ])
 })
 
