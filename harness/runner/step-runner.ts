@@ -19,6 +19,8 @@ export class StepRunner {
   readonly #context: StepContext
   readonly #used: Set<StepDefinition>
   readonly #underWay = new Set<Step>()
+  /** What ends early each step under way that demands nothing. */
+  readonly #enders = new Map<Step, () => void>()
   #state: 'running' | 'halted' | 'finished' = 'running'
 
   /** `used` gathers the kinds of step that have begun, and so may have something to undo. */
@@ -41,10 +43,14 @@ export class StepRunner {
     return this.#underWay.size === 0
   }
 
-  /** After `finish`. What such a step demands would never be judged, or only once the faults are undone. */
+  /**
+   * After `finish`. What such a step demands would never be judged, or only once the faults are undone. One that
+   * demands nothing is ended instead, so that any step which was to follow it shows.
+   */
   objectToUnawaited(): void {
-    const step = [...this.#underWay].find(({ name, args }) => !this.#definitionOf(name).demandsNothing?.(args))
+    const step = [...this.#underWay].find((each) => !this.#enders.has(each))
     if (step) this.#object(step, 'was still under way when the steps had ended')
+    else for (const end of this.#enders.values()) end()
   }
 
   async run(steps: readonly Step[]): Promise<void> {
@@ -58,6 +64,7 @@ export class StepRunner {
         throw error instanceof StepFailure ? error : new StepFailure(step, error)
       } finally {
         this.#underWay.delete(step)
+        this.#enders.delete(step)
       }
     }
   }
@@ -67,18 +74,17 @@ export class StepRunner {
     this.#context.net.fail(new StepFailure(step, error))
   }
 
-  #definitionOf(name: string): StepDefinition {
-    const definition = this.#context.catalogue.steps.find((step) => step.name === name)
+  async #runOne(step: Step): Promise<void> {
+    const { name, args, children, text, line } = step
+    const definition = this.#context.catalogue.steps.find((each) => each.name === name)
     if (!definition) throw new Error(`there is no step ${name}`)
-    return definition
-  }
-
-  async #runOne({ name, args, children, text, line }: Step): Promise<void> {
-    const definition = this.#definitionOf(name)
     const { net } = this.#context
     this.#used.add(definition)
     net.record({ type: 'step', phase: 'began', step: name, text, line })
-    await definition.run(args, { ...this.#context, children, runSteps: (steps) => this.run(steps) })
+    const running = definition.run(args, { ...this.#context, children, runSteps: (steps) => this.run(steps) })
+    if (definition.demandsNothing?.(args))
+      await Promise.race([running, new Promise<void>((end) => this.#enders.set(step, end))])
+    else await running
     net.record({ type: 'step', phase: 'ended', step: name, text, line })
   }
 }

@@ -11,6 +11,7 @@ describe('a step in code', () => {
   it.each([
     ['was still under way', (_, { step }) => void step('wait', { blocks: 1000 })],
     ['was to begin', (_, { step, sleep }) => void sleep(100).then(() => step('wait', { blocks: 1 }))],
+    ['was to begin', (_, { step }) => void step('wait', '1h').then(() => step('wait', { blocks: 1 }))],
   ])('leaves the run unjudged if one that it did not await %s at the end', async (what, run) => {
     await using net = await withExtensions({ steps: [{ name: 'hasty', run }] })
     await net.hasty()
