@@ -45,13 +45,13 @@ function jobOf({ scenario, record }: RecordedRun, { mutant = record?.mutant, bas
 
 /** In this thread, where a debugger finds it. */
 export async function replayRuns(runs: RecordedRun[], options: ReplayOptions): Promise<Verdict> {
-  const jobs = runs.map((run) => ({ job: jobOf(run, options), record: run.record }))
+  const jobs = runs.map((run) => ({ ...run, job: jobOf(run, options) }))
   const out = options.out === undefined ? undefined : createRunFolder(options.out)
   const results: ScenarioResult[] = []
   const reportWith = (verdict: Verdict) => stamped({ verdict, scenarios: results })
-  for (const { job, record } of jobs) {
+  for (const { job, scenario, record } of jobs) {
     out?.writeReport(reportWith('inconclusive'))
-    const folder = out?.add(job.scenario, job.seed)
+    const folder = out?.add({ ...scenario, timeLimitMs: options.timeLimitMs ?? scenario.timeLimitMs }, job.seed)
     const outcome = await runJob(
       { ...job, folder: out && folder && join(out.path, folder) },
       { signal: options.signal },

@@ -41,6 +41,7 @@ it('finds the files that a scenario names after its run folder has moved', async
   await ok('run', 'ours/deploy.yaml', '--out', 'shards/one')
   renameSync(at('shards/one'), at('downloaded'))
   await ok('replay', 'downloaded', '--out', 'again')
+  expect(readFileSync(at('again/deploy/scenario.yaml'), 'utf8')).not.toContain('timeLimit')
   expect(await ok('replay', 'again')).toMatch(/fingerprint \w{32} confirmed/)
 })
 
