@@ -131,6 +131,8 @@ export const address: Reader<Hex> = (value, path) => {
 export function padded(byteLength: number): Reader<Hex> {
   return (value, path) => {
     const digits = hexDigits(value)
+    if (value instanceof LargeNumber && /^\d{1,9}e/i.test(value.text))
+      throw refusal(path, `${value.text} could be a power of ten or hex`, ['Write hex, with 0x before it.'])
     if (digits === undefined || digits.length > 2 * byteLength)
       throw mismatch(path, `at most ${byteLength} bytes in hex`, value, hintAtHex(value))
     return `0x${digits.padStart(2 * byteLength, '0')}`

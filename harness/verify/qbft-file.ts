@@ -1,6 +1,7 @@
 import { readEncodedSequence } from '../../base/data-file.ts'
 import { InputError } from '../../base/errors.ts'
 import { naming } from '../../base/naming.ts'
+import { isObject } from './json-envelope.ts'
 import { guessNearMisses } from './near-misses.ts'
 import type { RangeOptions } from './qbft-range.ts'
 import { asRpcJson } from './saved-json.ts'
@@ -13,12 +14,17 @@ const LIMITS = { mebibytesMax: 256, valuesMax: 5_000_000 }
 export function verifyQbftFile(file: string, options: RangeOptions): QbftVerification {
   const values = readEncodedSequence(file, LIMITS)
   return naming(file, () => {
-    const json = asRpcJson(values.length === 1 ? values[0] : values.flat())
+    const json = asRpcJson(values.length === 1 ? values[0] : values.flatMap(itemsOf))
     const verification = verifyQbftHeaders(json, options)
     const guess = verification.verdict === 'fail' && guessNearMisses(json)
     if (guess && isBetter(guess.json, verification, options)) throw new InputError(guess.complaint)
     return verification
   })
+}
+
+/** Any other envelope stays, so that an error in it is named with its place. */
+function itemsOf(value: unknown): unknown {
+  return isObject(value) && Array.isArray(value.result) ? value.result : value
 }
 
 function isBetter(guess: unknown, verification: QbftVerification, options: RangeOptions): boolean {

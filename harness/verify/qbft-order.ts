@@ -27,7 +27,7 @@ export function withOrderExplained(judge: HeaderJudge, headers: HeaderFields[]):
   const numbers = [...new Set(headers.map(({ number }) => number))].sort((a, b) => a - b)
   const nextInFile = new Map(numbers.map((number, index) => [number, numbers[index + 1]]))
   const seen = new Map<number, Hex | undefined>()
-  let last: { number: number; hash?: Hex } | undefined
+  let last: { number: number; hash?: Hex; isMisnumbered: boolean } | undefined
 
   function causeOf({ number, facts }: HeaderFinding, before: number): string {
     if (seen.has(number))
@@ -42,12 +42,14 @@ export function withOrderExplained(judge: HeaderJudge, headers: HeaderFields[]):
   return (input) => {
     const finding = judge(input)
     const { header } = input
-    if (last && header.number !== last.number + 1 && header.parentHash !== last.hash) {
+    const skips = last !== undefined && header.number !== last.number + 1
+    const isLinked = header.parentHash === last?.hash
+    if (last && skips && !isLinked && !last.isMisnumbered) {
       const brokenLinks = linkFaults(header, last)
       const others = finding.faults.filter((fault) => !brokenLinks.includes(fault))
       finding.faults = [`comes after block ${last.number}: ${causeOf(finding, last.number)}`, ...others]
     }
-    last = { number: header.number, hash: finding.facts?.hash }
+    last = { number: header.number, hash: finding.facts?.hash, isMisnumbered: skips && isLinked }
     seen.set(last.number, last.hash)
     return finding
   }

@@ -144,6 +144,7 @@ alloc:
 
   it.each([
     [`alloc: { ${ADDRESS}: { storage: { 0x01: 10 } } }`, 'Bare digits could be decimal or hex'],
+    [`alloc: { ${ADDRESS}: { storage: { 0x01: 1e18 } } }`, '1e18 could be a power of ten or hex'],
     ['GASLIMIT: 0x6000', '"gasLimit" and "GASLIMIT" are one key, and their values differ'],
     ['gasLimit: 0x6000', 'g.yaml:3:1: the key "gasLimit" is repeated'],
   ])('%s is ambiguous', (rest, cause) => {

@@ -77,6 +77,7 @@ describe('a file of headers', () => {
     ['responses with nothing between them', (header) => JSON.stringify(response(rlpOf(header)))],
     ['indented objects', (header) => `${JSON.stringify(header, null, 2)}\n`],
     ['a batch a line', (header) => `${JSON.stringify([response(header)])}\n`],
+    ['a response with a list a line', (header) => `${JSON.stringify(response([header]))}\n`],
     ['quoted hex', (header) => `"${rlpOf(header)}"\n`],
     ['hex', (header) => `\n${rlpOf(header)}\n`],
     ['hex without 0x', (header) => `${rlpOf(header).slice(2)}\n\n`],
@@ -127,6 +128,9 @@ describe('a file of headers', () => {
   it('is not blamed for a chain that counts wrongly, nor is a rival block called a repeat', async () => {
     const backwards = headerChain([{}, {}, { fields: { number: '0x1' } }]).slice(2)
     expect(await verifyQbft(backwards)).toEqual({ status: 1, output: expect.stringContaining('comes after block 2\n') })
+    const { output } = await verifyQbft([headers[0], { ...headers[1], number: '0x7' }, headers[2]])
+    expect(output).toContain('names the parent')
+    expect(output).not.toContain('the file')
     const [, rival] = headerChain([{ fields: { gasUsed: '0x1' } }])
     expect((await verifyQbft([headers[1], rival])).output).toContain('two different headers with this number')
   })
