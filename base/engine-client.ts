@@ -80,7 +80,7 @@ export function createEngineClient({ forks, header }: Genesis, call: EngineCall)
   }
 }
 
-export function blobHashesOf(transactions: readonly Hex[]): Hex[] {
+function blobHashesOf(transactions: readonly Hex[]): Hex[] {
   return transactions
     .filter((raw) => raw.startsWith(BLOB_TYPE))
     .flatMap((raw) => (RLP.decode(fromHex(raw).subarray(1))[BLOB_HASHES_FIELD] as Uint8Array[]).map(toHex))

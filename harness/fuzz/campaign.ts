@@ -26,7 +26,7 @@ export function caseOf({ consensus, seed }: Plan, number: number): ScenarioData 
   return { ...data, name: `${consensus} case ${number} of seed ${seed}` }
 }
 
-export interface SearchEnd {
+interface SearchEnd {
   /** The failing case with the lowest number, or else the lowest that could not be judged. */
   finding?: Finding & { number: number }
 }

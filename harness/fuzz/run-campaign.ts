@@ -17,7 +17,7 @@ import { shrink } from './shrink.ts'
 /** So that a campaign which is killed still says how far it got. */
 const RECORD_PERIOD_MS = 5000
 
-export interface CampaignOptions extends Pick<RuntimeSettings, 'mutant'> {
+interface CampaignOptions extends Pick<RuntimeSettings, 'mutant'> {
   folder: RunFolder
   lanes: Lane[]
   searchMsMax?: number

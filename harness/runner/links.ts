@@ -3,7 +3,7 @@ import type { Cluster } from '../runtimes/runtime.ts'
 import type { Journal } from './journal.ts'
 
 /** What one step does to a link, given what earlier steps made of it. */
-export type LinkRule = (from: string, to: string, fault: LinkFault) => LinkFault
+type LinkRule = (from: string, to: string, fault: LinkFault) => LinkFault
 
 /** The link faults in force. They are kept as rules, so that they also hold for a node that joins later. */
 export class Links {

@@ -12,7 +12,7 @@ const UNKNOWN_BLOCK = -39001
 
 export class BlockPrunedError extends Error {}
 
-export interface NodeCalls {
+interface NodeCalls {
   node: string
   canReorg: boolean
   /** Its `debug_getModifiedAccountsByHash` is complete. geth's leaves out the accounts that were deleted. */

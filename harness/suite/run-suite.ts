@@ -8,7 +8,7 @@ import { publish, stamped } from './publish.ts'
 import type { RunFolder } from './run-folder.ts'
 import { type JobOptions, runJobs } from './run-jobs.ts'
 
-export interface SuiteOptions extends Omit<JobOptions, 'onEnd'>, Pick<Job, 'runtime' | 'settings'> {
+interface SuiteOptions extends Omit<JobOptions, 'onEnd'>, Pick<Job, 'runtime' | 'settings'> {
   seedOf(scenario: Scenario): number
   folder: RunFolder
   shard?: Report['shard']
@@ -18,7 +18,7 @@ export interface SuiteOptions extends Omit<JobOptions, 'onEnd'>, Pick<Job, 'runt
   onResult(index: number, result: ScenarioResult): void
 }
 
-export interface SuiteEnd {
+interface SuiteEnd {
   report: Report
   /** Why the runtime could not launch. The scenarios that this kept from running have it, and are not announced. */
   obstacle?: Problem

@@ -63,7 +63,7 @@ const BODY = z.object({
   ),
 })
 
-export interface BlockInput {
+interface BlockInput {
   block: FullBlock
   statedHash?: Hex
   /** Names a field that a transaction lacks. Its default was taken, which only a block that passes shows to be right. */

@@ -19,7 +19,7 @@ import { createRpcServer } from './rpc/server.ts'
 import type { RpcMethods, RpcServer } from './rpc/types.ts'
 import { createStateStore } from './state/store.ts'
 
-export interface ClientConfig {
+interface ClientConfig {
   genesis: Genesis
   /** Without one a QBFT node is a follower. Under proof of stake the consensus client signs, and this is not read. */
   validatorKey?: Uint8Array

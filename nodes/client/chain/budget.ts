@@ -1,7 +1,7 @@
 import type { Clock } from '../host/host.ts'
 import type { TransactionSource } from './types.ts'
 
-export interface BudgetedSource extends TransactionSource {
+interface BudgetedSource extends TransactionSource {
   /** Whether the time ran out while transactions were left. */
   wasCutShort(): boolean
 }

@@ -3,7 +3,7 @@ import { digestOf, MANIFEST_FILE, type Manifest, type ManifestFile } from './man
 /** No chain is without these. */
 const ESSENTIAL = /^(chain|state|state-(meta|blocks|versions|ancestors))-0+\.rlp$/
 
-export interface Difference {
+interface Difference {
   file: string
   change: 'added' | 'changed' | 'deleted'
   /** Whether a node that goes on and prunes brings it about. */

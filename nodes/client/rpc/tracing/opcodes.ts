@@ -8,7 +8,7 @@ const JSON_BYTES = { step: 70, word: 70, stackItem: 30 }
 const ENDINGS = ['STOP', 'RETURN', 'REVERT', 'SELFDESTRUCT']
 const RENAMED: Record<string, string> = { PREVRANDAO: 'DIFFICULTY', BLOBAFEE: 'BLOBBASEFEE' }
 
-export interface OpcodeOptions {
+interface OpcodeOptions {
   disableStack?: boolean | null
   disableStorage?: boolean | null
   enableMemory?: boolean | null
