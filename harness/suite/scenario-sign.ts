@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.ts'
+import { parseJson } from '../../base/json-text.ts'
 import { normalizeText, readFileBytes, textOf } from '../../base/text-file.ts'
 import { isSlipOf, sameName } from '../../base/wording.ts'
 import { isPlainMap } from '../../base/yaml/document.ts'
@@ -20,7 +21,7 @@ export function scenarioSignOf(path: string): Sign {
   if (!isYaml && !/\.json$/i.test(path)) return { isScenario: false }
   try {
     const text = roughText(path)
-    return isYaml ? { isScenario: !isGenesis(text) } : signOfJson(text)
+    return isYaml ? { isScenario: !isGenesis(text) } : signOfJson(text, path)
   } catch (error) {
     if (!(error instanceof InputError)) throw error
     return { isScenario: isYaml, doubt: error.message }
@@ -41,13 +42,13 @@ function isGenesis(yaml: string): boolean {
   return /^["']?config["']? *:/im.test(yaml) && !/^[^#\n]*\b(steps|network)["']? *:/im.test(yaml)
 }
 
-function signOfJson(text: string): Sign {
+function signOfJson(text: string, path: string): Sign {
   const listKeys = Array.from(text.matchAll(/\b([a-z]{4,6})["']?\s*:\s*\[/gi), ([, key = '']) => key)
   const mentionsSteps = listKeys.some((key) => isSlipOf(key, 'steps'))
   if (!mentionsSteps && !/\b(steps|network)["']?\s*:/i.test(text)) return { isScenario: false }
-  const data = parsed(text)
+  const data = parsed(text, path)
   if (data === undefined)
-    return { isScenario: mentionsSteps, doubt: 'it is not valid JSON, and seems to have no list of "steps"' }
+    return { isScenario: mentionsSteps, doubt: 'it cannot be read as JSON, and seems to have no list of "steps"' }
   const nested = mentionsSteps ? 'its "steps" are not at its top level' : undefined
   if (!isPlainMap(data)) return { isScenario: false, doubt: nested }
 
@@ -61,10 +62,11 @@ function signOfJson(text: string): Sign {
   return { isScenario: isSpeltList || hasNetwork || isAllKnown, doubt: 'it has no list of "steps"' }
 }
 
-function parsed(text: string): unknown {
+function parsed(text: string, path: string): unknown {
   try {
-    return JSON.parse(text)
-  } catch {
-    return undefined
+    return parseJson(text, path)
+  } catch (error) {
+    if (error instanceof InputError) return undefined
+    throw error
   }
 }

@@ -58,6 +58,14 @@ it.each([
   expect(stderr).toContain(cause)
 })
 
+it('dense JSON beside a scenario is left out in a small heap', async () => {
+  const at = scratch({ 'a.yaml': 'steps: [heal]', 'dense.json': `{"network":1,"a":[${'{},'.repeat(9_000_000)}{}]}` })
+  expect(await startCommand(['validate', '.'], at(), SMALL_HEAP).ended).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('left out dense.json'),
+  })
+})
+
 describe('a scenario that never ends', () => {
   it('hits its time limit, which says where it was and what to do', async () => {
     const { at, chainquake } = workplace({ 'endless.yaml': `timeLimit: 1h\n${ENDLESS}` })
