@@ -30,6 +30,14 @@ it('names a log that holds no report', async () => {
   })
 })
 
+it.each([['fuzz'], ['collect', 'log']])('%s does not overwrite a repro', async (...command) => {
+  const { chainquake } = workplace({ log: '', 'out/repro.yaml': 'mine' })
+  expect(await chainquake(...command, '--out', 'out')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('holds a file repro.yaml'),
+  })
+})
+
 it('refuses a shard that cannot know its cases', async () => {
   workplace()
   expect(await logOf('2', '--seed', '1')).toContain('JOB_COMPLETION_INDEX from 0 to 1')

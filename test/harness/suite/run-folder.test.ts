@@ -63,16 +63,15 @@ it('gives each scenario a safe folder of its own, and leaves alone what is there
   expect(readFileSync(at('mine/scenario.yaml'), 'utf8')).toBe('kept')
 })
 
-it.each(['report.md', 'junit.xml', 'repro.yaml'])(
-  'does not overwrite a %s that has no report.json beside it',
-  (name) => {
-    const at = scratch({ [name]: 'mine' })
-    expect(refusal(() => createRunFolder(at(), { writesRepros: true }))).toContain(
-      `holds a file ${name}, which is never overwritten`,
-    )
-    expect(readdirSync(at())).toEqual([name])
-  },
-)
+it.each([
+  ['report.md', {}],
+  ['junit.xml', {}],
+  ['repro.yaml', { writesRepros: true }],
+])('does not overwrite a %s that has no report.json beside it', (name, options) => {
+  const at = scratch({ [name]: 'mine' })
+  expect(refusal(() => createRunFolder(at(), options))).toContain(`holds a file ${name}, which is never overwritten`)
+  expect(readdirSync(at())).toEqual([name])
+})
 
 it('takes a folder with a repro, for a run that writes none', () => {
   const at = scratch({ 'repro.yaml': 'mine' })
