@@ -4,9 +4,8 @@ import { PRUNED_HISTORY } from '../../base/retention.ts'
 import type { BlockId, EntryOf, Fact } from '../history/entries.ts'
 import type { RpcBlock, RpcHeader, RpcReceipt } from '../history/rpc-objects.ts'
 import { HEADER_FIELDS } from '../verify/header-fields.ts'
-import { METHOD_NOT_FOUND, NodeUnreachableError, RpcAnswerError } from './errors.ts'
+import { INVALID_PARAMS, METHOD_NOT_FOUND, NodeUnreachableError, RpcAnswerError } from './errors.ts'
 
-const INVALID_PARAMS = -32602
 const WITNESS = 'debug_executionWitness'
 const UNKNOWN_BLOCK = -39001
 

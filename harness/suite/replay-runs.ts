@@ -11,11 +11,11 @@ import { createRunFolder } from './run-folder.ts'
 import { runJob } from './run-job.ts'
 
 /** Each takes the place of what is on record. */
-interface Changes extends Pick<RuntimeSettings, 'basePort' | 'mutant'> {
-  timeLimitMs?: number
-}
+type Changes = Pick<RuntimeSettings, 'basePort' | 'mutant'>
 
 interface ReplayOptions extends Changes {
+  /** In place of each scenario's own. */
+  timeLimitMs?: number
   out?: string
   signal: AbortSignal
   onResult(result: ScenarioResult, before: RecordedRun['record'], runFolder: string): void
@@ -27,16 +27,13 @@ interface HoldOptions extends Changes {
   onHeld(nodes: HeldNode[], atMs: number): void
 }
 
-function jobOf({ scenario, record }: RecordedRun, { mutant = record?.mutant, basePort, timeLimitMs }: Changes): Job {
+function jobOf({ scenario, record }: RecordedRun, { mutant = record?.mutant, basePort }: Changes): Job {
   if (scenario.seed === undefined)
     throw new InputError(`${scenario.file} has no seed, so there is no one run to repeat`, {
       details: ['add one, or use `chainquake run`'],
     })
   return {
-    scenario: {
-      ...scenario,
-      timeLimitMs: timeLimitMs ?? (record ? replayLimitOf(scenario, record) : scenario.timeLimitMs),
-    },
+    scenario: record ? { ...scenario, timeLimitMs: replayLimitOf(scenario, record) } : scenario,
     seed: scenario.seed,
     runtime: record?.runtime ?? 'sim',
     settings: { mutant, basePort, image: record?.image },
@@ -45,13 +42,16 @@ function jobOf({ scenario, record }: RecordedRun, { mutant = record?.mutant, bas
 
 /** In this thread, where a debugger finds it. */
 export async function replayRuns(runs: RecordedRun[], options: ReplayOptions): Promise<Verdict> {
-  const jobs = runs.map((run) => ({ ...run, job: jobOf(run, options) }))
+  const jobs = runs.map(({ scenario: stored, record }) => {
+    const scenario = { ...stored, timeLimitMs: options.timeLimitMs ?? stored.timeLimitMs }
+    return { scenario, record, job: jobOf({ scenario, record }, options) }
+  })
   const out = options.out === undefined ? undefined : createRunFolder(options.out)
   const results: ScenarioResult[] = []
   const reportWith = (verdict: Verdict) => stamped({ verdict, scenarios: results })
   for (const { job, scenario, record } of jobs) {
     out?.writeReport(reportWith('inconclusive'))
-    const folder = out?.add({ ...scenario, timeLimitMs: options.timeLimitMs ?? scenario.timeLimitMs }, job.seed)
+    const folder = out?.add(scenario, job.seed)
     const outcome = await runJob(
       { ...job, folder: out && folder && join(out.path, folder) },
       { signal: options.signal },

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs'
 import { expect, it } from 'vitest'
+import { toWord } from '../../../base/hex.ts'
 import { loadScenarioFile, parseScenario } from '../../../harness/scenario/load.ts'
 import { writeResolvedScenario } from '../../../harness/scenario/resolved-file.ts'
 import { refusal, scratch } from '../../scratch.ts'
@@ -44,8 +45,7 @@ checks: { seals: off }`
 })
 
 it('writes a large genesis no larger than it came', () => {
-  const word = (number) => `0x${number.toString(16).padStart(64, '0')}`
-  const storage = Object.fromEntries(Array.from({ length: 10_000 }, (_, slot) => [word(slot), word(slot + 1)]))
+  const storage = Object.fromEntries(Array.from({ length: 10_000 }, (_, slot) => [toWord(slot), toWord(slot + 1)]))
   const genesis = GENESIS.replace('"balance"', `"storage": ${JSON.stringify(storage)}, "balance"`)
   const at = scratch({ 'mine.yaml': 'network: { genesis: big.json }\nsteps: []', 'big.json': genesis })
   writeResolvedScenario(loadScenarioFile(at('mine.yaml')), { folder: at(), seed: 1 })
