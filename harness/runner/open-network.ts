@@ -29,6 +29,7 @@ import { Membership } from './membership.ts'
 import { LastLines, type LogLine } from './node-logs.ts'
 import { problemOf } from './problems.ts'
 import { settle } from './settle.ts'
+import { Sleepers } from './sleepers.ts'
 import { StepRunner } from './step-runner.ts'
 
 export interface OpenOptions {
@@ -103,6 +104,7 @@ export class OpenNetwork {
       membership: new Membership(net, traffic),
       conducts: new Conducts(net, journal),
       reads: new Reads(net, random.fork('reads')),
+      sleepers: new Sleepers(net),
       saved: new Map(),
       variables,
       catalogue: options.catalogue ?? BUILT_IN,
@@ -210,6 +212,7 @@ export class OpenNetwork {
       if (stall) return { ...problemOf(stall, this.net.nowMs()), verdict: 'inconclusive' }
       for (const probing of this.#probing) await probing.finish()
       await this.context.traffic.verify()
+      await this.context.sleepers.wakeAll()
       return undefined
     })
   }

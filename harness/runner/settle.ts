@@ -20,7 +20,8 @@ const ACCOUNTS_READ_MAX = 500
  */
 export async function settle(context: StepContext, used: Set<StepDefinition>): Promise<ExpectationError | undefined> {
   const { net, traffic } = context
-  const runSteps = (steps: Step[]) => new StepRunner(context, used).run(steps)
+  const runner = new StepRunner(context, used)
+  const runSteps = (steps: Step[]) => runner.run(steps)
   // A user's step is undone by chainquake's own, whose faults must then be undone in their turn.
   for (const step of [...used]) if (step.isCustom) await step.undo?.({ ...context, runSteps })
   for (const step of used) if (!step.isCustom) await step.undo?.({ ...context, runSteps })
@@ -40,6 +41,8 @@ export async function settle(context: StepContext, used: Set<StepDefinition>): P
     await awaitMembership(context)
     await drainTransactions(net)
     net.record({ type: 'settle', phase: 'drained', boundMs })
+    runner.finish()
+    runner.objectToUnawaited()
     await converge(net, {})
     await readAccounts(net)
     net.record({ type: 'settle', phase: 'converged', boundMs })

@@ -11,6 +11,7 @@ describe('a step in code', () => {
   it.each([
     ['was still under way', (_, { step }) => void step('wait', { blocks: 1000 })],
     ['was to begin', (_, { step, sleep }) => void sleep(100).then(() => step('wait', { blocks: 1 }))],
+    ['was to begin', (_, { step, sleep }) => void sleep(3_600_000).then(() => step('wait', { blocks: 1 }))],
     ['was to begin', (_, { step }) => void step('wait', '1h').then(() => step('wait', { blocks: 1 }))],
   ])('leaves the run unjudged if one that it did not await %s at the end', async (what, run) => {
     await using net = await withExtensions({ steps: [{ name: 'hasty', run }] })
@@ -26,6 +27,46 @@ describe('a step in code', () => {
     await using net = await withExtensions({ steps: [{ name: 'race', run }] })
     await net.race()
     await expect(net.check()).resolves.toMatchObject({ verdict: 'pass' })
+  })
+
+  it.each([
+    ['was still under way', ({ step }) => void step('wait', { blocks: 1000 })],
+    ['was to begin', ({ step, sleep }) => void sleep(3_600_000).then(() => step('wait', { blocks: 1 }))],
+    ['was to begin', ({ step }) => void step('wait', '1h').then(() => step('wait', { blocks: 1 }))],
+  ])(
+    'leaves the run unjudged if one that its undo did not await %s once the network has settled',
+    async (what, undo) => {
+      await using net = await withExtensions({ steps: [{ name: 'hasty', run() {}, undo }] })
+      await net.hasty()
+      await expect(net.check()).rejects.toThrow(`the step wait ${what} when the steps had ended`)
+    },
+  )
+
+  it('may race a step against a sleep that would fail it', async () => {
+    const run = (_, { step, sleep, fail }) =>
+      Promise.race([step('wait', { blocks: 2 }), sleep(3_600_000).then(() => fail('too slow'))])
+    await using net = await withExtensions({ steps: [{ name: 'race', run }] })
+    await net.race()
+    await expect(net.check()).resolves.toMatchObject({ verdict: 'pass' })
+  })
+
+  it('may leave samplers behind, which record nothing of a sleep that is cut short', async () => {
+    const asked = []
+    async function sample(sleep, read) {
+      for (;;) {
+        await read()
+        await sleep(3_600_000)
+      }
+    }
+    function run(_, { client, note, sleep }) {
+      sample(sleep, () => note('sample', 1))
+      sample(sleep, async () => asked.push(await client().getBlockNumber()))
+    }
+    const judge = ({ notes }, findings) => findings.examine(notes('sample').length)
+    await using net = await withExtensions({ steps: [{ name: 'watch', run }], checks: [{ name: 'ours', judge }] })
+    await net.watch()
+    expect((await net.check()).checks.at(-1)).toMatchObject({ verdict: 'pass', examined: 1 })
+    expect(asked).toHaveLength(1)
   })
 
   it('may start a step that a later one awaits', async () => {
@@ -91,7 +132,7 @@ describe('a check in code', () => {
 })
 
 describe('a module', () => {
-  const stepThat = (body) => `export default { steps: [{ name: 'ours', run(_, { step }) { ${body} } }] }`
+  const stepThat = (body) => `export default { steps: [{ name: 'ours', run(_, { step, sleep, fail }) { ${body} } }] }`
   async function run(command, module, steps = 'ours, wait: 20s') {
     const at = scratch({
       'ours.mjs': module,
@@ -130,6 +171,13 @@ describe('a module', () => {
     expect(await run('run', stepThat('step("rpc", { method: "nothing" })'))).toMatchObject({
       status: 3,
       output: expect.stringMatching(/nothing awaited the step .*which failed: expected nothing.*missing await/),
+    })
+  })
+
+  it('that puts off a failure beyond the end of the run is no pass', async () => {
+    expect(await run('run', stepThat('sleep(3_600_000).then(() => fail("late"))'))).toMatchObject({
+      status: 3,
+      output: expect.stringContaining('late'),
     })
   })
 
