@@ -12,6 +12,13 @@ function override({ zodSchema, jsonSchema }) {
   const { options } = zodSchema
   // JSON has no bigint, which would come out as anything at all.
   if (options && jsonSchema.anyOf) jsonSchema.anyOf = jsonSchema.anyOf.filter((_, at) => options[at]?.type !== 'bigint')
+  // Nor has it undefined, which is what a step without arguments takes.
+  if (zodSchema.type === 'undefined') jsonSchema.not = {}
+  // What a number is piped into holds its bounds.
+  if (zodSchema.out?.type === 'number') {
+    const { minimum, maximum } = z.toJSONSchema(zodSchema.out)
+    Object.assign(jsonSchema, { minimum, maximum })
+  }
   // No editor knows zod's own formats, and each comes with a pattern.
   delete jsonSchema.format
   // A client can be written as its bare name.

@@ -39,6 +39,9 @@ it("has an editor take every shipped scenario and every step's example, and mark
   const mistaken = [
     'steps: [crsh: v0]',
     'steps: [crash]',
+    'steps: [heal: { on: v0 }]',
+    'steps: [load: { tps: 0 }]',
+    'steps: [limit: { on: v0, cpus: 5000 }]',
     'steps: [load: { kind: ours }]',
     'steps: [expect: { progres: 1 }]',
     '{ steps: [], network: { validator: 1 } }',
