@@ -99,6 +99,8 @@ export interface ScenarioResult {
   performance?: Performance
   checks: CheckResult[]
   problems: Problem[]
+  /** What a run that passed may have left unjudged. */
+  warnings?: string[]
 }
 
 /** The shards of one suite or campaign that a merged report holds. */

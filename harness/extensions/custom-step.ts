@@ -39,19 +39,16 @@ async function guarded(
   context: StepContext & { runSteps(steps: Step[]): Promise<void> },
   work: (tools: StepTools) => unknown,
 ): Promise<void> {
-  const { net, random, variables, sleepers } = context
-  const unlessWoken = <T>(go: () => Promise<T>) => (sleepers.areWoken ? new Promise<T>(() => {}) : go())
+  const { net, random, variables, unfinished } = context
   try {
     await work({
       random,
       variables,
       running: () => net.running(),
-      client: (node) => nodeClient(net, { node, drive: unlessWoken }),
-      step: (inner, args) => context.runSteps(stepsOfCall(inner, args, context)),
-      sleep: (durationMs) => unlessWoken(() => sleepers.sleep(milliseconds(durationMs))),
-      note(subject, data) {
-        if (!sleepers.areWoken) net.record({ type: 'note', name: subject, data: JSON.parse(dataToYaml(data ?? null)) })
-      },
+      client: (node) => nodeClient(net, { node }),
+      step: (inner, args) => unfinished.track(name, context.runSteps(stepsOfCall(inner, args, context))),
+      sleep: (durationMs) => unfinished.track(name, net.sleep(milliseconds(durationMs))),
+      note: (subject, data) => net.record({ type: 'note', name: subject, data: JSON.parse(dataToYaml(data ?? null)) }),
       fail(message) {
         throw new ExpectationError(message)
       },

@@ -114,13 +114,14 @@ export class Session {
       .time('settle', () => this.drive(() => this.#network.settle()))
       .catch((error) => void this.#problems.push(problemOf(error, this.net.nowMs())))
     const fingerprint = cluster.fingerprint()
+    const warnings = context.unfinished.warnings()
     const history = new History(this.net.history.entries)
     const played = { problems: [...this.#problems], unsettled }
     const judgement = await stopwatch.time('checks', () =>
       judge(history, this.#scenario.checks, played, context.catalogue.checks),
     )
     const simulatedMs = fingerprint ? Math.round(cluster.nowMs()) : undefined
-    return resultOf(this.#scenario, { ...judgement, history, fingerprint, simulatedMs }, this.#options)
+    return resultOf(this.#scenario, { ...judgement, history, fingerprint, simulatedMs, warnings }, this.#options)
   }
 
   #throwIfTroubled(): void {

@@ -29,8 +29,8 @@ import { Membership } from './membership.ts'
 import { LastLines, type LogLine } from './node-logs.ts'
 import { problemOf } from './problems.ts'
 import { settle } from './settle.ts'
-import { Sleepers } from './sleepers.ts'
 import { StepRunner } from './step-runner.ts'
+import { Unfinished } from './unfinished.ts'
 
 export interface OpenOptions {
   /** For the history's first entry. */
@@ -104,7 +104,7 @@ export class OpenNetwork {
       membership: new Membership(net, traffic),
       conducts: new Conducts(net, journal),
       reads: new Reads(net, random.fork('reads')),
-      sleepers: new Sleepers(net),
+      unfinished: new Unfinished(),
       saved: new Map(),
       variables,
       catalogue: options.catalogue ?? BUILT_IN,
@@ -212,7 +212,6 @@ export class OpenNetwork {
       if (stall) return { ...problemOf(stall, this.net.nowMs()), verdict: 'inconclusive' }
       for (const probing of this.#probing) await probing.finish()
       await this.context.traffic.verify()
-      await this.context.sleepers.wakeAll()
       return undefined
     })
   }

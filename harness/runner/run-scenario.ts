@@ -83,9 +83,10 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
 
 export function resultOf(
   { name, file }: Scenario,
-  { history, checks, problems, fingerprint, simulatedMs }: Ending,
+  { history, checks, problems, fingerprint, simulatedMs, warnings = [] }: Ending,
   { runtime, seed, settings, stopwatch }: Pick<RunOptions, 'runtime' | 'seed' | 'settings'> & { stopwatch: Stopwatch },
 ): ScenarioResult {
+  const verdict = worstVerdict([...checks, ...problems])
   return {
     name,
     file,
@@ -93,7 +94,7 @@ export function resultOf(
     image: settings?.image,
     mutant: settings?.mutant,
     seed,
-    verdict: worstVerdict([...checks, ...problems]),
+    verdict,
     fingerprint,
     wallMs: stopwatch.elapsedMs(),
     simulatedMs,
@@ -103,10 +104,11 @@ export function resultOf(
     performance: performanceOf(history),
     checks,
     problems,
+    ...(verdict === 'pass' && warnings.length > 0 && { warnings }),
   }
 }
 
-type Ending = Judgement & Omit<RunOutcome, 'result'> & Pick<ScenarioResult, 'fingerprint' | 'simulatedMs'>
+type Ending = Judgement & Omit<RunOutcome, 'result'> & Pick<ScenarioResult, 'fingerprint' | 'simulatedMs' | 'warnings'>
 
 async function playOut(
   network: OpenNetwork,
@@ -141,8 +143,9 @@ async function playOut(
 
   const fingerprint = cluster.fingerprint()
   const simulatedMs = fingerprint ? Math.round(cluster.nowMs()) : undefined
+  const warnings = network.context.unfinished.warnings()
   // Where real time has cut a run short, no other run would have its fingerprint.
-  const facts = { fingerprint: cutShort ? undefined : fingerprint, simulatedMs }
+  const facts = { fingerprint: cutShort ? undefined : fingerprint, simulatedMs, warnings }
   // A copy, since an open network goes on recording, and a closing one sees its calls fail.
   const history = new History(net.history.entries)
   const problems = [...(cutShort ?? played.problems), ...recording.close().map(asProblem)]

@@ -41,11 +41,10 @@ export async function settle(context: StepContext, used: Set<StepDefinition>): P
     await awaitMembership(context)
     await drainTransactions(net)
     net.record({ type: 'settle', phase: 'drained', boundMs })
-    runner.finish()
-    runner.objectToUnawaited()
     await converge(net, {})
     await readAccounts(net)
     net.record({ type: 'settle', phase: 'converged', boundMs })
+    runner.objectToUnawaited()
     return undefined
   } catch (error) {
     if (!(error instanceof ExpectationError)) throw error

@@ -3,6 +3,7 @@ import type { Step } from '../scenario/scenario.ts'
 import type { StepContext, StepDefinition } from '../steps/step.ts'
 
 export const MISSING_AWAIT = 'look for a missing await in a step of your own'
+const REFUSAL_MS = 1000
 
 /** What a step threw, with the step. */
 export class StepFailure extends Error {
@@ -19,8 +20,6 @@ export class StepRunner {
   readonly #context: StepContext
   readonly #used: Set<StepDefinition>
   readonly #underWay = new Set<Step>()
-  /** What ends early each step under way that demands nothing. */
-  readonly #enders = new Map<Step, () => void>()
   #state: 'running' | 'halted' | 'finished' = 'running'
 
   /** `used` gathers the kinds of step that have begun, and so may have something to undo. */
@@ -43,14 +42,10 @@ export class StepRunner {
     return this.#underWay.size === 0
   }
 
-  /**
-   * After `finish`. What such a step demands would never be judged, or only once the faults are undone. One that
-   * demands nothing is ended instead, so that any step which was to follow it shows.
-   */
+  /** Once the awaited steps have ended. What another demands would be judged never, or once the faults are undone. */
   objectToUnawaited(): void {
-    const step = [...this.#underWay].find((each) => !this.#enders.has(each))
+    const step = [...this.#underWay].find(({ name, args }) => !this.#definitionOf(name).demandsNothing?.(args))
     if (step) this.#object(step, 'was still under way when the steps had ended')
-    else for (const end of this.#enders.values()) end()
   }
 
   async run(steps: readonly Step[]): Promise<void> {
@@ -64,27 +59,35 @@ export class StepRunner {
         throw error instanceof StepFailure ? error : new StepFailure(step, error)
       } finally {
         this.#underWay.delete(step)
-        this.#enders.delete(step)
       }
     }
   }
 
+  /** A refusal takes some of the network's time, or a user's loop around `step` would never let the run end. */
+  #runForUser(steps: readonly Step[]): Promise<void> {
+    if (this.#state === 'running') return this.run(steps)
+    return this.run(steps).then(() => this.#context.net.sleep(REFUSAL_MS))
+  }
+
   #object(step: Step, what: string): void {
+    if (this.#state === 'finished') this.#state = 'halted'
     const error = new CannotJudgeError(`the step ${step.name} ${what}`, { details: [MISSING_AWAIT] })
     this.#context.net.fail(new StepFailure(step, error))
   }
 
-  async #runOne(step: Step): Promise<void> {
-    const { name, args, children, text, line } = step
-    const definition = this.#context.catalogue.steps.find((each) => each.name === name)
+  #definitionOf(name: string): StepDefinition {
+    const definition = this.#context.catalogue.steps.find((step) => step.name === name)
     if (!definition) throw new Error(`there is no step ${name}`)
+    return definition
+  }
+
+  async #runOne({ name, args, children, text, line }: Step): Promise<void> {
+    const definition = this.#definitionOf(name)
     const { net } = this.#context
     this.#used.add(definition)
     net.record({ type: 'step', phase: 'began', step: name, text, line })
-    const running = definition.run(args, { ...this.#context, children, runSteps: (steps) => this.run(steps) })
-    if (definition.demandsNothing?.(args))
-      await Promise.race([running, new Promise<void>((end) => this.#enders.set(step, end))])
-    else await running
+    const runSteps = (steps: Step[]) => (definition.isCustom ? this.#runForUser(steps) : this.run(steps))
+    await definition.run(args, { ...this.#context, children, runSteps })
     net.record({ type: 'step', phase: 'ended', step: name, text, line })
   }
 }

@@ -11,7 +11,7 @@ import type { Traffic } from '../load/traffic.ts'
 import type { Conducts } from '../runner/conducts.ts'
 import type { Devnet } from '../runner/devnet.ts'
 import type { Membership } from '../runner/membership.ts'
-import type { Sleepers } from '../runner/sleepers.ts'
+import type { Unfinished } from '../runner/unfinished.ts'
 import type { Capability } from '../runtimes/runtime.ts'
 import type { Files } from '../scenario/files.ts'
 import type { NetworkConfig, Step } from '../scenario/scenario.ts'
@@ -56,7 +56,7 @@ export interface StepContext {
   catalogue: Catalogue
   conducts: Conducts
   reads: Reads
-  sleepers: Sleepers
+  unfinished: Unfinished
   /** The snapshots and archives that steps have made, by the name of their variable. */
   saved: Map<string, SavedData>
   random: Random

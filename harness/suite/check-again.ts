@@ -36,5 +36,6 @@ export async function checkAgain({ scenario, folder, record }: RecordedRun): Pro
     wallMs: Math.round(performance.now() - beganMs),
     ...chainTotals(history),
     ...judgement,
+    warnings: record.warnings,
   }
 }

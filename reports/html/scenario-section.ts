@@ -21,7 +21,7 @@ const MARKS_LISTED_MAX = 200
 /** The script unpacks and draws a scenario only once it is opened, so that a long suite loads at once. */
 export async function scenarioSection(scenario: RecordedScenario, { isOpen }: { isOpen: boolean }): Promise<Markup> {
   const { result } = scenario
-  const { verdict, name, runtime, mutant, seed, blocks, transactions, wallMs, checks } = result
+  const { verdict, name, runtime, mutant, seed, blocks, transactions, wallMs, checks, warnings = [] } = result
   const facts = [
     runtime,
     ...(mutant ? [`mutant ${mutant}`] : []),
@@ -35,7 +35,7 @@ export async function scenarioSection(scenario: RecordedScenario, { isOpen }: { 
   const data: PageData = { charts, logs }
   return markup`<details class="scenario"${isOpen && markup` open`} data-packed="${gzipSync(JSON.stringify(data)).toString('base64')}">
 <summary>${badge(verdict)} <h2>${name}</h2> ${verdict !== 'pass' && markup`<span class="${verdict}">${causesOf(result).join(', ')}</span>`} <span class="note facts">${facts.join(', ')}</span></summary>
-${await explanation(scenario)}${view}
+${await explanation(scenario)}${warnings.map((warning) => markup`<p class="inconclusive">Warning: ${warning}</p>`)}${view}
 ${checks.length > 0 && markup`<h3>Checks</h3>${checksTable(checks)}`}
 <h3>Figures</h3>${figuresTable(result)}
 ${logs.length > 0 && markup`<h3>Logs</h3>${leftOut > 0 && markup`<p class="note">${counted(leftOut, 'line')} left out, the earliest and least severe: see the run folder.</p>`}<div class="logs"></div>`}

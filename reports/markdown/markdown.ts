@@ -88,6 +88,9 @@ function body(report: Report, results: ScenarioResult[], failures: FailureSectio
     ...(rows.length > 0 ? [scenarioTable(rows)] : []),
     ...(arePassingFolded ? [folded(`${counted(passing.length, 'scenario')} passed`, [scenarioTable(passing)])] : []),
     ...failures.slice(0, detail.failures).map(({ full, brief }, index) => (index < detail.fullFailures ? full : brief)),
+    ...results
+      .flatMap(({ name, warnings = [] }) => warnings.map((warning) => `Warning for ${title(name)}: ${prose(warning)}`))
+      .slice(0, detail.rows),
     ...(comparison && detail.rows > 0
       ? withHeading('### Against the baseline', changeLists(comparison, detail.rows))
       : []),

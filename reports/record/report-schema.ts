@@ -69,6 +69,7 @@ const scenario = object({
   problems: z
     .array(violation.extend({ verdict: z.enum(['fail', 'inconclusive']) }))
     .describe('What went wrong outside the checks.'),
+  warnings: z.array(text).optional().describe('What a run that passed may have left unjudged.'),
 }) satisfies z.ZodType<ScenarioResult>
 
 const campaign = object({

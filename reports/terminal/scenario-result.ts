@@ -32,6 +32,7 @@ export function renderScenario(result: ScenarioResult, screen: Screen, runFolder
     ),
     ...checksWith('fail', 'inconclusive').flatMap((check) => renderCheck(check, screen)),
     ...result.problems.flatMap((problem) => renderProblem(problem, result.file, screen)),
+    ...(result.warnings ?? []).map((warning) => colors.yellow(inert(`warning: ${warning}`))),
     ...(result.verdict === 'pass' ? [] : renderReplay(result, runFolder)),
   ]
   return [renderHeadline(result, screen), ...body.map((line) => `  ${line}`)]

@@ -95,6 +95,7 @@ export function hostileRun(text) {
       check({ verdict: 'skipped', reason: text }),
     ],
     problems: [{ verdict: 'fail', ...violation }],
+    warnings: [text],
   })
   const history = [
     { type: 'run', formatVersion: 1 },

@@ -7,12 +7,15 @@ import { scratch } from '../../scratch.ts'
 
 const withExtensions = (extensions) => devnet({ seed: 1, validators: 1, extensions })
 
+async function forever(work) {
+  for (;;) await work()
+}
+
 describe('a step in code', () => {
   it.each([
     ['was still under way', (_, { step }) => void step('wait', { blocks: 1000 })],
     ['was to begin', (_, { step, sleep }) => void sleep(100).then(() => step('wait', { blocks: 1 }))],
-    ['was to begin', (_, { step, sleep }) => void sleep(3_600_000).then(() => step('wait', { blocks: 1 }))],
-    ['was to begin', (_, { step }) => void step('wait', '1h').then(() => step('wait', { blocks: 1 }))],
+    ['was to begin', (_, { step }) => void forever(() => step('wait', '100ms'))],
   ])('leaves the run unjudged if one that it did not await %s at the end', async (what, run) => {
     await using net = await withExtensions({ steps: [{ name: 'hasty', run }] })
     await net.hasty()
@@ -22,51 +25,37 @@ describe('a step in code', () => {
     })
   })
 
-  it('may race a step against a wait for a time', async () => {
-    const run = (_, { step }) => Promise.race([step('wait', { blocks: 2 }), step('wait', '60s')])
-    await using net = await withExtensions({ steps: [{ name: 'race', run }] })
-    await net.race()
+  it('leaves the run unjudged if one that its undo did not await outlasts the run', async () => {
+    const undo = ({ step }) => void step('wait', { blocks: 1000 })
+    await using net = await withExtensions({ steps: [{ name: 'hasty', run() {}, undo }] })
+    await net.hasty()
+    await expect(net.check()).rejects.toThrow('the step wait was still under way when the steps had ended')
+  })
+
+  it('does not keep a failed run from ending by a loop of steps', async () => {
+    function run(_, { step, fail }) {
+      forever(() => step('wait', '100ms'))
+      fail('on purpose')
+    }
+    await using net = await withExtensions({ steps: [{ name: 'busy', run }] })
+    await expect(net.busy()).rejects.toThrow('on purpose')
     await expect(net.check()).resolves.toMatchObject({ verdict: 'pass' })
   })
 
   it.each([
-    ['was still under way', ({ step }) => void step('wait', { blocks: 1000 })],
-    ['was to begin', ({ step, sleep }) => void sleep(3_600_000).then(() => step('wait', { blocks: 1 }))],
-    ['was to begin', ({ step }) => void step('wait', '1h').then(() => step('wait', { blocks: 1 }))],
-  ])(
-    'leaves the run unjudged if one that its undo did not await %s once the network has settled',
-    async (what, undo) => {
-      await using net = await withExtensions({ steps: [{ name: 'hasty', run() {}, undo }] })
-      await net.hasty()
-      await expect(net.check()).rejects.toThrow(`the step wait ${what} when the steps had ended`)
-    },
-  )
-
-  it('may race a step against a sleep that would fail it', async () => {
-    const run = (_, { step, sleep, fail }) =>
-      Promise.race([step('wait', { blocks: 2 }), sleep(3_600_000).then(() => fail('too slow'))])
+    ['wait', ({ step }) => step('wait', '1h')],
+    ['sleep', ({ sleep }) => sleep(3_600_000)],
+  ])('may race a step against a %s, which is never ended early, and is warned of', async (_, timer) => {
+    let isLate = false
+    const run = (_, tools) =>
+      Promise.race([tools.step('wait', { blocks: 2 }), timer(tools).then(() => (isLate = true))])
     await using net = await withExtensions({ steps: [{ name: 'race', run }] })
     await net.race()
-    await expect(net.check()).resolves.toMatchObject({ verdict: 'pass' })
-  })
-
-  it('may leave samplers behind, which record nothing of a sleep that is cut short', async () => {
-    const asked = []
-    async function sample(sleep, read) {
-      for (;;) {
-        await read()
-        await sleep(3_600_000)
-      }
-    }
-    function run(_, { client, note, sleep }) {
-      sample(sleep, () => note('sample', 1))
-      sample(sleep, async () => asked.push(await client().getBlockNumber()))
-    }
-    const judge = ({ notes }, findings) => findings.examine(notes('sample').length)
-    await using net = await withExtensions({ steps: [{ name: 'watch', run }], checks: [{ name: 'ours', judge }] })
-    await net.watch()
-    expect((await net.check()).checks.at(-1)).toMatchObject({ verdict: 'pass', examined: 1 })
-    expect(asked).toHaveLength(1)
+    expect(await net.check()).toMatchObject({
+      verdict: 'pass',
+      warnings: [expect.stringContaining('the step race was still waiting')],
+    })
+    expect(isLate).toBe(false)
   })
 
   it('may start a step that a later one awaits', async () => {
@@ -84,7 +73,8 @@ describe('a step in code', () => {
     })
     await net.begin()
     await net.end()
-    expect((await net.check()).verdict).toBe('pass')
+    const { verdict, warnings } = await net.check()
+    expect([verdict, warnings]).toEqual(['pass', undefined])
   })
 
   it('is told that sleep takes no unit', async () => {
@@ -174,11 +164,13 @@ describe('a module', () => {
     })
   })
 
-  it('that puts off a failure beyond the end of the run is no pass', async () => {
-    expect(await run('run', stepThat('sleep(3_600_000).then(() => fail("late"))'))).toMatchObject({
-      status: 3,
-      output: expect.stringContaining('late'),
-    })
+  it('that puts off a demand beyond the end of the run is warned of in the reports', async () => {
+    const { output, at } = await run('run', stepThat('sleep(3_600_000).then(() => fail("late"))'))
+    const reports = ['json', 'md', 'html'].map((kind) =>
+      readFileSync(at(`.chainquake/runs/latest/report.${kind}`), 'utf8'),
+    )
+    for (const text of [output, ...reports])
+      expect(text).toContain('the step ours was still waiting when the run ended')
   })
 
   it('whose last step does not await a demand is no pass', async () => {
